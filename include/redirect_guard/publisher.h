@@ -1,0 +1,69 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "redirect_guard/channel_log.h"
+#include "redirect_guard/redis_address.h"
+#include "redirect_guard/signing.h"
+#include "redirect_guard/table.h"
+
+namespace redirect_guard {
+
+struct Changes {
+    /// From `TableBuilder::finish(version, since)`: the present state of all that was touched.
+    std::string table;
+    /// The version of each transaction that the table covers, oldest first.
+    std::vector<Version> versions;
+};
+
+/// The database, as a publisher sees it. Each call reads one consistent state. Calls come from
+/// two threads at once, and may throw.
+class SnapshotSource {
+public:
+    virtual ~SnapshotSource() = default;
+
+    virtual Version version() = 0;
+    /// A whole table, at the present version.
+    virtual std::string whole() = 0;
+    /// Nothing if `since` is not in this database's remembered history, or if so much has changed
+    /// that only a whole table will do.
+    virtual std::optional<Changes> changes_since(Version since) = 0;
+    /// Commits an empty transaction whose version is above `floor`.
+    virtual void advance_past(Version floor) = 0;
+};
+
+/// Keeps Redis level with the database. It holds no state that matters: any number of publishers,
+/// in any processes, may serve one Redis, and each may die at any moment.
+class Publisher {
+public:
+    Publisher(RedisAddress address, SigningKey key, SnapshotSource& source, ChannelLog log);
+    ~Publisher();
+    Publisher(const Publisher&) = delete;
+    Publisher& operator=(const Publisher&) = delete;
+
+    /// Publishes what Redis lacks, on the caller's thread, or throws. For use without `start`.
+    void publish_once();
+
+    /// Publishes from a thread until destroyed: on `wake`, and once a second to confirm the
+    /// snapshot, find other processes' commits and mend whatever Redis has lost.
+    void start();
+    /// Call after a commit. It never blocks.
+    void wake();
+
+    struct Status {
+        /// What Redis last accepted; 0 if nothing yet.
+        Version published = 0;
+        /// Why the last attempt failed; empty if it did not.
+        std::string error;
+    };
+    [[nodiscard]] Status status() const;
+
+private:
+    class Implementation;
+    std::unique_ptr<Implementation> implementation_;
+};
+
+}  // namespace redirect_guard

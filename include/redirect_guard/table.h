@@ -1,0 +1,44 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <string_view>
+
+#include "redirect_guard/result.h"
+
+namespace redirect_guard {
+
+/// Names one committed state of the database, and only ever grows. It is the commit's time in
+/// microseconds since 1970, or its predecessor plus one if that is more. So a restored database
+/// never gives an old number a new meaning, and overtakes the edges with its first commit.
+using Version = std::uint64_t;
+
+/// A checked view of one table of records: a whole snapshot, or the changes to one.
+/// The bytes stay the caller's. docs/architecture.md describes the format.
+class Table {
+public:
+    /// A table with no records.
+    Table();
+
+    /// Checks the header, the checksum and every offset, so that look-ups need check nothing.
+    static Result<Table> load(std::string_view bytes);
+
+    [[nodiscard]] Version version() const;
+    /// The version that these changes apply to; 0 in a whole snapshot.
+    [[nodiscard]] Version since() const;
+    [[nodiscard]] std::uint64_t seed() const;
+    [[nodiscard]] std::string_view bytes() const { return bytes_; }
+
+private:
+    explicit Table(std::string_view bytes) : bytes_(bytes) {}
+
+    std::string_view bytes_;
+};
+
+/// What a verdict reads: a whole table, and the changes since. The two share a seed.
+struct Snapshot {
+    Table base;
+    Table overlay;
+};
+
+}  // namespace redirect_guard

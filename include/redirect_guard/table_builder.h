@@ -1,0 +1,51 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "redirect_guard/digest.h"
+#include "redirect_guard/names.h"
+#include "redirect_guard/pattern.h"
+#include "redirect_guard/table.h"
+
+namespace redirect_guard {
+
+/// All that the edge knows of one active domain.
+struct DomainEntry {
+    DomainName name;
+    OrganizationId organization;
+    bool patterns_required = false;
+    /// Each one's host is within `name`.
+    std::vector<Pattern> patterns;
+    /// Public suffixes within `name`, with no `*.` or `!`. The domain covers neither them nor what
+    /// is under them. If `name` itself is listed, it covers its own host alone.
+    std::vector<DomainName> boundaries;
+};
+
+/// Encodes records as they arrive, so memory stays near the size of the result.
+/// Each name and each digest may be given once. Entries that the format cannot hold throw
+/// std::invalid_argument, and a table past 4 GiB throws std::length_error.
+class TableBuilder {
+public:
+    TableBuilder();
+
+    void add_domain(const DomainEntry& domain);
+    void add_key(const Digest& key, const OrganizationId& organization);
+    /// Removals belong in a table of changes.
+    void remove_domain(const DomainName& name);
+    void remove_key(const Digest& key);
+    /// Copies a record from a checked table.
+    void add_record(std::string_view record);
+
+    /// `since` is 0 for a whole snapshot.
+    [[nodiscard]] std::string finish(Version version, Version since = 0) &&;
+    [[nodiscard]] std::string finish(Version version, Version since, std::uint64_t seed) &&;
+
+private:
+    std::string bytes_;
+};
+
+}  // namespace redirect_guard
