@@ -1,0 +1,79 @@
+#pragma once
+
+#include <chrono>
+#include <cstdint>
+#include <filesystem>
+#include <map>
+#include <string>
+#include <vector>
+
+#include "redirect_guard/redis_address.h"
+#include "redirect_guard/result.h"
+#include "sidecar/log/log.h"
+
+namespace redirect_guard {
+
+using Duration = std::chrono::milliseconds;
+
+struct Endpoint {
+    /// A name or an IP address, without brackets.
+    std::string host;
+    std::uint16_t port = 0;
+};
+
+struct ResolverAddress {
+    enum class Transport : std::uint8_t { doh, dns };
+
+    Transport transport = Transport::doh;
+    /// As configured.
+    std::string url;
+    Endpoint endpoint;
+};
+
+struct DnsConfig {
+    std::string label;
+    std::vector<ResolverAddress> resolvers;
+    unsigned quorum = 0;
+    Duration challenge_lifetime{};
+    /// For one whole look-up, with its retries and aliases.
+    Duration timeout{};
+    /// Empty: DoH servers are checked against the system's authorities.
+    std::filesystem::path ca_file;
+};
+
+struct RecheckConfig {
+    Duration interval{};
+    unsigned misses = 0;
+};
+
+struct EmailConfig {
+    /// Empty: no mail is sent.
+    std::string smtp;
+    std::string from;
+};
+
+/// The defaults are in the table of keys.cpp: get one from `load_config`.
+struct Config {
+    Endpoint listen;
+    /// `sqlite:PATH` or `postgresql://...`.
+    std::string database;
+    RedisAddress redis;
+    std::filesystem::path state_dir;
+    std::filesystem::path public_suffix_list;
+    LogLevel log_level = LogLevel::info;
+    DnsConfig dns;
+    RecheckConfig recheck;
+    EmailConfig email;
+};
+
+using Environment = std::map<std::string, std::string>;
+
+/// This process's `REDIRECT_GUARD_*` variables.
+[[nodiscard]] Environment process_environment();
+
+/// Takes the defaults, then `file` unless its name is empty, then the variables.
+/// A problem's message names the file and line, or the variable, and the cause.
+[[nodiscard]] Result<Config> load_config(const std::filesystem::path& file,
+                                         const Environment& environment = process_environment());
+
+}  // namespace redirect_guard

@@ -1,0 +1,18 @@
+#pragma once
+
+#include <string_view>
+
+#include "redirect_guard/names.h"
+#include "redirect_guard/result.h"
+#include "sidecar/domains/suffix_list.h"
+
+namespace redirect_guard {
+
+/// Reduces what a person entered, a name or a pasted URL, to its registrable domain. A problem's
+/// reason is `empty`, `too_long`, `malformed`, `ip_address`, `idn` or `public_suffix`.
+[[nodiscard]] Result<DomainName> reduce_to_apex(std::string_view entry, const SuffixList& suffixes);
+
+/// For domains that no one proves: refuses, as `not_registrable`, a name that would be widened.
+[[nodiscard]] Result<DomainName> require_apex(std::string_view entry, const SuffixList& suffixes);
+
+}  // namespace redirect_guard

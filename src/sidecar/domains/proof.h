@@ -1,0 +1,55 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "redirect_guard/names.h"
+#include "sidecar/domains/resolver.h"
+
+namespace redirect_guard {
+
+using ChallengeToken = Name<struct ChallengeTokenTag>;
+
+/// Bounds on what `Proof::found` repeats. Every record is compared, whatever these are.
+inline constexpr std::size_t max_reported_records = 50;
+inline constexpr std::size_t max_reported_record_bytes = 512;
+
+/// The TXT record that proves a domain.
+struct ProofRecord {
+    ProofRecord(std::string_view label, DomainName domain, const ChallengeToken& token);
+
+    DomainName domain;
+    /// `_<label>-verification`
+    std::string host;
+    /// `_<label>-verification.<domain>`
+    std::string name;
+    /// `<label>-verification=<token>`
+    std::string value;
+};
+
+enum class ProofOutcome : std::uint8_t { found, missing, unknown };
+
+struct Proof {
+    ProofOutcome outcome = ProofOutcome::unknown;
+    /// The distinct values at the record's name. They may be any bytes, invalid UTF-8 too.
+    std::vector<std::string> found;
+    /// Unless found: the likely cause in snake_case, such as `zone_doubled`, and what to do.
+    std::string_view reason;
+    std::string hint;
+    /// When unknown: some resolver answered, with SERVFAIL.
+    bool server_failure = false;
+};
+
+[[nodiscard]] Proof judge_answers(const std::vector<DnsAnswer>& answers, const ProofRecord& record,
+                                  unsigned quorum);
+
+/// One look-up. For rechecks.
+[[nodiscard]] Proof check_proof(Resolver& resolver, const ProofRecord& record, unsigned quorum);
+
+/// `check_proof`, and on a miss up to two more look-ups where people put the record by mistake.
+[[nodiscard]] Proof diagnose_proof(Resolver& resolver, const ProofRecord& record, unsigned quorum);
+
+}  // namespace redirect_guard
