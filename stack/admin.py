@@ -1,0 +1,71 @@
+"""A client of the sidecar's admin API."""
+
+from dataclasses import dataclass, replace
+from typing import Any, Protocol
+
+from .client import Response, request
+
+DOMAINS = "/v1/auth/orgs/domains"
+CHALLENGES = f"{DOMAINS}/challenges"
+PATTERNS = "/v1/auth/orgs/redirect-uris"
+CHECKS = "/v1/auth/orgs/redirect-checks"
+
+
+class Zone(Protocol):
+    def publish(self, name: str, *values: str) -> None:
+        """Adds one TXT record for each value."""
+
+
+@dataclass(frozen=True)
+class Admin:
+    """One caller. Methods that return a Response leave it unchecked; the others must succeed."""
+
+    port: int
+    token: str | None
+    organization: str | None = None
+
+    def acting_for(self, organization: str | None) -> "Admin":
+        return replace(self, organization=organization)
+
+    def call(self, method: str, target: str, json: Any = None) -> Response:
+        headers = {}
+        if self.token is not None:
+            headers["Authorization"] = f"Bearer {self.token}"
+        if self.organization is not None:
+            headers["X-Organization-Id"] = self.organization
+        return request(self.port, target, method=method, json=json, headers=headers)
+
+    def get(self, target: str) -> Response:
+        return self.call("GET", target)
+
+    def post(self, target: str, **fields: Any) -> Response:
+        return self.call("POST", target, fields)
+
+    def delete(self, target: str) -> Response:
+        return self.call("DELETE", target)
+
+    def create_organization(self, id: str | None = None, name: str = "Acme") -> "Admin":
+        """Returns this caller, acting for the new organization."""
+        fields = {"name": name} if id is None else {"name": name, "id": id}
+        return self.acting_for(self.post("/v1/orgs", **fields).expect(201).data["id"])
+
+    def create_key(self) -> str:
+        return self.post(f"/v1/orgs/{self.organization}/keys").expect(201).data["key"]
+
+    def start_challenge(self, domain: str) -> Response:
+        return self.post(f"{CHALLENGES}/dns", apex_domain=domain)
+
+    def verify(self, challenge_id: str, **fields: Any) -> Response:
+        return self.post(f"{CHALLENGES}/dns/verify", challenge_id=challenge_id, **fields)
+
+    def prove(self, domain: str, zone: Zone) -> str:
+        """Goes through a whole challenge, and returns the domain's id."""
+        challenge = self.start_challenge(domain).expect(201).data
+        zone.publish(challenge["record_name"], challenge["record_value"])
+        return self.verify(challenge["challenge_id"]).expect(200).data["domain_id"]
+
+    def add_pattern(self, pattern: str, **fields: Any) -> Response:
+        return self.post(PATTERNS, pattern=pattern, **fields)
+
+    def check(self, url: str) -> dict[str, Any]:
+        return self.post(CHECKS, redirect_url=url).expect(200).data

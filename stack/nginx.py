@@ -1,0 +1,148 @@
+"""Debian's NGINX with the built module."""
+
+import re
+import signal
+import subprocess
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from .client import Response, request
+from .paths import EXAMPLES, MODULE, program
+from .ports import LOOPBACK
+from .server import Server, Site
+from .waiting import DEADLINE_SECONDS, wait_until
+
+STATUS = "/guard-status"
+TEMP_PATHS = ("client_body", "proxy", "fastcgi", "scgi", "uwsgi")
+WORKER_HEADER = "X-Worker"
+
+
+class Nginx(Server):
+    """Answers HTTP/1 on `port` and cleartext HTTP/2 on `http2_port`."""
+
+    def __init__(self, site: Site, redis_url: str, backend: str, workers: int) -> None:
+        super().__init__(site)
+        self.url = f"http://{self.address}"
+        self.http2_port = site.reserve_port()
+        self.redis_url = redis_url
+        self.workers = workers
+        self.cache = self.folder / "cache"
+        self.config_file = self.folder / "nginx.conf"
+        self._backend = backend
+
+    def configure(
+        self,
+        server: str,
+        *,
+        http: str = "",
+        main: str = "",
+        guard: str | None = None,
+        name_workers: bool = True,
+    ) -> None:
+        """Writes the config, with `server`, `http` and `main` added to the blocks of those names.
+
+        The backend is the upstream `sessions`. `guard` replaces the Redis and cache directives.
+        `name_workers` adds the response header that the await methods need.
+        """
+        if guard is None:
+            guard = f"redirect_guard_redis {self.redis_url}; redirect_guard_cache {self.cache};"
+        self._write(
+            f"""
+            load_module {MODULE};
+            {main}
+            worker_processes {self.workers};
+            events {{ worker_connections 512; }}
+            http {{
+                {guard}
+                {http}
+                upstream sessions {{ server {self._backend}; }}
+                server {{
+                    listen {self.address} reuseport;
+                    listen {LOOPBACK}:{self.http2_port} http2;
+                    root {self.folder};
+                    location = {STATUS} {{ redirect_guard_status; }}
+                    {server}
+                }}
+            }}
+            """,
+            name_workers,
+        )
+
+    def configure_example(self, name: str) -> None:
+        """Takes a file of nginx-conf/, and changes only its addresses and paths."""
+        text = (EXAMPLES / name).read_text()
+        for written, local in {
+            "modules/ngx_http_redirect_guard_module.so": str(MODULE),
+            "worker_processes auto": f"worker_processes {self.workers}",
+            "redis://127.0.0.1:6379": self.redis_url,
+            "/var/cache/redirect-guard": str(self.cache),
+            "/var/log/nginx": str(self.folder),
+            "server 127.0.0.1:9000": f"server {self._backend}",
+            "listen 8080": f"listen {self.address} reuseport",
+        }.items():
+            text = text.replace(written, local)
+        self._write(text, name_workers=True)
+
+    def _write(self, config: str, name_workers: bool) -> None:
+        """Keeps NGINX out of the system's folders, which an ordinary user cannot write."""
+        local = [f"{kind}_temp_path {self.folder}/{kind};" for kind in TEMP_PATHS]
+        if "access_log" not in config.partition("server {")[0]:
+            local.append("access_log off;")
+        if name_workers:
+            local.append(f"add_header {WORKER_HEADER} $pid always;")
+        config = re.sub(r"^\s*http \{", "\n".join(["http {", *local]), config, 1, re.MULTILINE)
+        self.config_file.write_text(config)
+
+    def command(self) -> list[str | Path]:
+        main = f"daemon off; pid {self.folder}/pid; error_log stderr notice;"
+        return [program("nginx"), "-p", self.folder, "-c", self.config_file, "-g", main]
+
+    def test_config(self) -> subprocess.CompletedProcess[str]:
+        return subprocess.run(
+            [*self.command(), "-t"],
+            env=self.environment,
+            capture_output=True,
+            text=True,
+            timeout=DEADLINE_SECONDS,
+        )
+
+    def worker_pids(self) -> set[int]:
+        """The running master's workers, old ones that are still draining included."""
+        pids: set[int] = set()
+        event = rf" {self.pid}#\d+: (?:start worker process (\d+)|worker process (\d+) exited)"
+        for started, exited in re.findall(event, self.log):
+            (pids.add if started else pids.discard)(int(started or exited))
+        return pids
+
+    def is_ready(self) -> bool:
+        return len(self.worker_pids()) == self.workers
+
+    def reload(self) -> None:
+        """Returns once only new workers are left."""
+        old = self.worker_pids()
+        self.signal(signal.SIGHUP)
+        wait_until(lambda: not old & self.worker_pids() and self.is_ready(), "NGINX to reload")
+
+    def request(self, target: str, **parts: Any) -> Response:
+        return request(self.port, target, **parts)
+
+    def await_response(
+        self, wanted: Callable[[Response], bool], target: str, **parts: Any
+    ) -> Response:
+        """Repeats a request until every worker has given a wanted response."""
+        latest: dict[str, Response] = {}
+
+        def all_agree() -> Response | None:
+            response = self.request(target, **parts)
+            latest[response.headers[WORKER_HEADER]] = response
+            agreed = len(latest) >= self.workers and all(map(wanted, latest.values()))
+            return response if agreed else None
+
+        try:
+            return wait_until(all_agree, f"every worker's answer to {target}")
+        except TimeoutError as error:
+            raise TimeoutError(f"{error}; the last were {latest}") from None
+
+    def await_status(self, status: int, target: str, **parts: Any) -> Response:
+        return self.await_response(lambda response: response.status == status, target, **parts)

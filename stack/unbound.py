@@ -1,0 +1,72 @@
+"""unbound, serving DNS over HTTPS from its own records: it never asks another server."""
+
+import subprocess
+from pathlib import Path
+
+from .paths import program
+from .ports import LOOPBACK
+from .server import Server, Site
+
+CONFIG = """
+server:
+    interface: {host}@{port}
+    https-port: {port}
+    tls-service-key: "{folder}/key.pem"
+    tls-service-pem: "{folder}/certificate.pem"
+    local-zone: "." static
+    module-config: "iterator"
+    directory: "{folder}"
+    chroot: ""
+    username: ""
+    pidfile: ""
+    use-syslog: no
+    do-ip6: no
+remote-control:
+    control-enable: yes
+    control-interface: "{folder}/control"
+"""
+
+
+class Unbound(Server):
+    def __init__(self, site: Site) -> None:
+        super().__init__(site)
+        self.url = f"https://{self.address}/dns-query"
+        self.certificate = self.folder / "certificate.pem"
+        self.config_file = self.folder / "unbound.conf"
+        self.config_file.write_text(
+            CONFIG.format(host=LOOPBACK, port=self.port, folder=self.folder)
+        )
+        self._make_certificate()
+
+    @property
+    def sidecar_settings(self) -> dict[str, object]:
+        return {"dns.resolvers": [self.url], "dns.ca_file": self.certificate}
+
+    def command(self) -> list[str | Path]:
+        return [program("unbound"), "-d", "-c", self.config_file]
+
+    def is_ready(self) -> bool:
+        return "start of service" in self.log and super().is_ready()
+
+    def control_command(self) -> list[str]:
+        return [program("unbound-control"), "-c", str(self.config_file)]
+
+    def publish(self, name: str, *values: str) -> None:
+        for value in values:
+            self._run(*self.control_command(), "local_data", f'{name}. 0 IN TXT "{value}"')
+
+    def withdraw(self, name: str) -> None:
+        self._run(*self.control_command(), "local_data_remove", name)
+
+    def _make_certificate(self) -> None:
+        self._run(
+            *(program("openssl"), "req", "-x509", "-nodes", "-days", "365"),
+            *("-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256"),
+            *("-subj", f"/CN={LOOPBACK}", "-addext", f"subjectAltName=IP:{LOOPBACK}"),
+            *("-keyout", "key.pem", "-out", self.certificate),
+        )
+
+    def _run(self, *command: str | Path) -> None:
+        result = subprocess.run(command, cwd=self.folder, capture_output=True, text=True)
+        if result.returncode != 0:
+            raise RuntimeError(f"{command[0]} failed: {result.stdout}{result.stderr}")
