@@ -69,7 +69,7 @@ class Nginx(Server):
             name_workers,
         )
 
-    def configure_example(self, name: str) -> None:
+    def configure_example(self, name: str | Path) -> None:
         """Takes a file of nginx-conf/, and changes only its addresses and paths."""
         text = (EXAMPLES / name).read_text()
         for written, local in {

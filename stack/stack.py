@@ -102,7 +102,7 @@ class Stack:
         self,
         server: str = "",
         *,
-        example: str | None = None,
+        example: str | Path | None = None,
         redis_url: str | None = None,
         workers: int = 2,
         start: bool = True,

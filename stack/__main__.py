@@ -1,0 +1,99 @@
+"""What scripts/run starts: the whole stack, the walk, and commands to try."""
+
+import argparse
+import shlex
+import signal
+import sys
+from pathlib import Path
+
+from .admin import CHALLENGES
+from .nginx import STATUS
+from .paths import EXAMPLES
+from .sidecar import Sidecar
+from .stack import Stack
+from .walk import CALLBACK, DOMAIN, SESSIONS, Walk
+
+INVITATION = """
+{domain} is verified again. Try the edge:
+
+  curl {sessions} -H 'Authorization: Bearer {key}' --json '{{"redirect_url": "{callback}"}}'
+  curl {sessions} -H 'Authorization: Bearer {key}' --json '{{"redirect_url": "https://example.org/"}}'
+  curl {status}
+
+Prove another domain. The first answer has the VALUE and the ID:
+
+  admin() {{ curl -H "Authorization: Bearer $(cat {token_file})" -H 'X-Organization-Id: {organization}' "$@"; }}
+  admin {challenges}/dns --json '{{"apex_domain": "example.org"}}'
+  {control} local_data '_redirect-guard-verification.example.org. TXT "VALUE"'
+  admin {challenges}/dns/verify --json '{{"challenge_id": "ID"}}'
+
+Configs and logs are in {folder}. Ctrl-C stops everything and removes them."""  # noqa: E501
+
+
+def parse_arguments() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(prog="scripts/run", description="Runs Redirect Guard locally.")
+    parser.add_argument("--once", action="store_true", help="exit after the walk")
+    parser.add_argument(
+        "--nginx-config",
+        type=Path,
+        default=EXAMPLES / "api-key.conf",
+        metavar="FILE",
+        help="an edited copy of nginx-conf/api-key.conf to run instead",
+    )
+    return parser.parse_args()
+
+
+def invite(stack: Stack, sidecar: Sidecar, walk: Walk) -> None:
+    walk.owner.prove(DOMAIN, walk.zone)
+    walk.nginx.await_status(
+        200, f"{SESSIONS}?redirect_url={CALLBACK}", headers={"Authorization": walk.key}
+    )
+    text = INVITATION.format(
+        domain=DOMAIN,
+        callback=CALLBACK,
+        key=walk.key,
+        organization=walk.owner.organization,
+        sessions=walk.nginx.url + SESSIONS,
+        status=walk.nginx.url + STATUS,
+        challenges=sidecar.url + CHALLENGES,
+        token_file=shlex.quote(str(sidecar.folder / "operator-token")),
+        control=shlex.join(walk.zone.control_command()),
+        folder=stack.folder,
+    )
+    print(text, flush=True)
+
+
+def run(stack: Stack, arguments: argparse.Namespace) -> None:
+    sidecar = stack.sidecar(stack.unbound.sidecar_settings)
+    nginx = stack.nginx(example=arguments.nginx_config.resolve())
+    print(
+        f"\nNGINX {nginx.address}, sidecar {sidecar.address}, Redis {stack.redis.address}, "
+        f"unbound {stack.unbound.address}, backend {stack.backend.address}\n"
+    )
+    owner = sidecar.operator.create_organization("org_acme", "Acme")
+    walk = Walk(nginx, stack.unbound, owner, owner.create_key())
+    walk.run()
+    if arguments.once:
+        return
+    try:
+        invite(stack, sidecar, walk)
+        signal.pause()
+    except KeyboardInterrupt:
+        print("\nStopping.")
+
+
+def main() -> None:
+    arguments = parse_arguments()
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        signal.signal(number, signal.default_int_handler)
+    try:
+        with Stack() as stack:
+            run(stack, arguments)
+    except (AssertionError, OSError, RuntimeError) as error:
+        sys.exit(f"Failed: {error}")
+    except KeyboardInterrupt:
+        sys.exit("Interrupted before the walk ended.")
+
+
+if __name__ == "__main__":
+    main()
