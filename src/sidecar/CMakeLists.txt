@@ -1,0 +1,28 @@
+find_package(Boost 1.74 REQUIRED)
+find_package(CLI11 REQUIRED)
+find_package(CURL REQUIRED)
+find_package(nlohmann_json 3.11 REQUIRED)
+find_package(spdlog REQUIRED)
+find_package(SQLite3 3.35 REQUIRED)
+find_package(tomlplusplus REQUIRED)
+pkg_check_modules(ldns REQUIRED IMPORTED_TARGET ldns)
+pkg_check_modules(psl REQUIRED IMPORTED_TARGET libpsl)
+
+add_folder(config config PUBLIC channel
+           PRIVATE OpenSSL::Crypto spdlog::spdlog tomlplusplus::tomlplusplus)
+add_folder(http http PUBLIC Threads::Threads PRIVATE Boost::headers config)
+add_folder(store store PUBLIC verdict Threads::Threads PRIVATE OpenSSL::Crypto SQLite::SQLite3)
+add_folder(domains domains PUBLIC store)
+add_folder(dns dns PUBLIC domains PRIVATE CURL::libcurl PkgConfig::ldns)
+add_folder(suffixes suffixes PUBLIC domains PRIVATE PkgConfig::psl)
+add_folder(api api PUBLIC domains http PRIVATE config nlohmann_json::nlohmann_json OpenSSL::Crypto)
+
+add_library(sidecar INTERFACE)
+target_include_directories(sidecar INTERFACE ${PROJECT_SOURCE_DIR}/src)
+target_link_libraries(sidecar INTERFACE api config dns domains http store suffixes)
+
+file(GLOB commands CONFIGURE_DEPENDS cli/*.cpp)
+add_executable(redirect-guard ${commands})
+target_compile_options(redirect-guard PRIVATE -Wall -Wextra -Werror)
+target_compile_definitions(redirect-guard PRIVATE REDIRECT_GUARD_VERSION="${PROJECT_VERSION}")
+target_link_libraries(redirect-guard PRIVATE sidecar CLI11::CLI11 nlohmann_json::nlohmann_json)

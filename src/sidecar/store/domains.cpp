@@ -1,0 +1,123 @@
+#include "sidecar/store/domains.h"
+
+#include "sidecar/store/identifiers.h"
+
+namespace redirect_guard {
+namespace {
+
+constexpr std::string_view columns =
+    "id, organization_id, name, token, status, verified_via, verified_at, last_checked_at, "
+    "next_check_at, consecutive_misses, downgraded_at, downgrade_reason, patterns_required";
+
+std::string domains_query(std::string_view clauses) {
+    return "SELECT " + std::string(columns) + " FROM domains " + std::string(clauses);
+}
+
+Domain read_domain(const Row& row) {
+    const bool active = row.text(4) == to_string(DomainStatus::active);
+    const bool by_dns = row.text(5) == to_string(VerifiedVia::dns);
+    return {.id = row.copy<DomainId>(0),
+            .organization = row.copy<OrganizationId>(1),
+            .name = row.copy<DomainName>(2),
+            .token = row.is_null(3) ? std::nullopt : std::optional(row.copy<ChallengeToken>(3)),
+            .status = active ? DomainStatus::active : DomainStatus::downgraded,
+            .verified_via = by_dns ? VerifiedVia::dns : VerifiedVia::operator_word,
+            .verified_at = row.time(6),
+            .last_checked_at = row.optional_time(7),
+            .next_check_at = row.optional_time(8),
+            .consecutive_misses = row.number(9),
+            .downgraded_at = row.optional_time(10),
+            .downgrade_reason = row.is_null(11) ? std::nullopt : std::optional(row.copy(11)),
+            .patterns_required = row.number(12) != 0};
+}
+
+/// Most saves record only a check, of which the edge need not hear.
+bool edge_would_notice(const std::optional<Domain>& before, const Domain& after) {
+    return !before || before->status != after.status ||
+           before->patterns_required != after.patterns_required;
+}
+
+}  // namespace
+
+std::string_view to_string(DomainStatus status) {
+    return status == DomainStatus::active ? "active" : "downgraded";
+}
+
+std::string_view to_string(VerifiedVia via) {
+    return via == VerifiedVia::dns ? "dns" : "operator";
+}
+
+DomainId new_domain_id() {
+    return DomainId(new_identifier("dom_"));
+}
+
+std::optional<Domain> find_domain(const Transaction& transaction,
+                                  const OrganizationId& organization, const DomainId& id) {
+    static const std::string sql = domains_query("WHERE id = $2 AND organization_id = $1");
+    return transaction.one(sql, {organization, id}, read_domain);
+}
+
+std::optional<Domain> find_domain(const Transaction& transaction,
+                                  const OrganizationId& organization, const DomainName& name) {
+    static const std::string sql = domains_query("WHERE organization_id = $1 AND name = $2");
+    return transaction.one(sql, {organization, name}, read_domain);
+}
+
+std::optional<Domain> find_active_domain(const Transaction& transaction, const DomainName& name) {
+    static const std::string sql = domains_query("WHERE name = $1 AND status = 'active'");
+    return transaction.one(sql, {name}, read_domain);
+}
+
+std::optional<Domain> find_covering_domain(const Transaction& transaction,
+                                           const OrganizationId& organization,
+                                           std::string_view host) {
+    while (true) {
+        auto domain = find_domain(transaction, organization, DomainName(std::string(host)));
+        if (domain && domain->status == DomainStatus::active) {
+            return domain;
+        }
+        const std::size_t dot = host.find('.');
+        if (dot == std::string_view::npos) {
+            return std::nullopt;
+        }
+        host.remove_prefix(dot + 1);
+    }
+}
+
+Page<Domain> select_domains(const Transaction& transaction, const OrganizationId& organization,
+                            const PageRequest& page) {
+    static const std::string sql =
+        domains_query("WHERE organization_id = $1 AND name > $2 ORDER BY name LIMIT $3");
+    auto rows = transaction.all(sql, {organization, page.after, page.rows_to_read()}, read_domain);
+    return page_of(std::move(rows), page, &Domain::name);
+}
+
+void save_domain(WriteTransaction& transaction, const Domain& domain) {
+    static const std::string sql =
+        "INSERT INTO domains (" + std::string(columns) +
+        ") VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13) "
+        "ON CONFLICT (id) DO UPDATE SET token = $4, status = $5, verified_via = $6, "
+        "verified_at = $7, last_checked_at = $8, next_check_at = $9, consecutive_misses = $10, "
+        "downgraded_at = $11, downgrade_reason = $12, patterns_required = $13";
+    if (edge_would_notice(find_domain(transaction, domain.organization, domain.id), domain)) {
+        transaction.changes().add_domain(domain.name);
+    }
+    transaction.execute(
+        sql, {domain.id, domain.organization, domain.name, domain.token, to_string(domain.status),
+              to_string(domain.verified_via), domain.verified_at, domain.last_checked_at,
+              domain.next_check_at, domain.consecutive_misses, domain.downgraded_at,
+              domain.downgrade_reason, static_cast<std::int64_t>(domain.patterns_required)});
+}
+
+void delete_domain(WriteTransaction& transaction, const Domain& domain) {
+    transaction.execute("DELETE FROM domains WHERE id = $1", {domain.id});
+    transaction.changes().add_domain(domain.name);
+}
+
+void delete_domains_of(WriteTransaction& transaction, const OrganizationId& organization) {
+    transaction.connection().run(
+        "DELETE FROM domains WHERE organization_id = $1 RETURNING name", {organization},
+        [&](const Row& row) { transaction.changes().add_domain(row.copy<DomainName>(0)); });
+}
+
+}  // namespace redirect_guard

@@ -1,0 +1,71 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "redirect_guard/names.h"
+#include "sidecar/store/page.h"
+#include "sidecar/store/store.h"
+
+namespace redirect_guard {
+
+using DomainId = Name<struct DomainIdTag>;
+/// The random part of a TXT record that proves a domain.
+using ChallengeToken = Name<struct ChallengeTokenTag>;
+
+enum class DomainStatus : std::uint8_t { active, downgraded };
+enum class VerifiedVia : std::uint8_t { dns, operator_word };
+
+/// As the database and the API spell them.
+[[nodiscard]] std::string_view to_string(DomainStatus status);
+[[nodiscard]] std::string_view to_string(VerifiedVia via);
+
+/// One organization's claim on one name. Only one claim on a name can be active.
+struct Domain {
+    DomainId id{};
+    OrganizationId organization{};
+    DomainName name{};
+    /// Nothing if the operator vouched for the domain.
+    std::optional<ChallengeToken> token{};
+    DomainStatus status = DomainStatus::active;
+    VerifiedVia verified_via = VerifiedVia::dns;
+    Time verified_at{};
+    std::optional<Time> last_checked_at{};
+    std::optional<Time> next_check_at{};
+    std::int64_t consecutive_misses = 0;
+    std::optional<Time> downgraded_at{};
+    std::optional<std::string> downgrade_reason{};
+    bool patterns_required = false;
+};
+
+[[nodiscard]] DomainId new_domain_id();
+
+[[nodiscard]] std::optional<Domain> find_domain(const Transaction& transaction,
+                                                const OrganizationId& organization,
+                                                const DomainId& id);
+/// The organization's claim on the name, active or not.
+[[nodiscard]] std::optional<Domain> find_domain(const Transaction& transaction,
+                                                const OrganizationId& organization,
+                                                const DomainName& name);
+/// The active claim on the name, whoever has it.
+[[nodiscard]] std::optional<Domain> find_active_domain(const Transaction& transaction,
+                                                       const DomainName& name);
+/// The organization's longest active domain that `host` is within.
+[[nodiscard]] std::optional<Domain> find_covering_domain(const Transaction& transaction,
+                                                         const OrganizationId& organization,
+                                                         std::string_view host);
+/// By name.
+[[nodiscard]] Page<Domain> select_domains(const Transaction& transaction,
+                                          const OrganizationId& organization,
+                                          const PageRequest& page);
+
+/// Inserts the domain, or updates the one with its ID; its organization and name never change.
+/// A second active holder throws `DatabaseError`.
+void save_domain(WriteTransaction& transaction, const Domain& domain);
+/// Takes its patterns with it.
+void delete_domain(WriteTransaction& transaction, const Domain& domain);
+void delete_domains_of(WriteTransaction& transaction, const OrganizationId& organization);
+
+}  // namespace redirect_guard

@@ -1,0 +1,57 @@
+#include "sidecar/store/identifiers.h"
+
+#include <openssl/rand.h>
+
+#include <charconv>
+#include <chrono>
+#include <stdexcept>
+
+namespace redirect_guard {
+
+std::string new_identifier(std::string_view prefix) {
+    constexpr std::size_t time_bytes = 7;
+    constexpr std::size_t random_bytes = 6;
+    const auto now = std::chrono::system_clock::now().time_since_epoch();
+    auto ticks = std::chrono::floor<std::chrono::microseconds>(now).count();
+    std::string time(time_bytes, '\0');
+    for (auto byte = time.rbegin(); byte != time.rend(); ++byte, ticks /= 256) {
+        *byte = static_cast<char>(ticks % 256);
+    }
+    return std::string(prefix) + to_hexadecimal(time) + random_hexadecimal(random_bytes);
+}
+
+std::string random_hexadecimal(std::size_t bytes) {
+    std::string random(bytes, '\0');
+    if (RAND_bytes(reinterpret_cast<unsigned char*>(random.data()), static_cast<int>(bytes)) != 1) {
+        throw std::runtime_error("the system gave no random bytes");
+    }
+    return to_hexadecimal(random);
+}
+
+std::string to_hexadecimal(std::string_view bytes) {
+    constexpr std::string_view digits = "0123456789abcdef";
+    std::string text;
+    text.reserve(bytes.size() * 2);
+    for (const char byte : bytes) {
+        text += digits[static_cast<unsigned char>(byte) / 16];
+        text += digits[static_cast<unsigned char>(byte) % 16];
+    }
+    return text;
+}
+
+std::optional<Digest> digest_from_hexadecimal(std::string_view text) {
+    Digest digest{};
+    if (text.size() != digest.size() * 2) {
+        return std::nullopt;
+    }
+    for (std::uint8_t& byte : digest) {
+        const char* end = text.data() + 2;
+        if (std::from_chars(text.data(), end, byte, 16).ptr != end) {
+            return std::nullopt;
+        }
+        text.remove_prefix(2);
+    }
+    return digest;
+}
+
+}  // namespace redirect_guard

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "redirect_guard/digest.h"
+
+namespace redirect_guard {
+
+/// `prefix`, the time and random digits. Later IDs sort later, so lists come in order of creation
+/// and indexes grow at their end.
+[[nodiscard]] std::string new_identifier(std::string_view prefix);
+
+/// Unguessable bytes, in hexadecimal.
+[[nodiscard]] std::string random_hexadecimal(std::size_t bytes);
+
+[[nodiscard]] std::string to_hexadecimal(std::string_view bytes);
+/// Reads exactly 64 digits, in either case.
+[[nodiscard]] std::optional<Digest> digest_from_hexadecimal(std::string_view text);
+
+}  // namespace redirect_guard

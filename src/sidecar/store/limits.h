@@ -1,0 +1,20 @@
+#pragma once
+
+#include <chrono>
+#include <cstddef>
+#include <cstdint>
+
+namespace redirect_guard {
+
+inline constexpr std::chrono::milliseconds max_writer_wait = std::chrono::seconds(10);
+inline constexpr std::size_t max_idle_connections = 16;
+/// SQLite's write-ahead log shrinks back to this after a large import.
+inline constexpr std::size_t max_resting_journal_bytes = std::size_t{64} << 20U;
+
+/// Past this many domains and keys, a whole snapshot is sent instead of the changes.
+inline constexpr std::size_t max_changed_names = 5'000;
+inline constexpr std::int64_t max_change_log_rows = 20'000;
+inline constexpr std::chrono::microseconds max_change_log_age = std::chrono::days(7);
+inline constexpr std::uint64_t commits_between_prunings = 256;
+
+}  // namespace redirect_guard

@@ -1,0 +1,119 @@
+#include "sidecar/store/migrations.h"
+
+#include <array>
+
+#include "sidecar/store/change_log.h"
+
+namespace redirect_guard {
+namespace {
+
+constexpr const char* first_schema = R"sql(
+CREATE TABLE settings (
+    name TEXT NOT NULL PRIMARY KEY,
+    value TEXT NOT NULL
+);
+
+CREATE TABLE changes (
+    version BIGINT NOT NULL,
+    kind TEXT NOT NULL,
+    name TEXT NOT NULL,
+    PRIMARY KEY (version, kind, name)
+);
+
+CREATE TABLE organizations (
+    id TEXT NOT NULL PRIMARY KEY,
+    name TEXT NOT NULL,
+    created_at BIGINT NOT NULL
+);
+
+CREATE TABLE api_keys (
+    id TEXT NOT NULL PRIMARY KEY,
+    organization_id TEXT NOT NULL REFERENCES organizations (id),
+    digest TEXT NOT NULL UNIQUE,
+    created_at BIGINT NOT NULL
+);
+CREATE INDEX api_keys_by_organization ON api_keys (organization_id, id);
+
+CREATE TABLE domains (
+    id TEXT NOT NULL PRIMARY KEY,
+    organization_id TEXT NOT NULL REFERENCES organizations (id),
+    name TEXT NOT NULL,
+    token TEXT,
+    status TEXT NOT NULL,
+    verified_via TEXT NOT NULL,
+    verified_at BIGINT NOT NULL,
+    last_checked_at BIGINT,
+    next_check_at BIGINT,
+    consecutive_misses BIGINT NOT NULL,
+    downgraded_at BIGINT,
+    downgrade_reason TEXT,
+    patterns_required BIGINT NOT NULL,
+    UNIQUE (organization_id, name)
+);
+CREATE UNIQUE INDEX one_active_holder ON domains (name) WHERE status = 'active';
+CREATE INDEX domains_by_next_check ON domains (next_check_at) WHERE next_check_at IS NOT NULL;
+
+CREATE TABLE patterns (
+    id TEXT NOT NULL PRIMARY KEY,
+    organization_id TEXT NOT NULL,
+    domain_id TEXT NOT NULL REFERENCES domains (id) ON DELETE CASCADE,
+    fingerprint TEXT NOT NULL,
+    pattern TEXT NOT NULL,
+    match_kind TEXT NOT NULL,
+    subdomain_regex TEXT NOT NULL,
+    path_regex TEXT NOT NULL,
+    created_at BIGINT NOT NULL,
+    UNIQUE (domain_id, fingerprint)
+);
+CREATE INDEX patterns_by_organization ON patterns (organization_id, id);
+
+CREATE TABLE challenges (
+    id TEXT NOT NULL PRIMARY KEY,
+    organization_id TEXT NOT NULL REFERENCES organizations (id) ON DELETE CASCADE,
+    name TEXT NOT NULL,
+    token TEXT NOT NULL,
+    state TEXT NOT NULL,
+    domain_id TEXT REFERENCES domains (id) ON DELETE CASCADE,
+    created_at BIGINT NOT NULL,
+    expires_at BIGINT NOT NULL,
+    UNIQUE (organization_id, name)
+);
+CREATE INDEX pending_challenges ON challenges (organization_id, name) WHERE state = 'pending';
+CREATE INDEX challenges_by_domain ON challenges (domain_id);
+)sql";
+
+/// Numbered from 1. A released migration never changes: add another.
+constexpr std::array migrations{first_schema};
+constexpr auto newest_schema = static_cast<std::int64_t>(migrations.size());
+
+std::int64_t schema_of(Connection& connection) {
+    std::int64_t schema = 0;
+    connection.run("SELECT COALESCE(MAX(number), 0) FROM migrations", {},
+                   [&](const Row& row) { schema = row.number(0); });
+    if (schema > newest_schema) {
+        throw DatabaseError("the database has schema " + std::to_string(schema) +
+                            ", from a later release; this one knows up to schema " +
+                            std::to_string(newest_schema) + ". Upgrade redirect-guard");
+    }
+    return schema;
+}
+
+}  // namespace
+
+void migrate(Connection& connection) {
+    connection.run_script(
+        "CREATE TABLE IF NOT EXISTS migrations (number BIGINT NOT NULL PRIMARY KEY)");
+    if (schema_of(connection) == newest_schema) {
+        return;
+    }
+    connection.begin_write();
+    // Read again, since another process may have migrated while this one waited.
+    for (std::int64_t done = schema_of(connection); done < newest_schema; ++done) {
+        connection.run_script(migrations.at(static_cast<std::size_t>(done)));
+        connection.run("INSERT INTO migrations (number) VALUES ($1)", {done + 1}, {});
+    }
+    append_to_change_log(connection, ChangeSet{.everything = true});
+    connection.commit();
+}
+
+}  // namespace redirect_guard

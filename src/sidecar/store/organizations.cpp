@@ -1,0 +1,45 @@
+#include "sidecar/store/organizations.h"
+
+#include "sidecar/store/domains.h"
+#include "sidecar/store/keys.h"
+
+namespace redirect_guard {
+namespace {
+
+Organization read_organization(const Row& row) {
+    return {.id = row.copy<OrganizationId>(0), .name = row.copy(1), .created_at = row.time(2)};
+}
+
+}  // namespace
+
+std::optional<Organization> find_organization(const Transaction& transaction,
+                                              const OrganizationId& id) {
+    return transaction.one("SELECT id, name, created_at FROM organizations WHERE id = $1", {id},
+                           read_organization);
+}
+
+Page<Organization> select_organizations(const Transaction& transaction, const PageRequest& page) {
+    auto rows = transaction.all(
+        "SELECT id, name, created_at FROM organizations WHERE id > $1 ORDER BY id LIMIT $2",
+        {page.after, page.rows_to_read()}, read_organization);
+    return page_of(std::move(rows), page, &Organization::id);
+}
+
+bool insert_organization(WriteTransaction& transaction, const Organization& organization) {
+    bool inserted = false;
+    transaction.connection().run(
+        "INSERT INTO organizations (id, name, created_at) VALUES ($1, $2, $3) "
+        "ON CONFLICT (id) DO NOTHING RETURNING id",
+        {organization.id, organization.name, organization.created_at},
+        [&](const Row&) { inserted = true; });
+    return inserted;
+}
+
+void delete_organization(WriteTransaction& transaction, const OrganizationId& id) {
+    // Keys and domains do not cascade, so that they cannot go without the edge being told.
+    delete_keys_of(transaction, id);
+    delete_domains_of(transaction, id);
+    transaction.execute("DELETE FROM organizations WHERE id = $1", {id});
+}
+
+}  // namespace redirect_guard

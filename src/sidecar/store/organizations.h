@@ -1,0 +1,28 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "redirect_guard/names.h"
+#include "sidecar/store/page.h"
+#include "sidecar/store/store.h"
+
+namespace redirect_guard {
+
+struct Organization {
+    OrganizationId id;
+    std::string name;
+    Time created_at;
+};
+
+[[nodiscard]] std::optional<Organization> find_organization(const Transaction& transaction,
+                                                            const OrganizationId& id);
+[[nodiscard]] Page<Organization> select_organizations(const Transaction& transaction,
+                                                      const PageRequest& page);
+
+/// False, with nothing changed, if the ID is taken.
+bool insert_organization(WriteTransaction& transaction, const Organization& organization);
+/// Takes its keys, domains, patterns and challenges with it.
+void delete_organization(WriteTransaction& transaction, const OrganizationId& id);
+
+}  // namespace redirect_guard

@@ -1,0 +1,60 @@
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "redirect_guard/pattern.h"
+#include "sidecar/store/domains.h"
+
+namespace redirect_guard {
+
+using PatternId = Name<struct PatternIdTag>;
+
+[[nodiscard]] std::string_view to_string(Match match);
+
+/// A pattern as it is kept: in its normal spelling.
+struct PatternText {
+    /// Nothing if this release's rules refuse the spelling.
+    [[nodiscard]] std::optional<Pattern> parse() const;
+    /// Reads `pattern, match_kind, subdomain_regex, path_regex`, from `column` on.
+    static PatternText read(const Row& row, int column);
+
+    std::string pattern;
+    Match match = Match::prefix;
+    /// Empty when there is none.
+    std::string subdomain_regex;
+    std::string path_regex;
+};
+
+struct RegisteredPattern {
+    PatternId id;
+    DomainId domain;
+    Time created_at;
+    PatternText text;
+};
+
+[[nodiscard]] std::optional<RegisteredPattern> find_pattern(const Transaction& transaction,
+                                                            const OrganizationId& organization,
+                                                            const PatternId& id);
+/// The domain's pattern that equals this one in every part.
+[[nodiscard]] std::optional<RegisteredPattern> find_pattern(const Transaction& transaction,
+                                                            const DomainId& domain,
+                                                            const Pattern& pattern);
+/// Oldest first.
+[[nodiscard]] Page<RegisteredPattern> select_patterns(const Transaction& transaction,
+                                                      const OrganizationId& organization,
+                                                      const PageRequest& page);
+[[nodiscard]] std::vector<RegisteredPattern> select_patterns_of(const Transaction& transaction,
+                                                                const DomainId& domain);
+[[nodiscard]] std::size_t count_regex_patterns(const Transaction& transaction,
+                                               const DomainId& domain);
+
+/// The pattern must lie within the domain, and be new to it.
+RegisteredPattern insert_pattern(WriteTransaction& transaction, const Domain& domain,
+                                 const Pattern& pattern, Time now);
+void delete_pattern(WriteTransaction& transaction, const RegisteredPattern& pattern);
+
+}  // namespace redirect_guard

@@ -1,0 +1,137 @@
+#include "sidecar/store/snapshots.h"
+
+#include "sidecar/store/identifiers.h"
+#include "sidecar/store/keys.h"
+
+namespace redirect_guard {
+namespace {
+
+void add_pattern(DomainEntry& entry, const PatternText& text) {
+    if (std::optional<Pattern> pattern = text.parse()) {
+        entry.patterns.push_back(std::move(*pattern));
+    } else {
+        // Leaving out a domain's only pattern must not open the whole domain.
+        entry.patterns_required = true;
+    }
+}
+
+Digest stored_digest(const std::string& text) {
+    if (const std::optional<Digest> digest = digest_from_hexadecimal(text)) {
+        return *digest;
+    }
+    throw DatabaseError("the database holds a malformed key digest");
+}
+
+void add_all_domains(const Transaction& transaction, const FindBoundaries& find_boundaries,
+                     TableBuilder& builder) {
+    DomainEntry entry;
+    const auto flush = [&] {
+        if (!entry.name.empty()) {
+            entry.boundaries = find_boundaries(entry.name);
+            builder.add_domain(entry);
+        }
+    };
+    // IDs follow the order of insertion, so this walks both tables nearly front to back.
+    transaction.connection().run(
+        "SELECT d.name, d.organization_id, d.patterns_required, "
+        "p.pattern, p.match_kind, p.subdomain_regex, p.path_regex "
+        "FROM domains d LEFT JOIN patterns p ON p.domain_id = d.id "
+        "WHERE d.status = 'active' ORDER BY d.id",
+        {}, [&](const Row& row) {
+            if (row.text(0) != entry.name.text()) {
+                flush();
+                entry.name = row.copy<DomainName>(0);
+                entry.organization = row.copy<OrganizationId>(1);
+                entry.patterns_required = row.number(2) != 0;
+                entry.patterns.clear();
+            }
+            if (!row.is_null(3)) {
+                add_pattern(entry, PatternText::read(row, 3));
+            }
+        });
+    flush();
+}
+
+}  // namespace
+
+DomainEntry entry_of(const Domain& domain, const std::vector<RegisteredPattern>& patterns,
+                     const FindBoundaries& find_boundaries) {
+    DomainEntry entry{.name = domain.name,
+                      .organization = domain.organization,
+                      .patterns_required = domain.patterns_required,
+                      .patterns = {},
+                      .boundaries = find_boundaries(domain.name)};
+    for (const RegisteredPattern& pattern : patterns) {
+        add_pattern(entry, pattern.text);
+    }
+    return entry;
+}
+
+void note_suffix_list(Store& store, const Digest& digest) {
+    const std::string present = to_hexadecimal(as_text(digest));
+    const auto known = store.read().one("SELECT value FROM settings WHERE name = 'suffix_list'", {},
+                                        [](const Row& row) { return row.copy(0); });
+    if (known == present) {
+        return;
+    }
+    WriteTransaction transaction = store.write();
+    transaction.execute(
+        "INSERT INTO settings (name, value) VALUES ('suffix_list', $1) "
+        "ON CONFLICT (name) DO UPDATE SET value = $1",
+        {present});
+    transaction.changes().everything = true;
+    transaction.commit();
+}
+
+Version StoredSnapshots::version() {
+    return current_version(store_.read().connection());
+}
+
+std::string StoredSnapshots::whole() {
+    const Transaction transaction = store_.read();
+    TableBuilder builder;
+    add_all_domains(transaction, find_boundaries_, builder);
+    for_each_key(transaction, [&](const ApiKey& key) {
+        builder.add_key(stored_digest(key.digest), key.organization);
+    });
+    return std::move(builder).finish(current_version(transaction.connection()));
+}
+
+std::optional<Changes> StoredSnapshots::changes_since(Version since) {
+    const Transaction transaction = store_.read();
+    std::optional<History> history = history_since(transaction.connection(), since);
+    if (!history) {
+        return std::nullopt;
+    }
+    TableBuilder builder;
+    for (const DomainName& name : history->touched.domains) {
+        if (const auto domain = find_active_domain(transaction, name)) {
+            builder.add_domain(
+                entry_of(*domain, select_patterns_of(transaction, domain->id), find_boundaries_));
+        } else {
+            builder.remove_domain(name);
+        }
+    }
+    for (const std::string& digest : history->touched.keys) {
+        if (const auto key = find_key_by_digest(transaction, digest)) {
+            builder.add_key(stored_digest(digest), key->organization);
+        } else {
+            builder.remove_key(stored_digest(digest));
+        }
+    }
+    const Version version = current_version(transaction.connection());
+    return Changes{std::move(builder).finish(version, since), std::move(history->versions)};
+}
+
+void StoredSnapshots::advance_past(Version floor) {
+    // The database keeps signed numbers, and later versions need room above this one.
+    constexpr Version highest_floor = Version{1} << 62U;
+    if (floor > highest_floor) {
+        throw DatabaseError("version " + std::to_string(floor) + " is out of range");
+    }
+    WriteTransaction transaction = store_.write();
+    transaction.changes().floor = std::max<Version>(floor, 1);
+    transaction.commit();
+}
+
+}  // namespace redirect_guard
