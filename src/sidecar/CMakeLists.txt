@@ -8,18 +8,18 @@ find_package(tomlplusplus REQUIRED)
 pkg_check_modules(ldns REQUIRED IMPORTED_TARGET ldns)
 pkg_check_modules(psl REQUIRED IMPORTED_TARGET libpsl)
 
-add_folder(config config PUBLIC channel
-           PRIVATE OpenSSL::Crypto spdlog::spdlog tomlplusplus::tomlplusplus)
-add_folder(http http PUBLIC Threads::Threads PRIVATE Boost::headers config)
+add_folder(log log PRIVATE spdlog::spdlog)
+add_folder(config config PUBLIC channel log PRIVATE OpenSSL::Crypto tomlplusplus::tomlplusplus)
+add_folder(http http PUBLIC Threads::Threads PRIVATE Boost::headers log)
 add_folder(store store PUBLIC verdict Threads::Threads PRIVATE OpenSSL::Crypto SQLite::SQLite3)
 add_folder(domains domains PUBLIC store)
 add_folder(dns dns PUBLIC domains PRIVATE CURL::libcurl PkgConfig::ldns)
 add_folder(suffixes suffixes PUBLIC domains PRIVATE PkgConfig::psl)
-add_folder(api api PUBLIC domains http PRIVATE config nlohmann_json::nlohmann_json OpenSSL::Crypto)
+add_folder(api api PUBLIC domains http PRIVATE log nlohmann_json::nlohmann_json OpenSSL::Crypto)
 
 add_library(sidecar INTERFACE)
 target_include_directories(sidecar INTERFACE ${PROJECT_SOURCE_DIR}/src)
-target_link_libraries(sidecar INTERFACE api config dns domains http store suffixes)
+target_link_libraries(sidecar INTERFACE api config dns domains http log store suffixes)
 
 file(GLOB commands CONFIGURE_DEPENDS cli/*.cpp)
 add_executable(redirect-guard ${commands})
