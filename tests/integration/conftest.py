@@ -1,0 +1,22 @@
+import pytest
+
+pytest.register_assert_rewrite("edge")
+
+from edge import start_edge  # noqa: E402
+
+
+@pytest.fixture(scope="module")
+def case_edge(module_stack, case_stack, case_sidecar):
+    """Starts edges that judge by cases/domains.csv, for the tests of one file."""
+
+    def start(server, **options):
+        return start_edge(module_stack, server, redis_url=case_stack.redis.url, **options)
+
+    return start
+
+
+@pytest.fixture
+def received(module_stack):
+    """What reaches the backend of this file's edges during the test."""
+    module_stack.backend.received.clear()
+    return module_stack.backend.received

@@ -1,0 +1,87 @@
+"""What `nginx -t` accepts, and what it says when it does not."""
+
+import socket
+
+import pytest
+
+from edge import AS_ACME, GUARDED
+from stack.paths import EXAMPLES
+from stack.ports import LOOPBACK
+
+REDIS = "redirect_guard_redis redis://127.0.0.1:1;"
+CACHE = "redirect_guard_cache cache;"
+
+
+@pytest.fixture(scope="module")
+def nginx(module_stack):
+    return module_stack.nginx(start=False)
+
+
+def refusal(nginx, server, **blocks):
+    nginx.configure(server, **blocks)
+    result = nginx.test_config()
+    assert result.returncode == 1, result.stderr
+    return next(line for line in result.stderr.splitlines() if "[emerg]" in line)
+
+
+@pytest.mark.parametrize(
+    "directives, named",
+    [
+        ("redirect_guard on;", "redirect_guard_key"),
+        ("redirect_guard report;", "redirect_guard_org"),
+        (f"{AS_ACME} redirect_guard_key $http_authorization;", "redirect_guard_key"),
+        ("redirect_guard yes; redirect_guard_org a;", "yes"),
+        (f"{AS_ACME} redirect_guard off;", "duplicate"),
+        (f"{AS_ACME} redirect_guard_org b;", "duplicate"),
+        ("redirect_guard on; redirect_guard_org $no_such_variable;", "no_such_variable"),
+        (f"{AS_ACME} redirect_guard_field;", "redirect_guard_field"),
+        (f'{AS_ACME} redirect_guard_field "";', "field"),
+        (f"{AS_ACME} redirect_guard_field /a~2b;", "/a~2b"),
+        (f"{AS_ACME} redirect_guard_max_body lots;", "redirect_guard_max_body"),
+        (f"{AS_ACME} redirect_guard_loopback sometimes;", "redirect_guard_loopback"),
+        ("redirect_guard_status xml;", "xml"),
+        (REDIS, "not allowed here"),
+        (CACHE, "not allowed here"),
+    ],
+)
+def test_a_wrong_location_is_refused_by_name(nginx, directives, named):
+    assert named in refusal(nginx, f"location / {{ {directives} }}")
+
+
+@pytest.mark.parametrize(
+    "guard, named",
+    [
+        (CACHE, "redirect_guard_redis"),
+        (REDIS, "redirect_guard_cache"),
+        (REDIS + REDIS + CACHE, "duplicate"),
+        (f"redirect_guard_redis http://127.0.0.1:1; {CACHE}", "redis"),
+        (f"redirect_guard_redis redis://127.0.0.1:99999; {CACHE}", "port"),
+    ],
+)
+def test_a_wrong_source_of_snapshots_is_refused_by_name(nginx, guard, named):
+    assert named in refusal(nginx, GUARDED, guard=guard)
+
+
+def test_the_module_asks_for_nothing_until_it_is_used(stack):
+    nginx = stack.nginx("location / { return 204; }", guard="", start=False)
+    config = nginx.config_file.read_text()
+    nginx.config_file.write_text(config.replace("redirect_guard_status;", ""))
+    nginx.start()
+    nginx.await_status(204, "/")
+
+
+def test_checking_the_config_connects_to_nothing(stack):
+    port = stack.reserve_port()
+    with socket.create_server((LOOPBACK, port)) as redis:
+        nginx = stack.nginx(GUARDED, redis_url=f"redis://{LOOPBACK}:{port}", start=False)
+        assert nginx.test_config().returncode == 0
+        redis.setblocking(False)
+        with pytest.raises(BlockingIOError):
+            redis.accept()
+
+
+@pytest.mark.parametrize("example", sorted(path.name for path in EXAMPLES.glob("*.conf")))
+def test_examples_are_accepted_without_a_warning(module_stack, example):
+    result = module_stack.nginx(example=example, start=False).test_config()
+    assert result.returncode == 0, result.stderr
+    assert "[warn]" not in result.stderr

@@ -1,0 +1,101 @@
+"""scripts/run, and the promise that a stack leaves nothing behind."""
+
+import os
+import re
+import signal
+import subprocess
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import pytest
+
+from stack import Stack, wait_until
+from stack.paths import EXAMPLES, PROJECT
+
+RUN = PROJECT / "scripts" / "run"
+STEPS = ["refused", "challenge", "published", "verified", "allowed", "narrowed", "removed"]
+
+
+def run_once(*arguments):
+    return subprocess.run([RUN, "--once", *arguments], capture_output=True, text=True)
+
+
+@contextmanager
+def staying_up():
+    """Gives the process, what it printed up to its last line, and its folder."""
+    with subprocess.Popen([RUN], stdout=subprocess.PIPE, text=True) as process:
+        try:
+            printed = ""
+            while "Ctrl-C" not in printed:
+                line = process.stdout.readline()
+                assert line, printed
+                printed += line
+            yield process, printed, Path(re.search(r"logs are in (\S+)\.", printed)[1])
+        finally:
+            process.terminate()
+
+
+def processes_in(folder):
+    """Every server works in the stack's folder. A process that has ended has no folder."""
+    found = []
+    for link in Path("/proc").glob("[0-9]*/cwd"):
+        with suppress(OSError):
+            if link.readlink().is_relative_to(folder):
+                found.append(link.parent.name)
+    return found
+
+
+def test_the_walk_shows_each_step_and_succeeds():
+    result = run_once()
+    assert result.returncode == 0, result.stderr
+    assert re.findall(r"^  (\w+) ", result.stdout, re.MULTILINE) == STEPS
+
+
+@pytest.mark.parametrize(
+    "written, broken, wrong_answer",
+    [
+        ("redirect_guard on;", "redirect_guard report;", "gave 200"),
+        ("proxy_pass http://sessions;", "", "not 200"),
+    ],
+)
+def test_a_wrong_answer_fails_the_walk(tmp_path, written, broken, wrong_answer):
+    config = tmp_path / "broken.conf"
+    config.write_text((EXAMPLES / "api-key.conf").read_text().replace(written, broken))
+    result = run_once("--nginx-config", config)
+    assert result.returncode == 1
+    assert wrong_answer in result.stderr
+
+
+def test_the_printed_commands_work():
+    with staying_up() as (_, printed, _):
+        commands = re.findall(r"^  ((?:curl|admin|/).*)$", printed, re.MULTILINE)
+        allowed, refused, status, define, challenge, publish, verify = commands
+
+        def shell(command):
+            script = f"export no_proxy='*'; {define}; {command}"
+            return subprocess.check_output(["bash", "-c", script], text=True)
+
+        assert "/v1/sessions" in shell(allowed)
+        assert "REDIRECT_URL_DOMAIN_NOT_VERIFIED" in shell(refused)
+        assert "verdicts" in shell(status)
+        fields = dict(re.findall(r'"(\w+)": ?"([^"]*)"', shell(challenge)))
+        shell(publish.replace("VALUE", fields["record_value"]))
+        assert "domain_id" in shell(verify.replace('"ID"', f'"{fields["challenge_id"]}"'))
+        wait_until(lambda: "/v1/sessions" in shell(refused))
+
+
+@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
+def test_nothing_is_left_behind(ending):
+    with staying_up() as (process, _, folder):
+        assert len(processes_in(folder)) >= 4
+        process.send_signal(ending)
+        assert process.wait() == (-ending if ending == signal.SIGKILL else 0)
+    wait_until(lambda: not processes_in(folder) and not folder.exists())
+
+
+def test_a_worker_crash_is_not_overlooked():
+    with pytest.raises(AssertionError, match="exited on signal 9"), Stack() as stack:
+        nginx = stack.nginx()
+        victim = min(nginx.worker_pids())
+        os.kill(victim, signal.SIGKILL)
+        wait_until(lambda: victim not in nginx.worker_pids())
