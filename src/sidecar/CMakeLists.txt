@@ -8,13 +8,14 @@ find_package(tomlplusplus REQUIRED)
 pkg_check_modules(ldns REQUIRED IMPORTED_TARGET ldns)
 pkg_check_modules(psl REQUIRED IMPORTED_TARGET libpsl)
 
-add_folder(log log PRIVATE spdlog::spdlog)
-add_folder(config config PUBLIC channel log PRIVATE OpenSSL::Crypto tomlplusplus::tomlplusplus)
+add_folder(log log PRIVATE Boost::headers spdlog::spdlog)
+add_folder(config config PUBLIC channel log
+           PRIVATE CURL::libcurl OpenSSL::Crypto tomlplusplus::tomlplusplus)
 add_folder(http http PUBLIC Threads::Threads PRIVATE Boost::headers log)
 add_folder(store store PUBLIC verdict Threads::Threads PRIVATE OpenSSL::Crypto SQLite::SQLite3)
 add_folder(domains domains PUBLIC store)
-add_folder(dns dns PUBLIC domains PRIVATE CURL::libcurl PkgConfig::ldns)
-add_folder(suffixes suffixes PUBLIC domains PRIVATE PkgConfig::psl)
+add_folder(dns dns PUBLIC config domains PRIVATE CURL::libcurl PkgConfig::ldns)
+add_folder(suffixes suffixes PUBLIC domains PRIVATE config PkgConfig::idn2 PkgConfig::psl)
 add_folder(api api PUBLIC domains http PRIVATE log nlohmann_json::nlohmann_json OpenSSL::Crypto)
 
 add_library(sidecar INTERFACE)

@@ -15,7 +15,8 @@ struct Request {
     [[nodiscard]] std::optional<std::string_view> header(std::string_view name) const;
     /// The first query parameter of this name, decoded.
     [[nodiscard]] std::optional<std::string> parameter(std::string_view name) const;
-    /// The path split at `/` and then decoded: `/v1/a%2Fb` is "v1" and "a/b".
+    /// The path split at `/` and then decoded: `/v1/a%2Fb` is "v1" and "a/b". A final slash adds
+    /// nothing.
     [[nodiscard]] std::vector<std::string> segments() const;
 
     /// A HEAD request arrives as GET, and the server leaves out the response's body.

@@ -24,7 +24,7 @@ struct HttpLimits {
     std::size_t connections = 2048;
 };
 
-/// An answer that the server decides on by itself: 400, 408, 413, 431, 500 or 503.
+/// An answer that the server decides on by itself: 400, 413, 431, 500 or 503.
 struct HttpRefusal {
     unsigned status;
     /// Such as `PAYLOAD_TOO_LARGE`.

@@ -1,0 +1,72 @@
+#include "sidecar/config/keys.h"
+
+#include <cctype>
+#include <utility>
+
+#include "sidecar/config/values.h"
+
+namespace redirect_guard {
+namespace {
+
+template <typename Value>
+constexpr bool is_vector = false;
+template <typename Item>
+constexpr bool is_vector<std::vector<Item>> = true;
+
+/// A key whose value goes to the member of `Config` that `path` leads to.
+template <auto... path, typename Value>
+ConfigKey key(std::string_view name, std::string_view default_value,
+              Result<Value> (*parse)(std::string_view)) {
+    return {name, default_value, is_vector<Value>,
+            [parse](std::string_view text, Config& config) -> std::optional<Problem> {
+                Result<Value> value = parse(text);
+                if (!value) {
+                    return value.problem();
+                }
+                (config.*....*path) = std::move(*value);
+                return std::nullopt;
+            }};
+}
+
+constexpr std::string_view public_resolvers =
+    "https://cloudflare-dns.com/dns-query, https://dns.google/dns-query";
+constexpr std::string_view system_suffix_list = "/usr/share/publicsuffix/public_suffix_list.dat";
+
+constexpr auto dns = &Config::dns;
+constexpr auto recheck = &Config::recheck;
+constexpr auto email = &Config::email;
+
+}  // namespace
+
+const std::vector<ConfigKey>& config_keys() {
+    static const std::vector<ConfigKey> keys{
+        key<&Config::listen>("listen", "127.0.0.1:8081", parse_endpoint),
+        // Left empty, it becomes guard.db in `state_dir`.
+        key<&Config::database>("database", "", parse_database),
+        key<&Config::redis>("redis", "redis://127.0.0.1:6379", parse_redis_address),
+        key<&Config::state_dir>("state_dir", "/var/lib/redirect-guard", parse_path),
+        key<&Config::public_suffix_list>("public_suffix_list", system_suffix_list, parse_path),
+        key<&Config::log_level>("log_level", "info", parse_log_level),
+        key<dns, &DnsConfig::label>("dns.label", "redirect-guard", parse_record_label),
+        key<dns, &DnsConfig::resolvers>("dns.resolvers", public_resolvers, parse_resolvers),
+        key<dns, &DnsConfig::quorum>("dns.quorum", "1", parse_count),
+        key<dns, &DnsConfig::challenge_lifetime>("dns.challenge_lifetime", "7d", parse_duration),
+        key<dns, &DnsConfig::timeout>("dns.timeout", "5s", parse_duration),
+        key<dns, &DnsConfig::ca_file>("dns.ca_file", "", parse_optional_path),
+        key<recheck, &RecheckConfig::interval>("recheck.interval", "24h", parse_duration),
+        key<recheck, &RecheckConfig::misses>("recheck.misses", "3", parse_count),
+        key<email, &EmailConfig::smtp>("email.smtp", "", parse_smtp),
+        key<email, &EmailConfig::from>("email.from", "redirect-guard@localhost", parse_sender),
+    };
+    return keys;
+}
+
+std::string ConfigKey::variable() const {
+    std::string result(variable_prefix);
+    for (const char letter : name) {
+        result += letter == '.' ? '_' : static_cast<char>(std::toupper(letter));
+    }
+    return result;
+}
+
+}  // namespace redirect_guard

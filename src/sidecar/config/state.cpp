@@ -1,0 +1,148 @@
+#include "sidecar/config/state.h"
+
+#include <fcntl.h>
+#include <openssl/rand.h>
+#include <sys/stat.h>
+
+#include <array>
+#include <cstdlib>
+#include <functional>
+#include <stdexcept>
+
+#include "sidecar/config/descriptor.h"
+#include "sidecar/config/files.h"
+#include "sidecar/log/log.h"
+
+namespace redirect_guard {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr std::size_t max_state_file_bytes = 4096;
+constexpr std::size_t operator_token_random_bytes = 32;
+constexpr std::size_t min_operator_token_bytes = 16;
+constexpr mode_t secret_mode = 0600;
+constexpr mode_t public_mode = 0644;
+
+/// A complete, synced file beside its destination, under a name that goes when this does.
+class Draft {
+public:
+    Draft(const fs::path& destination, std::string_view contents, mode_t mode)
+        : destination_(destination),
+          path_(destination.string() + ".XXXXXX"),
+          file_(or_throw(::mkostemp(path_.data(), O_CLOEXEC), "create")) {
+        try {
+            while (!contents.empty()) {
+                contents.remove_prefix(
+                    or_throw(::write(file_.number(), contents.data(), contents.size()), "write"));
+            }
+            or_throw(::fchmod(file_.number(), mode), "chmod");
+            or_throw(::fsync(file_.number()), "sync");
+        } catch (const std::system_error&) {
+            ::unlink(path_.c_str());
+            throw;
+        }
+    }
+    ~Draft() { ::unlink(path_.c_str()); }
+    Draft(const Draft&) = delete;
+    Draft& operator=(const Draft&) = delete;
+
+    /// Unlike `rename`, `link` leaves the winner of a race in place.
+    void publish_unless_present() const {
+        if (::link(path_.c_str(), destination_.c_str()) != 0 && errno != EEXIST) {
+            or_throw(-1, "link");
+        }
+        sync_folder();
+    }
+
+    void replace() const {
+        or_throw(::rename(path_.c_str(), destination_.c_str()), "rename");
+        sync_folder();
+    }
+
+private:
+    void sync_folder() const {
+        const Descriptor folder(
+            or_throw(::open(destination_.parent_path().c_str(), O_RDONLY | O_CLOEXEC), "open"));
+        or_throw(::fsync(folder.number()), "sync");
+    }
+
+    fs::path destination_;
+    std::string path_;
+    Descriptor file_;
+};
+
+std::runtime_error cannot_make(const fs::path& path, const std::system_error& error) {
+    return std::runtime_error("cannot make " + path.string() + ": " + error.code().message() +
+                              "; state_dir must be a folder that this user may write");
+}
+
+std::string read_or_make_secret(const fs::path& path, const std::function<std::string()>& make) {
+    try {
+        if (!fs::exists(path)) {
+            fs::create_directories(path.parent_path());
+            Draft(path, make(), secret_mode).publish_unless_present();
+        }
+    } catch (const std::system_error& error) {
+        throw cannot_make(path, error);
+    }
+    const auto contents = read_file(path, max_state_file_bytes);
+    if (!contents) {
+        throw std::runtime_error(contents.problem().message);
+    }
+    return *contents;
+}
+
+std::string make_operator_token() {
+    std::array<unsigned char, operator_token_random_bytes> random{};
+    if (RAND_priv_bytes(random.data(), random.size()) != 1) {
+        throw std::runtime_error("the system has no random bytes to give");
+    }
+    constexpr std::string_view digits = "0123456789abcdef";
+    std::string token = "rgo_";
+    for (const unsigned char byte : random) {
+        token += {digits[byte / digits.size()], digits[byte % digits.size()]};
+    }
+    return token + '\n';
+}
+
+/// The key is a copy for the edges, so a read-only folder of mounted secrets is no reason to stop.
+void refresh_public_key(const fs::path& path, const std::string& pem) {
+    const auto present = read_file(path, max_state_file_bytes);
+    if (present && *present == pem) {
+        return;
+    }
+    try {
+        Draft(path, pem, public_mode).replace();
+    } catch (const std::system_error& error) {
+        write_log(LogLevel::warning, cannot_make(path, error).what());
+    }
+}
+
+}  // namespace
+
+std::string load_operator_token(const fs::path& state_dir) {
+    const fs::path path = state_dir / "operator-token";
+    std::string token = read_or_make_secret(path, make_operator_token);
+    token.erase(token.find_last_not_of(" \t\r\n") + 1);
+    if (token.size() < min_operator_token_bytes || printable(token) != token ||
+        token.find(' ') != std::string::npos) {
+        throw std::runtime_error(path.string() + " must hold one word of at least " +
+                                 std::to_string(min_operator_token_bytes) +
+                                 " characters; delete it to have a new token made");
+    }
+    return token;
+}
+
+SigningKey load_signing_key(const fs::path& state_dir) {
+    const fs::path path = state_dir / "signing-key";
+    const auto key = SigningKey::from_pem(
+        read_or_make_secret(path, [] { return SigningKey::generate().to_pem(); }));
+    if (!key) {
+        throw std::runtime_error(path.string() + ": " + key.problem().message);
+    }
+    refresh_public_key(state_dir / "public-key", key->public_key().to_pem());
+    return *key;
+}
+
+}  // namespace redirect_guard

@@ -1,0 +1,194 @@
+#include "sidecar/config/values.h"
+
+#include <arpa/inet.h>
+#include <curl/curl.h>
+
+#include <algorithm>
+#include <array>
+#include <charconv>
+#include <memory>
+#include <optional>
+#include <sstream>
+#include <utility>
+
+namespace redirect_guard {
+namespace {
+
+using namespace std::chrono_literals;
+
+constexpr Duration max_duration = 3650 * 24h;
+constexpr std::size_t max_resolvers = 8;
+/// What a DNS label's 63 bytes leave beside `_` and `-verification`.
+constexpr std::size_t max_record_label_bytes = 49;
+constexpr std::uint16_t dns_port = 53;
+
+Problem bad_value(std::string message) {
+    return {"invalid_value", std::move(message)};
+}
+
+template <typename Number>
+std::optional<Number> parse_number(std::string_view text) {
+    Number number{};
+    const auto [end, error] = std::from_chars(text.begin(), text.end(), number);
+    return error == std::errc{} && end == text.end() ? std::optional(number) : std::nullopt;
+}
+
+std::string without_brackets(std::string_view host) {
+    const bool bracketed = host.starts_with('[') && host.ends_with(']');
+    return std::string(bracketed ? host.substr(1, host.size() - 2) : host);
+}
+
+/// Empty if the URL is malformed or lacks the part. libcurl reads it, as it will when connecting.
+std::string url_part(const std::string& text, CURLUPart part) {
+    const std::unique_ptr<CURLU, decltype(&curl_url_cleanup)> url(curl_url(), curl_url_cleanup);
+    char* value = nullptr;
+    if (curl_url_set(url.get(), CURLUPART_URL, text.c_str(), CURLU_NON_SUPPORT_SCHEME) != 0 ||
+        curl_url_get(url.get(), part, &value, 0) != 0) {
+        return {};
+    }
+    const std::unique_ptr<char, decltype(&curl_free)> owned(value, curl_free);
+    return value;
+}
+
+Result<ResolverAddress> parse_resolver(const std::string& url) {
+    const std::string scheme = url_part(url, CURLUPART_SCHEME);
+    const std::string host = without_brackets(url_part(url, CURLUPART_HOST));
+    const auto port = parse_number<std::uint16_t>(url_part(url, CURLUPART_PORT));
+    if (scheme == "dns" && !host.empty()) {
+        return ResolverAddress{
+            ResolverAddress::Transport::dns, url, {host, port.value_or(dns_port)}};
+    }
+    if (scheme == "https" || (scheme == "http" && is_loopback(host))) {
+        return ResolverAddress{ResolverAddress::Transport::doh, url, {host, port.value_or(0)}};
+    }
+    return bad_value(scheme == "http"
+                         ? "http:// is for loopback hosts only; write https://"
+                         : "write each resolver as https://host/dns-query or dns://host:port");
+}
+
+}  // namespace
+
+bool is_loopback(const std::string& host) {
+    in_addr version4{};
+    in6_addr version6{};
+    if (inet_pton(AF_INET, host.c_str(), &version4) == 1) {
+        return ntohl(version4.s_addr) >> IN_CLASSA_NSHIFT == IN_LOOPBACKNET;
+    }
+    return host == "localhost" ||
+           (inet_pton(AF_INET6, host.c_str(), &version6) == 1 && IN6_IS_ADDR_LOOPBACK(&version6));
+}
+
+Result<std::string> parse_text(std::string_view text) {
+    if (printable(text) != text) {
+        return bad_value("it holds a control character or invalid UTF-8");
+    }
+    return std::string(text);
+}
+
+Result<std::filesystem::path> parse_path(std::string_view text) {
+    if (text.empty()) {
+        return bad_value("the path is empty");
+    }
+    return std::filesystem::path(text);
+}
+
+Result<std::filesystem::path> parse_optional_path(std::string_view text) {
+    return std::filesystem::path(text);
+}
+
+Result<unsigned> parse_count(std::string_view text) {
+    const unsigned count = parse_number<unsigned>(text).value_or(0);
+    if (count == 0) {
+        return bad_value("write a whole number, 1 or more");
+    }
+    return count;
+}
+
+Result<Duration> parse_duration(std::string_view text) {
+    constexpr std::array<std::pair<std::string_view, Duration>, 5> units{
+        {{"ms", 1ms}, {"s", 1s}, {"m", 1min}, {"h", 1h}, {"d", 24h}}};
+    const std::size_t digits = std::min(text.find_first_not_of("0123456789"), text.size());
+    const std::int64_t count = parse_number<std::int64_t>(text.substr(0, digits)).value_or(0);
+    for (const auto& [name, unit] : units) {
+        if (text.substr(digits) == name && count > 0 && count <= max_duration / unit) {
+            return count * unit;
+        }
+    }
+    return bad_value("write a duration from 1ms to 3650d, such as 500ms, 30s, 15m, 24h or 7d");
+}
+
+Result<Endpoint> parse_endpoint(std::string_view text) {
+    const std::size_t colon = text.rfind(':');
+    if (colon != std::string_view::npos && colon != 0) {
+        const std::string_view host = text.substr(0, colon);
+        const auto port = parse_number<std::uint16_t>(text.substr(colon + 1));
+        if (port && (host.starts_with('[') || host.find_first_of(":/ ") == std::string::npos)) {
+            return Endpoint{without_brackets(host), *port};
+        }
+    }
+    return bad_value("write host:port, such as 127.0.0.1:8081 or [::]:8081");
+}
+
+Result<LogLevel> parse_log_level(std::string_view text) {
+    constexpr std::array<std::string_view, 4> names{"debug", "info", "warning", "error"};
+    const auto* const found = std::ranges::find(names, text);
+    if (found == names.end()) {
+        return bad_value("write debug, info, warning or error");
+    }
+    return static_cast<LogLevel>(found - names.begin());
+}
+
+Result<std::string> parse_database(std::string_view text) {
+    if (text.empty() || (text.starts_with("sqlite:") && text != "sqlite:") ||
+        text.starts_with("postgresql://") || text.starts_with("postgres://")) {
+        return std::string(text);
+    }
+    return bad_value("write sqlite:PATH or postgresql://...");
+}
+
+Result<std::string> parse_record_label(std::string_view text) {
+    if (text.empty() || text.size() > max_record_label_bytes ||
+        text.find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789-") != std::string::npos) {
+        return bad_value("write 1 to " + std::to_string(max_record_label_bytes) +
+                         " lower-case letters, digits and hyphens");
+    }
+    return std::string(text);
+}
+
+Result<std::vector<ResolverAddress>> parse_resolvers(std::string_view text) {
+    std::string spaced(text);
+    std::ranges::replace(spaced, ',', ' ');
+    std::istringstream words(spaced);
+    std::vector<ResolverAddress> resolvers;
+    for (std::string url; words >> url;) {
+        auto resolver = parse_resolver(url);
+        if (!resolver) {
+            return resolver.problem();
+        }
+        if (std::ranges::count(resolvers, url, &ResolverAddress::url) != 0) {
+            return bad_value("a resolver is listed twice, and would count twice toward the quorum");
+        }
+        resolvers.push_back(std::move(*resolver));
+    }
+    if (resolvers.empty() || resolvers.size() > max_resolvers) {
+        return bad_value("list 1 to " + std::to_string(max_resolvers) + " resolvers");
+    }
+    return resolvers;
+}
+
+Result<std::string> parse_smtp(std::string_view text) {
+    const std::string scheme = url_part(std::string(text), CURLUPART_SCHEME);
+    if (text.empty() || scheme == "smtp" || scheme == "smtps") {
+        return std::string(text);
+    }
+    return bad_value("write smtp://host:port or smtps://host:port");
+}
+
+Result<std::string> parse_sender(std::string_view text) {
+    if (text.find('@') == std::string_view::npos) {
+        return bad_value("write an email address");
+    }
+    return parse_text(text);
+}
+
+}  // namespace redirect_guard

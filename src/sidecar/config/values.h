@@ -1,0 +1,32 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "sidecar/config/config.h"
+
+namespace redirect_guard {
+
+// Each reads one kind of setting. A problem's message never repeats what could be a password.
+
+Result<std::string> parse_text(std::string_view text);
+Result<std::filesystem::path> parse_path(std::string_view text);
+Result<std::filesystem::path> parse_optional_path(std::string_view text);
+/// 1 or more.
+Result<unsigned> parse_count(std::string_view text);
+/// A whole number above 0, and one of `ms`, `s`, `m`, `h` and `d`.
+Result<Duration> parse_duration(std::string_view text);
+Result<Endpoint> parse_endpoint(std::string_view text);
+Result<LogLevel> parse_log_level(std::string_view text);
+Result<std::string> parse_database(std::string_view text);
+Result<std::string> parse_record_label(std::string_view text);
+/// URLs, with commas or blanks between them.
+Result<std::vector<ResolverAddress>> parse_resolvers(std::string_view text);
+Result<std::string> parse_smtp(std::string_view text);
+Result<std::string> parse_sender(std::string_view text);
+
+[[nodiscard]] bool is_loopback(const std::string& host);
+
+}  // namespace redirect_guard
