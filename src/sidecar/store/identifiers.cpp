@@ -2,6 +2,7 @@
 
 #include <openssl/rand.h>
 
+#include <algorithm>
 #include <charconv>
 #include <chrono>
 #include <stdexcept>
@@ -39,18 +40,26 @@ std::string to_hexadecimal(std::string_view bytes) {
     return text;
 }
 
-std::optional<Digest> digest_from_hexadecimal(std::string_view text) {
-    Digest digest{};
-    if (text.size() != digest.size() * 2) {
-        return std::nullopt;
-    }
-    for (std::uint8_t& byte : digest) {
+std::optional<std::string> from_hexadecimal(std::string_view text) {
+    std::string bytes;
+    for (; text.size() >= 2; text.remove_prefix(2)) {
         const char* end = text.data() + 2;
+        std::uint8_t byte = 0;
         if (std::from_chars(text.data(), end, byte, 16).ptr != end) {
             return std::nullopt;
         }
-        text.remove_prefix(2);
+        bytes += static_cast<char>(byte);
     }
+    return text.empty() ? std::optional(bytes) : std::nullopt;
+}
+
+std::optional<Digest> digest_from_hexadecimal(std::string_view text) {
+    const std::optional<std::string> bytes = from_hexadecimal(text);
+    Digest digest{};
+    if (!bytes || bytes->size() != digest.size()) {
+        return std::nullopt;
+    }
+    std::ranges::copy(*bytes, digest.begin());
     return digest;
 }
 

@@ -17,7 +17,8 @@ namespace redirect_guard {
 [[nodiscard]] std::string random_hexadecimal(std::size_t bytes);
 
 [[nodiscard]] std::string to_hexadecimal(std::string_view bytes);
-/// Reads exactly 64 digits, in either case.
+/// Both take digits in either case.
+[[nodiscard]] std::optional<std::string> from_hexadecimal(std::string_view text);
 [[nodiscard]] std::optional<Digest> digest_from_hexadecimal(std::string_view text);
 
 }  // namespace redirect_guard

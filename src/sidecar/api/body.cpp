@@ -1,0 +1,80 @@
+#include "sidecar/api/body.h"
+
+#include <algorithm>
+
+#include "sidecar/api/limits.h"
+
+namespace redirect_guard {
+namespace {
+
+JsonObject read_fields(std::string_view text) {
+    if (text.empty()) {
+        return {};
+    }
+    Result<JsonObject> fields = parse_json_object(text);
+    if (!fields) {
+        throw Failure(ErrorCode::invalid_request_body, fields.problem(),
+                      "Send one JSON object, in UTF-8.");
+    }
+    return std::move(*fields);
+}
+
+Failure unknown_field(const std::string& name, std::initializer_list<std::string_view> known) {
+    std::string list;
+    for (const std::string_view field : known) {
+        list.append(list.empty() ? "" : ", ").append(field);
+    }
+    return {ErrorCode::invalid_request_body,
+            {"unknown_field", "This request has no field named " + name + "."},
+            "Its fields are: " + list + ".",
+            {{"field", name}}};
+}
+
+template <typename Value>
+std::optional<Value> field_of_type(const JsonObject& fields, std::string_view name,
+                                   const char* expectation) {
+    const auto field = fields.find(name);
+    if (field == fields.end() || std::holds_alternative<std::nullptr_t>(field->second)) {
+        return std::nullopt;
+    }
+    if (const Value* value = std::get_if<Value>(&field->second)) {
+        return *value;
+    }
+    throw invalid_field(name, {"wrong_type", expectation});
+}
+
+}  // namespace
+
+Failure invalid_field(std::string_view name, const Problem& problem) {
+    const std::string field(name);
+    return {ErrorCode::invalid_request_body,
+            {problem.reason, field + ": " + problem.message},
+            "Correct " + field + " and send the request again.",
+            {{"field", field}}};
+}
+
+Body::Body(std::string_view text, std::initializer_list<std::string_view> known_fields)
+    : fields_(read_fields(text)) {
+    for (const auto& [name, value] : fields_) {
+        if (std::ranges::find(known_fields, name) == known_fields.end()) {
+            throw unknown_field(name.substr(0, max_quoted_bytes), known_fields);
+        }
+    }
+}
+
+std::string Body::text(std::string_view name) const {
+    if (std::optional<std::string> value = optional_text(name)) {
+        return std::move(*value);
+    }
+    throw invalid_field(name, {"missing_field", "This field is required."});
+}
+
+std::optional<std::string> Body::optional_text(std::string_view name) const {
+    return field_of_type<std::string>(fields_, name, "It must be a string.");
+}
+
+std::optional<bool> Body::optional_flag(std::string_view name) const {
+    return field_of_type<bool>(fields_, name, "It must be true or false.");
+}
+
+}  // namespace redirect_guard

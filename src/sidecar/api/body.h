@@ -1,0 +1,47 @@
+#pragma once
+
+#include <initializer_list>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "sidecar/api/json.h"
+#include "sidecar/domains/failure.h"
+
+namespace redirect_guard {
+
+[[nodiscard]] Failure invalid_field(std::string_view name, const Problem& problem);
+
+/// A request's JSON object. No body counts as `{}`, and `null` as a field left out.
+/// Whatever is wrong throws a `Failure` that names the field.
+class Body {
+public:
+    Body(std::string_view text, std::initializer_list<std::string_view> known_fields);
+
+    [[nodiscard]] std::string text(std::string_view name) const;
+    [[nodiscard]] std::optional<std::string> optional_text(std::string_view name) const;
+    [[nodiscard]] std::optional<bool> optional_flag(std::string_view name) const;
+
+    template <typename Value>
+    using Parser = Result<Value> (*)(std::string_view);
+
+    template <typename Value>
+    [[nodiscard]] Value parsed(std::string_view name, Parser<Value> parse) const {
+        Result<Value> value = parse(text(name));
+        if (!value) {
+            throw invalid_field(name, value.problem());
+        }
+        return std::move(*value);
+    }
+
+    template <typename Value>
+    [[nodiscard]] std::optional<Value> optional_parsed(std::string_view name,
+                                                       Parser<Value> parse) const {
+        return optional_text(name) ? std::optional(parsed(name, parse)) : std::nullopt;
+    }
+
+private:
+    JsonObject fields_;
+};
+
+}  // namespace redirect_guard

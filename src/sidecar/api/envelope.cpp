@@ -1,0 +1,108 @@
+#include "sidecar/api/envelope.h"
+
+namespace redirect_guard {
+namespace {
+
+struct HttpError {
+    std::string_view code;
+    unsigned status;
+};
+
+HttpError http_error(ErrorCode code) {
+    switch (code) {
+        case ErrorCode::invalid_request_body:
+            return {"INVALID_REQUEST_BODY", 400};
+        case ErrorCode::invalid_parameter:
+            return {"INVALID_PARAMETER", 400};
+        case ErrorCode::unauthorized:
+            return {"UNAUTHORIZED", 401};
+        case ErrorCode::not_found:
+            return {"NOT_FOUND", 404};
+        case ErrorCode::method_not_allowed:
+            return {"METHOD_NOT_ALLOWED", 405};
+        case ErrorCode::organization_not_found:
+            return {"ORGANIZATION_NOT_FOUND", 404};
+        case ErrorCode::organization_exists:
+            return {"ORGANIZATION_EXISTS", 409};
+        case ErrorCode::key_not_found:
+            return {"KEY_NOT_FOUND", 404};
+        case ErrorCode::key_exists:
+            return {"KEY_EXISTS", 409};
+        case ErrorCode::apex_invalid:
+            return {"APEX_INVALID", 400};
+        case ErrorCode::apex_takeover_required:
+            return {"APEX_TAKEOVER_REQUIRED", 409};
+        case ErrorCode::challenge_not_found:
+            return {"CHALLENGE_NOT_FOUND", 404};
+        case ErrorCode::challenge_expired:
+            return {"CHALLENGE_EXPIRED", 400};
+        case ErrorCode::dns_not_propagated:
+            return {"DNS_NOT_PROPAGATED", 409};
+        case ErrorCode::dns_lookup_failed:
+            return {"DNS_LOOKUP_FAILED", 503};
+        case ErrorCode::domain_not_found:
+            return {"DOMAIN_NOT_FOUND", 404};
+        case ErrorCode::invalid_pattern:
+            return {"INVALID_PATTERN", 400};
+        case ErrorCode::pattern_not_found:
+            return {"PATTERN_NOT_FOUND", 404};
+        case ErrorCode::database_unavailable:
+            return {"DATABASE_UNAVAILABLE", 503};
+        case ErrorCode::not_ready:
+            return {"NOT_READY", 503};
+    }
+    return {"INTERNAL_ERROR", 500};
+}
+
+Response envelope(unsigned status, const Json& data, const Json& error) {
+    // Answers hold keys, and text that strangers published in DNS.
+    return {.status = status,
+            .body = Json::object({{"data", data}, {"error", error}}).text() + "\n",
+            .headers = {{"Cache-Control", "no-store"}, {"X-Content-Type-Options", "nosniff"}}};
+}
+
+Response error_response(HttpError error, std::string_view message, const Json& hint,
+                        const Json::Members& details) {
+    return envelope(error.status, nullptr,
+                    Json::object({{"code", error.code},
+                                  {"message", message},
+                                  {"hint", hint},
+                                  {"details", Json::object(details)}}));
+}
+
+}  // namespace
+
+Response ok(const Json& data) {
+    return envelope(200, data, nullptr);
+}
+
+Response created(const Json& data) {
+    return envelope(201, data, nullptr);
+}
+
+Response deleted(const Json& id) {
+    return ok(Json::object({{"id", id}, {"deleted", true}}));
+}
+
+Response render_failure(const Failure& failure) {
+    Json::Members details{{"reason", failure.reason}};
+    for (const Detail& detail : failure.details) {
+        details.emplace_back(
+            detail.name, std::visit([](const auto& value) { return Json(value); }, detail.value));
+    }
+    Response response =
+        error_response(http_error(failure.code), failure.what(), failure.hint, details);
+    if (failure.code == ErrorCode::unauthorized) {
+        response.headers.emplace_back("WWW-Authenticate", "Bearer");
+    }
+    return response;
+}
+
+Response render_refusal(const HttpRefusal& refusal) {
+    const char* hint = refusal.status >= 500 ? "Try again. The sidecar's log has the cause."
+                                             : "Correct the request and send it again.";
+    return error_response({refusal.code, refusal.status}, refusal.message, hint,
+                          {{"reason", refusal.reason}});
+}
+
+}  // namespace redirect_guard

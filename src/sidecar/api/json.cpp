@@ -1,0 +1,127 @@
+#include "sidecar/api/json.h"
+
+#include <array>
+#include <ctime>
+#include <nlohmann/json.hpp>
+
+#include "sidecar/api/limits.h"
+
+namespace redirect_guard {
+namespace {
+
+/// Keeps the root's members as they stream past, and stops at the first problem.
+class ObjectReader final : public nlohmann::json_sax<nlohmann::json> {
+public:
+    bool null() override { return value(nullptr); }
+    bool boolean(bool flag) override { return value(flag); }
+    bool string(string_t& text) override { return value(std::move(text)); }
+    bool number_integer(number_integer_t) override { return value(OtherJsonValue{}); }
+    bool number_unsigned(number_unsigned_t) override { return value(OtherJsonValue{}); }
+    bool number_float(number_float_t, const string_t&) override { return value(OtherJsonValue{}); }
+    bool binary(binary_t&) override { return value(OtherJsonValue{}); }
+
+    bool start_object(std::size_t) override {
+        return (depth_ == 0 || value(OtherJsonValue{})) && descend();
+    }
+    bool start_array(std::size_t) override { return value(OtherJsonValue{}) && descend(); }
+    bool end_object() override { return ascend(); }
+    bool end_array() override { return ascend(); }
+
+    bool key(string_t& name) override {
+        if (depth_ > 1) {
+            return true;
+        }
+        if (members_.contains(name)) {
+            return refuse("duplicate_field",
+                          "The field " + name.substr(0, max_quoted_bytes) + " is given twice.");
+        }
+        name_ = std::move(name);
+        return true;
+    }
+
+    /// The library's own message is left out, since it would repeat the body, keys and all.
+    bool parse_error(std::size_t position, const std::string&,
+                     const nlohmann::json::exception&) override {
+        return refuse("malformed_json",
+                      "The body is not valid JSON, at byte " + std::to_string(position) + ".");
+    }
+
+    Result<JsonObject> result() && {
+        if (problem_) {
+            return *problem_;
+        }
+        return std::move(members_);
+    }
+
+private:
+    bool value(JsonValue value) {
+        if (depth_ == 0) {
+            return refuse("json_root_not_object", "The body must be a JSON object.");
+        }
+        if (depth_ == 1) {
+            members_.emplace(name_, std::move(value));
+        }
+        return ++values_ <= max_body_values ||
+               refuse("too_many_values",
+                      "The body has over " + std::to_string(max_body_values) + " values.");
+    }
+
+    bool descend() {
+        return ++depth_ <= max_body_depth ||
+               refuse("json_too_deep",
+                      "The body nests over " + std::to_string(max_body_depth) + " levels deep.");
+    }
+
+    bool ascend() {
+        --depth_;
+        return true;
+    }
+
+    bool refuse(std::string reason, std::string message) {
+        problem_ = {std::move(reason), std::move(message)};
+        return false;
+    }
+
+    JsonObject members_;
+    std::string name_;
+    int depth_ = 0;
+    std::size_t values_ = 0;
+    std::optional<Problem> problem_;
+};
+
+}  // namespace
+
+Json::Json(std::string_view text)
+    : text_(nlohmann::json(text).dump(-1, ' ', false, nlohmann::json::error_handler_t::replace)) {}
+
+Json::Json(Time time) {
+    const std::time_t seconds =
+        std::chrono::floor<std::chrono::seconds>(time).time_since_epoch().count();
+    std::tm parts{};
+    gmtime_r(&seconds, &parts);
+    std::array<char, 40> buffer{};
+    text_.assign(buffer.data(), std::strftime(buffer.data(), buffer.size(), "\"%FT%TZ\"", &parts));
+}
+
+Json Json::object(const Members& members) {
+    Json object(nullptr);
+    object.text_ = "{";
+    for (const auto& [name, value] : members) {
+        object.text_.append(object.text_.size() > 1 ? "," : "");
+        object.text_.append(Json(name).text_).append(":").append(value.text_);
+    }
+    object.text_ += '}';
+    return object;
+}
+
+Result<JsonObject> parse_json_object(std::string_view text) {
+    // The library would take a NUL for the end, and overlook what follows.
+    if (text.find('\0') != std::string_view::npos) {
+        return Problem{"malformed_json", "The body holds a NUL byte. Send JSON in UTF-8."};
+    }
+    ObjectReader reader;
+    nlohmann::json::sax_parse(text, &reader);
+    return std::move(reader).result();
+}
+
+}  // namespace redirect_guard

@@ -1,0 +1,15 @@
+#pragma once
+
+#include <cstddef>
+
+namespace redirect_guard {
+
+inline constexpr int max_body_depth = 16;
+inline constexpr std::size_t max_body_values = 10'000;
+/// How much of a caller's own text an error repeats.
+inline constexpr std::size_t max_quoted_bytes = 200;
+
+inline constexpr std::size_t default_page_size = 100;
+inline constexpr std::size_t max_page_size = 1000;
+
+}  // namespace redirect_guard

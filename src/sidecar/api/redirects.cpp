@@ -1,0 +1,79 @@
+#include "sidecar/api/body.h"
+#include "sidecar/api/envelope.h"
+#include "sidecar/api/handlers.h"
+#include "sidecar/api/paging.h"
+#include "sidecar/domains/patterns.h"
+#include "sidecar/domains/redirect_checks.h"
+
+namespace redirect_guard::handlers {
+namespace {
+
+Json null_if_empty(std::string_view text) {
+    return text.empty() ? Json(nullptr) : Json(text);
+}
+
+Json render_pattern(const RegisteredPattern& registered) {
+    return Json::object({{"id", registered.id},
+                         {"domain_id", registered.domain},
+                         {"pattern", registered.text.pattern},
+                         {"match", to_string(registered.text.match)},
+                         {"subdomain_regex", null_if_empty(registered.text.subdomain_regex)},
+                         {"path_regex", null_if_empty(registered.text.path_regex)},
+                         {"created_at", registered.created_at}});
+}
+
+Json render_check(const RedirectCheck& check) {
+    const ReasonText& text = describe(check.reason);
+    const bool permitted = !is_refusal(check.reason);
+    const Json pattern = check.pattern ? render_pattern(*check.pattern) : Json(nullptr);
+    return Json::object({{"permitted", permitted},
+                         {"code", null_if_empty(text.code)},
+                         {"reason", text.name},
+                         {"message", null_if_empty(text.message)},
+                         {"hint", null_if_empty(text.hint)},
+                         {"domain_id", check.domain ? Json(check.domain->id) : Json(nullptr)},
+                         {"matching_pattern", permitted ? pattern : Json(nullptr)},
+                         {"nearest_pattern", permitted ? Json(nullptr) : pattern}});
+}
+
+Result<Match> parse_match(std::string_view text) {
+    for (const Match match : {Match::prefix, Match::exact}) {
+        if (text == to_string(match)) {
+            return match;
+        }
+    }
+    return Problem{"unknown_match", "It must be prefix or exact."};
+}
+
+}  // namespace
+
+Response post_pattern(const Call& call) {
+    const Body body(call.request.body, {"pattern", "match", "subdomain_regex", "path_regex"});
+    const PatternText text{
+        .pattern = body.text("pattern"),
+        .match = body.optional_parsed("match", parse_match).value_or(Match::prefix),
+        .subdomain_regex = body.optional_text("subdomain_regex").value_or(""),
+        .path_regex = body.optional_text("path_regex").value_or("")};
+    return created(render_pattern(register_pattern(call.context, text)));
+}
+
+Response get_patterns(const Call& call) {
+    const auto page = list_patterns(call.context, requested_page(call.request));
+    return ok(render_page("redirect_uris", page, render_pattern));
+}
+
+Response delete_pattern(const Call& call) {
+    return deleted(remove_pattern(call.context, call.id<PatternId>()).id);
+}
+
+Response post_redirect_check(const Call& call) {
+    const Body body(call.request.body, {"redirect_url", "loopback"});
+    const std::string url = body.text("redirect_url");
+    const Loopback loopback{body.optional_flag("loopback").value_or(false)};
+    const Services& services = call.context.services;
+    Judge judge;
+    return ok(render_check(check_redirect(services.store.read(), services.suffixes, judge,
+                                          call.context.caller.organization, url, loopback)));
+}
+
+}  // namespace redirect_guard::handlers

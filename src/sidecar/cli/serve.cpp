@@ -1,0 +1,110 @@
+#include "sidecar/cli/serve.h"
+
+#include <csignal>
+
+#include "redirect_guard/publisher.h"
+#include "sidecar/api/api.h"
+#include "sidecar/api/envelope.h"
+#include "sidecar/config/state.h"
+#include "sidecar/dns/network_resolver.h"
+#include "sidecar/domains/redirect_checks.h"
+#include "sidecar/http/server.h"
+#include "sidecar/log/log.h"
+#include "sidecar/store/snapshots.h"
+#include "sidecar/suffixes/suffix_file.h"
+
+namespace redirect_guard {
+namespace {
+
+/// Made before any thread, so that all inherit its mask and only `wait` sees the signals.
+class StopSignals {
+public:
+    StopSignals() {
+        sigemptyset(&signals_);
+        sigaddset(&signals_, SIGINT);
+        sigaddset(&signals_, SIGTERM);
+        pthread_sigmask(SIG_BLOCK, &signals_, nullptr);
+    }
+
+    /// Afterwards, a second signal ends the process at once.
+    int wait() {
+        int signal = 0;
+        sigwait(&signals_, &signal);
+        pthread_sigmask(SIG_UNBLOCK, &signals_, nullptr);
+        return signal;
+    }
+
+private:
+    sigset_t signals_{};
+};
+
+Time system_time() {
+    return std::chrono::floor<Time::duration>(std::chrono::system_clock::now());
+}
+
+Policy policy_of(const Config& config) {
+    return {.label = config.dns.label,
+            .quorum = config.dns.quorum,
+            .challenge_lifetime = config.dns.challenge_lifetime,
+            .recheck_interval = config.recheck.interval};
+}
+
+void log_from_publisher(Severity severity, const std::string& message) {
+    const LogLevel trouble = severity == Severity::error ? LogLevel::error : LogLevel::warning;
+    write_log(severity == Severity::info ? LogLevel::info : trouble, message);
+}
+
+void answer_until_stopped(const Endpoint& listen, const Api& api, StopSignals& stop_signals) {
+    const HttpServer server(
+        listen.host, listen.port, [&api](const Request& request) { return api.handle(request); },
+        render_refusal);
+    write_log(
+        LogLevel::info, "listening",
+        {{"host", listen.host}, {"port", server.port()}, {"version", REDIRECT_GUARD_VERSION}});
+    const int signal = stop_signals.wait();
+    write_log(LogLevel::info, "stopping", {{"signal", signal == SIGINT ? "SIGINT" : "SIGTERM"}});
+}
+
+/// A revocation answered just before the stop should not have to wait for the next start.
+void publish_last_changes(const Config& config, const SigningKey& key, SnapshotSource& snapshots,
+                          const Publisher::Status& status) {
+    try {
+        if (status.error.empty() && status.published != snapshots.version()) {
+            Publisher(config.redis, key, snapshots, log_from_publisher).publish_once();
+        }
+    } catch (const std::exception& error) {
+        write_log(LogLevel::warning, "the last changes will be published at the next start",
+                  {{"cause", error.what()}});
+    }
+}
+
+}  // namespace
+
+void serve(const Config& config) {
+    StopSignals stop_signals;
+    std::signal(SIGPIPE, SIG_IGN);
+
+    const std::string operator_token = load_operator_token(config.state_dir);
+    const SigningKey signing_key = load_signing_key(config.state_dir);
+    const auto suffixes = load_suffix_list(config.public_suffix_list);
+    const auto resolver = make_resolver(config.dns);
+    Store store(config.database);
+    note_suffix_list(store, suffixes->digest());
+    const Services services{store, *resolver, *suffixes, system_time, policy_of(config)};
+
+    StoredSnapshots snapshots(store, boundaries_in(*suffixes));
+    std::optional<Publisher> publisher(std::in_place, config.redis, signing_key, snapshots,
+                                       log_from_publisher);
+    store.on_new_version([&publisher] { publisher->wake(); });
+    publisher->start();
+
+    const Api api(services, operator_token, [&publisher] { return publisher->status(); });
+    answer_until_stopped(config.listen, api, stop_signals);
+
+    const Publisher::Status status = publisher->status();
+    publisher.reset();
+    store.on_new_version({});
+    publish_last_changes(config, signing_key, snapshots, status);
+}
+
+}  // namespace redirect_guard

@@ -1,0 +1,202 @@
+#include "sidecar/domains/challenges.h"
+
+#include "sidecar/domains/apex.h"
+#include "sidecar/domains/failure.h"
+#include "sidecar/domains/holdings.h"
+#include "sidecar/domains/limits.h"
+#include "sidecar/domains/organizations.h"
+#include "sidecar/store/identifiers.h"
+
+namespace redirect_guard {
+namespace {
+
+ChallengeStatus status_at(const Challenge& challenge, Time now) {
+    if (challenge.state != ChallengeState::pending) {
+        return ChallengeStatus::verified;
+    }
+    return now < challenge.expires_at ? ChallengeStatus::pending : ChallengeStatus::expired;
+}
+
+ChallengeReport report_on(const Transaction& transaction, const Services& services,
+                          const Challenge& challenge) {
+    return {.challenge = challenge,
+            .status = status_at(challenge, services.now()),
+            .record = ProofRecord(services.policy.label, challenge.name, challenge.token),
+            .conflict = rival_holder(transaction, challenge.organization, challenge.name)};
+}
+
+ChallengeReport read_report(const Transaction& transaction, const Context& context,
+                            const ChallengeId& id) {
+    if (const auto challenge = find_challenge(transaction, context.caller.organization, id)) {
+        return report_on(transaction, context.services, *challenge);
+    }
+    throw Failure(ErrorCode::challenge_not_found,
+                  {"unknown_challenge", "The organization has no challenge with this ID."},
+                  "Start a challenge, and use its challenge_id.");
+}
+
+Page<ChallengeReport> read_reports(const Transaction& transaction, const Context& context,
+                                   const PageRequest& page) {
+    auto pending = select_pending_challenges(transaction, context.caller.organization, page);
+    Page<ChallengeReport> reports{{}, std::move(pending.next)};
+    for (const Challenge& challenge : pending.records) {
+        reports.records.push_back(report_on(transaction, context.services, challenge));
+    }
+    return reports;
+}
+
+void require_usable(const ChallengeReport& report) {
+    if (report.challenge.state == ChallengeState::used) {
+        throw Failure(ErrorCode::challenge_not_found,
+                      {"challenge_used", "This challenge has been verified already."},
+                      "GET /v1/auth/orgs/domains shows the domain.");
+    }
+    if (report.status == ChallengeStatus::expired) {
+        throw Failure(ErrorCode::challenge_expired,
+                      {"challenge_expired", "This challenge has expired."},
+                      "Start a new challenge, and publish its value.");
+    }
+}
+
+void require_no_conflict(const ChallengeReport& report) {
+    if (report.conflict) {
+        throw Failure(ErrorCode::apex_takeover_required,
+                      {"held_by_another_organization",
+                       "Another organization holds " + report.challenge.name.text() + "."},
+                      "That organization must remove the domain first.",
+                      {{"conflictingOrganizationName", report.conflict->name}});
+    }
+}
+
+void require_found(const Proof& proof, const ProofRecord& record) {
+    const std::string reason(proof.reason);
+    const Detail name{"record_name", record.name};
+    if (proof.outcome == ProofOutcome::missing) {
+        throw Failure(ErrorCode::dns_not_propagated,
+                      {reason, "The expected TXT record is not at " + record.name + "."},
+                      proof.hint, {name, {"expected", record.value}, {"found", proof.found}});
+    }
+    if (proof.outcome != ProofOutcome::found) {
+        throw Failure(ErrorCode::dns_lookup_failed,
+                      {reason, "DNS gave no usable answer for " + record.name + "."}, proof.hint,
+                      {name});
+    }
+}
+
+Proof look_for(const ProofRecord& record, const Services& services) {
+    return diagnose_proof(services.resolver, record, services.policy.quorum);
+}
+
+/// Grants the domain, unless a poll has, and moves the challenge on to `state`.
+void complete(WriteTransaction& transaction, const Context& context, Challenge& challenge,
+              ChallengeState state) {
+    if (challenge.state == ChallengeState::pending) {
+        challenge.domain = grant_domain(transaction, context, challenge).id;
+    }
+    challenge.state = state;
+    save_challenge(transaction, challenge);
+}
+
+}  // namespace
+
+ChallengeReport start_challenge(const Context& context, std::string_view entry) {
+    const Services& services = context.services;
+    const Result<DomainName> name = reduce_to_apex(entry, services.suffixes);
+    if (!name) {
+        throw Failure(ErrorCode::apex_invalid, name.problem(),
+                      "Enter a domain that you have registered, such as example.com.",
+                      {{"field", "apex_domain"}});
+    }
+    WriteTransaction transaction = services.store.write();
+    const Organization organization = require_organization(transaction, context.caller);
+    const Time now = services.now();
+    std::optional<Challenge> challenge = find_challenge(transaction, organization.id, *name);
+    if (!challenge || status_at(*challenge, now) != ChallengeStatus::pending) {
+        challenge = {.id = ChallengeId(new_identifier("chl_")),
+                     .organization = organization.id,
+                     .name = *name,
+                     .token = ChallengeToken(random_hexadecimal(challenge_token_random_bytes)),
+                     .created_at = now,
+                     .expires_at = now + services.policy.challenge_lifetime};
+        save_challenge(transaction, *challenge);
+    }
+    ChallengeReport report = report_on(transaction, services, *challenge);
+    transaction.commit();
+    return report;
+}
+
+Domain verify_challenge(const Context& context, const ChallengeId& id, bool acknowledge_takeover) {
+    const Services& services = context.services;
+    const ChallengeReport before = read_report(services.store.read(), context, id);
+    require_usable(before);
+    if (!acknowledge_takeover) {
+        require_no_conflict(before);
+    }
+    if (before.status == ChallengeStatus::pending) {
+        require_found(look_for(before.record, services), before.record);
+    }
+
+    // The look-up may have taken seconds, so nothing read before it is relied on.
+    WriteTransaction transaction = services.store.write();
+    ChallengeReport report = read_report(transaction, context, id);
+    require_usable(report);
+    require_no_conflict(report);
+    complete(transaction, context, report.challenge, ChallengeState::used);
+    Domain domain =
+        find_domain(transaction, context.caller.organization, report.challenge.name).value();
+    transaction.commit();
+    return domain;
+}
+
+ChallengeReport poll_challenge(const Context& context, const ChallengeId& id) {
+    const Services& services = context.services;
+    ChallengeReport before = read_report(services.store.read(), context, id);
+    if (before.status != ChallengeStatus::pending) {
+        return before;
+    }
+    before.proof = look_for(before.record, services);
+    if (before.proof->outcome != ProofOutcome::found) {
+        return before;
+    }
+
+    WriteTransaction transaction = services.store.write();
+    ChallengeReport report = read_report(transaction, context, id);
+    report.proof = before.proof;
+    if (report.status == ChallengeStatus::pending && !report.conflict) {
+        complete(transaction, context, report.challenge, ChallengeState::found_by_poll);
+        transaction.commit();
+        report.status = ChallengeStatus::verified;
+    }
+    return report;
+}
+
+Challenge cancel_challenge(const Context& context, const ChallengeId& id) {
+    WriteTransaction transaction = context.services.store.write();
+    Challenge challenge = read_report(transaction, context, id).challenge;
+    delete_challenge(transaction, id);
+    transaction.commit();
+    return challenge;
+}
+
+Claims list_claims(const Context& context, const PageRequest& page) {
+    const Transaction transaction = context.services.store.read();
+    Page<Domain> domains = select_domains(transaction, context.caller.organization, page);
+    Page<ChallengeReport> challenges = read_reports(transaction, context, page);
+
+    // One cursor serves both lists, so both stop where the first of them ran out of room.
+    std::optional<std::string> last = domains.next;
+    if (challenges.next && (!last || *challenges.next < *last)) {
+        last = challenges.next;
+    }
+    const auto is_beyond = [&](const DomainName& name) { return last && name.text() > *last; };
+    std::erase_if(domains.records, [&](const Domain& domain) { return is_beyond(domain.name); });
+    std::erase_if(challenges.records,
+                  [&](const ChallengeReport& report) { return is_beyond(report.challenge.name); });
+    return {std::move(domains.records), std::move(challenges.records), last};
+}
+
+Page<ChallengeReport> list_challenges(const Context& context, const PageRequest& page) {
+    return read_reports(context.services.store.read(), context, page);
+}
+
+}  // namespace redirect_guard

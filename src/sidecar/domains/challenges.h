@@ -1,0 +1,51 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "sidecar/domains/context.h"
+#include "sidecar/domains/proof.h"
+#include "sidecar/store/challenges.h"
+#include "sidecar/store/organizations.h"
+
+namespace redirect_guard {
+
+enum class ChallengeStatus : std::uint8_t { pending, verified, expired };
+
+/// A challenge, as its owner sees it.
+struct ChallengeReport {
+    Challenge challenge;
+    ChallengeStatus status;
+    ProofRecord record;
+    /// The other organization that holds the name.
+    std::optional<Organization> conflict;
+    /// What DNS said, if it was asked.
+    std::optional<Proof> proof{};
+};
+
+/// Starts a challenge for the registrable domain of `entry`, or returns the pending one.
+ChallengeReport start_challenge(const Context& context, std::string_view entry);
+
+/// Looks for the record. Only success uses the challenge up.
+Domain verify_challenge(const Context& context, const ChallengeId& id, bool acknowledge_takeover);
+
+/// Looks for the record too, but reports a miss or a conflict instead of failing.
+ChallengeReport poll_challenge(const Context& context, const ChallengeId& id);
+
+Challenge cancel_challenge(const Context& context, const ChallengeId& id);
+
+/// The domains and the unfinished challenges of one stretch of the alphabet.
+struct Claims {
+    std::vector<Domain> domains;
+    std::vector<ChallengeReport> challenges;
+    std::optional<std::string> next;
+};
+
+[[nodiscard]] Claims list_claims(const Context& context, const PageRequest& page);
+[[nodiscard]] Page<ChallengeReport> list_challenges(const Context& context,
+                                                    const PageRequest& page);
+
+}  // namespace redirect_guard

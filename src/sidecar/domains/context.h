@@ -1,0 +1,44 @@
+#pragma once
+
+#include <chrono>
+#include <functional>
+#include <string>
+
+#include "redirect_guard/names.h"
+#include "sidecar/domains/resolver.h"
+#include "sidecar/domains/suffix_list.h"
+#include "sidecar/store/store.h"
+
+namespace redirect_guard {
+
+/// What the operator has chosen.
+struct Policy {
+    std::string label;
+    unsigned quorum = 1;
+    std::chrono::milliseconds challenge_lifetime{};
+    std::chrono::milliseconds recheck_interval{};
+};
+
+/// All that an operation may know of the world.
+struct Services {
+    Store& store;
+    Resolver& resolver;
+    const SuffixList& suffixes;
+    std::function<Time()> now;
+    Policy policy;
+};
+
+struct Caller {
+    /// Who is acting.
+    std::string actor;
+    /// Whose records the operation may see; no other's are ever found.
+    OrganizationId organization;
+};
+
+/// Every operation takes one, and throws `Failure` or `DatabaseError` with nothing changed.
+struct Context {
+    const Services& services;
+    Caller caller;
+};
+
+}  // namespace redirect_guard

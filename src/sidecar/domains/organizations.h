@@ -1,0 +1,34 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "sidecar/domains/context.h"
+#include "sidecar/store/keys.h"
+#include "sidecar/store/organizations.h"
+
+namespace redirect_guard {
+
+/// The caller's organization, which may have been removed since the request began.
+Organization require_organization(const Transaction& transaction, const Caller& caller);
+
+/// An ID is made if none is given.
+Organization create_organization(const Context& context, const std::optional<OrganizationId>& id,
+                                 const std::string& name);
+[[nodiscard]] Page<Organization> list_organizations(const Context& context,
+                                                    const PageRequest& page);
+Organization get_organization(const Context& context);
+Organization remove_organization(const Context& context);
+
+struct IssuedKey {
+    ApiKey record;
+    /// The key itself, if it was made here. It cannot be had again.
+    std::optional<std::string> secret;
+};
+
+/// Registers the key that has this digest, or makes a new key if there is none.
+IssuedKey create_key(const Context& context, const std::optional<std::string>& digest);
+[[nodiscard]] Page<ApiKey> list_keys(const Context& context, const PageRequest& page);
+ApiKey revoke_key(const Context& context, const KeyId& id);
+
+}  // namespace redirect_guard

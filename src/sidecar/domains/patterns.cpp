@@ -1,0 +1,94 @@
+#include "sidecar/domains/patterns.h"
+
+#include <algorithm>
+
+#include "sidecar/domains/failure.h"
+#include "sidecar/domains/input.h"
+#include "sidecar/domains/redirect_checks.h"
+
+namespace redirect_guard {
+namespace {
+
+Domain require_domain_for(const Transaction& transaction, const Context& context,
+                          const Pattern& pattern) {
+    const auto domain =
+        find_covering_domain(transaction, context.caller.organization, pattern.host);
+    if (!domain || !covers(domain->name, pattern, context.services.suffixes)) {
+        throw Failure(ErrorCode::domain_not_found,
+                      {"domain_not_verified",
+                       "No active domain of the organization covers " + pattern.host + "."},
+                      "Verify the domain first, then register its patterns.");
+    }
+    return *domain;
+}
+
+Failure no_room(std::string reason, std::string message) {
+    return {ErrorCode::invalid_pattern,
+            {std::move(reason), std::move(message)},
+            "Delete a pattern that the domain no longer needs."};
+}
+
+/// One domain that a snapshot cannot hold would stop every other from being published.
+void require_publishable(const Transaction& transaction, const Domain& domain,
+                         const SuffixList& suffixes) {
+    if (count_regex_patterns(transaction, domain.id) > max_regex_patterns_per_domain) {
+        throw no_room("too_many_regexes", "A domain may have at most " +
+                                              std::to_string(max_regex_patterns_per_domain) +
+                                              " patterns with a regex.");
+    }
+    try {
+        TableBuilder().add_domain(
+            entry_of(domain, select_patterns_of(transaction, domain.id), boundaries_in(suffixes)));
+    } catch (const std::invalid_argument& error) {
+        throw no_room("too_large", std::string("The pattern does not fit: ") + error.what());
+    }
+}
+
+}  // namespace
+
+bool covers(const DomainName& domain, const Pattern& pattern, const SuffixList& suffixes) {
+    if (pattern.host == domain.text() && !pattern.wildcard) {
+        return true;
+    }
+    return is_within(pattern.host, domain.text()) &&
+           std::ranges::none_of(suffixes.boundaries(domain), [&](const DomainName& boundary) {
+               return is_within(pattern.host, boundary.text());
+           });
+}
+
+RegisteredPattern register_pattern(const Context& context, const PatternText& text) {
+    const Result<Pattern> pattern = parse_whole_pattern(text);
+    if (!pattern) {
+        throw Failure(ErrorCode::invalid_pattern, pattern.problem(),
+                      "A pattern is https://[subdomain.]domain[:port][/path].");
+    }
+    WriteTransaction transaction = context.services.store.write();
+    const Domain domain = require_domain_for(transaction, context, *pattern);
+    if (std::optional<RegisteredPattern> known = find_pattern(transaction, domain.id, *pattern)) {
+        return *known;
+    }
+    RegisteredPattern registered =
+        insert_pattern(transaction, domain, *pattern, context.services.now());
+    require_publishable(transaction, domain, context.services.suffixes);
+    transaction.commit();
+    return registered;
+}
+
+Page<RegisteredPattern> list_patterns(const Context& context, const PageRequest& page) {
+    return select_patterns(context.services.store.read(), context.caller.organization, page);
+}
+
+RegisteredPattern remove_pattern(const Context& context, const PatternId& id) {
+    WriteTransaction transaction = context.services.store.write();
+    const auto pattern = find_pattern(transaction, context.caller.organization, id);
+    if (!pattern) {
+        throw Failure(ErrorCode::pattern_not_found,
+                      {"unknown_pattern", "The organization has no pattern with this ID."},
+                      "Use an id from GET /v1/auth/orgs/redirect-uris.");
+    }
+    delete_pattern(transaction, *pattern);
+    transaction.commit();
+    return *pattern;
+}
+
+}  // namespace redirect_guard

@@ -1,0 +1,18 @@
+#pragma once
+
+#include "sidecar/domains/context.h"
+#include "sidecar/store/patterns.h"
+
+namespace redirect_guard {
+
+/// Whether the pattern's hosts lie within the domain, and short of any public suffix beneath it.
+[[nodiscard]] bool covers(const DomainName& domain, const Pattern& pattern,
+                          const SuffixList& suffixes);
+
+/// Registering a pattern again returns the first registration.
+RegisteredPattern register_pattern(const Context& context, const PatternText& text);
+[[nodiscard]] Page<RegisteredPattern> list_patterns(const Context& context,
+                                                    const PageRequest& page);
+RegisteredPattern remove_pattern(const Context& context, const PatternId& id);
+
+}  // namespace redirect_guard
