@@ -1,6 +1,7 @@
 #include "sidecar/api/authentication.h"
 
 #include <openssl/crypto.h>
+#include <openssl/evp.h>
 #include <strings.h>
 
 #include <algorithm>
@@ -18,15 +19,37 @@ Failure unauthorized(const char* reason, const char* message) {
             "Send Authorization: Bearer TOKEN. The operator's is in state_dir, as operator-token."};
 }
 
-std::string_view presented_token(const Request& request) {
-    constexpr std::string_view scheme = "Bearer ";
-    std::string_view value = request.header("authorization").value_or("");
-    if (value.size() <= scheme.size() ||
-        strncasecmp(value.data(), scheme.data(), scheme.size()) != 0) {
-        throw unauthorized("missing_token", "The request has no bearer token.");
+/// What follows `scheme`, which ends in a space and may be written in any case.
+std::optional<std::string_view> credentials(std::string_view header, std::string_view scheme) {
+    if (header.size() <= scheme.size() ||
+        strncasecmp(header.data(), scheme.data(), scheme.size()) != 0) {
+        return std::nullopt;
     }
-    value.remove_prefix(std::min(value.find_first_not_of(' ', scheme.size()), value.size()));
-    return value;
+    return header.substr(std::min(header.find_first_not_of(' ', scheme.size()), header.size()));
+}
+
+/// RFC 7617: `user:password` in Base64. Empty if it is malformed.
+std::string password_in(std::string_view encoded) {
+    std::string pair(encoded.size(), '\0');
+    const int size = EVP_DecodeBlock(reinterpret_cast<unsigned char*>(pair.data()),
+                                     reinterpret_cast<const unsigned char*>(encoded.data()),
+                                     static_cast<int>(encoded.size()));
+    // OpenSSL counts each `=` of the padding as a byte.
+    const auto padding = static_cast<int>(std::ranges::count(encoded, '='));
+    pair.resize(static_cast<std::size_t>(std::max(size - padding, 0)));
+    const std::size_t colon = pair.find(':');
+    return colon == std::string::npos ? "" : pair.substr(colon + 1);
+}
+
+std::string presented_token(const Request& request) {
+    const std::string_view header = request.header("authorization").value_or("");
+    if (const auto token = credentials(header, "Bearer ")) {
+        return std::string(*token);
+    }
+    if (const auto encoded = credentials(header, "Basic ")) {
+        return password_in(*encoded);
+    }
+    throw unauthorized("missing_token", "The request has no token.");
 }
 
 Failure bad_organization_header(const Problem& problem) {
