@@ -16,11 +16,12 @@ add_folder(store store PUBLIC verdict Threads::Threads PRIVATE OpenSSL::Crypto S
 add_folder(domains domains PUBLIC store)
 add_folder(dns dns PUBLIC config domains PRIVATE CURL::libcurl PkgConfig::ldns)
 add_folder(suffixes suffixes PUBLIC domains PRIVATE config PkgConfig::idn2 PkgConfig::psl)
+add_folder(import import PUBLIC domains PRIVATE csv log simdjson::simdjson)
 add_folder(api api PUBLIC domains http PRIVATE log nlohmann_json::nlohmann_json OpenSSL::Crypto)
 
 add_library(sidecar INTERFACE)
 target_include_directories(sidecar INTERFACE ${PROJECT_SOURCE_DIR}/src)
-target_link_libraries(sidecar INTERFACE api config dns domains http log store suffixes)
+target_link_libraries(sidecar INTERFACE api config dns domains http import log store suffixes)
 
 file(GLOB commands CONFIGURE_DEPENDS cli/*.cpp)
 add_executable(redirect-guard ${commands})

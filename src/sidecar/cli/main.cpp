@@ -4,6 +4,8 @@
 #include <stdexcept>
 #include <string>
 
+#include "sidecar/cli/check.h"
+#include "sidecar/cli/import.h"
 #include "sidecar/cli/serve.h"
 #include "sidecar/config/config.h"
 #include "sidecar/log/log.h"
@@ -27,6 +29,8 @@ public:
                         serve(config);
                         return 0;
                     });
+        add_import();
+        add_check();
     }
 
     int run(int count, char** arguments) {
@@ -56,9 +60,29 @@ private:
         return parser;
     }
 
+    void add_import() {
+        CLI::App& parser =
+            add_command("import", "Add domains and patterns from a file: all of it, or nothing",
+                        [this](const Config& config) { return run_import(config, import_); });
+        parser.add_option("FILE", import_.file, "CSV or JSON Lines; - is standard input")
+            ->required();
+        parser.add_flag("--dry-run", import_.dry_run, "Check the file, and change nothing");
+    }
+
+    void add_check() {
+        CLI::App& parser =
+            add_command("check", "Judge URLs as the edge would; exit with 1 if any is refused",
+                        [this](const Config& config) { return run_check(config, check_); });
+        parser.add_option("--org", check_.organization, "The organization's ID")->required();
+        parser.add_flag("--loopback", check_.loopback, "As with redirect_guard_loopback on");
+        parser.add_option("URL", check_.urls, "- reads lines from standard input")->required();
+    }
+
     CLI::App app_{"Proves domains by DNS, and tells NGINX where redirects may go.",
                   "redirect-guard"};
     std::string config_file_;
+    ImportOptions import_;
+    CheckOptions check_;
     Command chosen_;
 };
 

@@ -1,0 +1,101 @@
+#include "sidecar/cli/check.h"
+
+#include <iostream>
+#include <optional>
+#include <stdexcept>
+
+#include "sidecar/domains/input.h"
+#include "sidecar/domains/redirect_checks.h"
+#include "sidecar/store/organizations.h"
+#include "sidecar/suffixes/suffix_file.h"
+
+namespace redirect_guard {
+namespace {
+
+/// A line without its ending. One that is too long for a URL is cut, but stays too long.
+std::optional<std::string> read_line(std::istream& input) {
+    std::string line;
+    char byte = 0;
+    while (input.get(byte) && byte != '\n') {
+        if (line.size() < max_url_bytes + 2) {
+            line += byte;
+        }
+    }
+    if (line.empty() && !input) {
+        return std::nullopt;
+    }
+    if (line.ends_with('\r')) {
+        line.pop_back();
+    }
+    return line;
+}
+
+class Checker {
+public:
+    Checker(const Config& config, OrganizationId organization, Loopback loopback)
+        : suffixes_(load_suffix_list(config.public_suffix_list)),
+          store_(config.database, IfMissing::fail),
+          organization_(std::move(organization)),
+          loopback_(loopback) {
+        // The edge would refuse each URL too, so this is no error; but it is likely a typing slip.
+        if (!find_organization(store_.read(), organization_)) {
+            std::cerr << "warning: there is no organization " << organization_.text() << '\n';
+        }
+    }
+
+    void check(std::string_view url) {
+        const Reason reason =
+            check_redirect(store_.read(), *suffixes_, judge_, organization_, url, loopback_).reason;
+        const ReasonText& text = describe(reason);
+        std::cout << (is_refusal(reason) ? "deny" : "allow") << '\t' << text.name << '\t'
+                  << printable(url);
+        if (is_refusal(reason)) {
+            any_refused_ = true;
+            std::cout << '\t' << text.code << ": " << text.message;
+        }
+        std::cout << '\n';
+    }
+
+    void check_lines(std::istream& input) {
+        while (const auto line = read_line(input)) {
+            if (!line->empty()) {
+                check(*line);
+            }
+        }
+    }
+
+    [[nodiscard]] bool any_refused() const { return any_refused_; }
+
+private:
+    std::unique_ptr<SuffixList> suffixes_;
+    Store store_;
+    Judge judge_;
+    OrganizationId organization_;
+    Loopback loopback_;
+    bool any_refused_ = false;
+};
+
+}  // namespace
+
+int run_check(const Config& config, const CheckOptions& options) {
+    const auto organization = parse_organization_id(options.organization);
+    if (!organization) {
+        throw std::runtime_error("--org: " + organization.problem().message);
+    }
+    // Only when unsynchronized does std::cin tell a failed read from the end of its input.
+    std::ios::sync_with_stdio(false);
+    Checker checker(config, *organization, options.loopback ? Loopback::on : Loopback::off);
+    for (const std::string& url : options.urls) {
+        if (url == "-") {
+            checker.check_lines(std::cin);
+        } else {
+            checker.check(url);
+        }
+    }
+    if (std::cin.bad() || !std::cout.flush()) {
+        throw std::runtime_error("cannot read the URLs or write the verdicts");
+    }
+    return checker.any_refused() ? 1 : 0;
+}
+
+}  // namespace redirect_guard

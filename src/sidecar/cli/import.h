@@ -1,0 +1,18 @@
+#pragma once
+
+#include <string>
+
+#include "sidecar/config/config.h"
+
+namespace redirect_guard {
+
+struct ImportOptions {
+    /// `-` is standard input.
+    std::string file;
+    bool dry_run = false;
+};
+
+/// Returns the exit status, or throws with nothing imported.
+int run_import(const Config& config, const ImportOptions& options);
+
+}  // namespace redirect_guard
