@@ -9,8 +9,9 @@
 #include <functional>
 #include <stdexcept>
 
-#include "sidecar/config/descriptor.h"
+#include "channel/descriptor.h"
 #include "sidecar/config/files.h"
+#include "sidecar/config/system_call.h"
 #include "sidecar/log/log.h"
 
 namespace redirect_guard {
@@ -34,10 +35,10 @@ public:
         try {
             while (!contents.empty()) {
                 contents.remove_prefix(
-                    or_throw(::write(file_.number(), contents.data(), contents.size()), "write"));
+                    or_throw(::write(file_.get(), contents.data(), contents.size()), "write"));
             }
-            or_throw(::fchmod(file_.number(), mode), "chmod");
-            or_throw(::fsync(file_.number()), "sync");
+            or_throw(::fchmod(file_.get(), mode), "chmod");
+            or_throw(::fsync(file_.get()), "sync");
         } catch (const std::system_error&) {
             ::unlink(path_.c_str());
             throw;
@@ -64,7 +65,7 @@ private:
     void sync_folder() const {
         const Descriptor folder(
             or_throw(::open(destination_.parent_path().c_str(), O_RDONLY | O_CLOEXEC), "open"));
-        or_throw(::fsync(folder.number()), "sync");
+        or_throw(::fsync(folder.get()), "sync");
     }
 
     fs::path destination_;

@@ -7,7 +7,8 @@
 #include <cstring>
 #include <utility>
 
-#include "sidecar/config/descriptor.h"
+#include "channel/descriptor.h"
+#include "sidecar/config/system_call.h"
 #include "sidecar/dns/transport.h"
 
 namespace redirect_guard {
@@ -24,7 +25,7 @@ public:
     Socket(const addrinfo& address, int type)
         : descriptor_(or_throw(::socket(address.ai_family, type | SOCK_NONBLOCK | SOCK_CLOEXEC, 0),
                                "socket")) {
-        if (::connect(descriptor_.number(), address.ai_addr, address.ai_addrlen) != 0 &&
+        if (::connect(descriptor_.get(), address.ai_addr, address.ai_addrlen) != 0 &&
             errno != EINPROGRESS) {
             or_throw(-1, "connect");
         }
@@ -33,9 +34,8 @@ public:
     void send(std::string_view bytes, DnsDeadline deadline) const {
         while (!bytes.empty()) {
             if (becomes_ready(POLLOUT, time_until(deadline))) {
-                bytes.remove_prefix(
-                    or_throw(::send(descriptor_.number(), bytes.data(), bytes.size(), MSG_NOSIGNAL),
-                             "send"));
+                bytes.remove_prefix(or_throw(
+                    ::send(descriptor_.get(), bytes.data(), bytes.size(), MSG_NOSIGNAL), "send"));
             }
         }
     }
@@ -47,7 +47,7 @@ public:
             return std::nullopt;
         }
         std::string bytes(most, '\0');
-        bytes.resize(or_throw(::recv(descriptor_.number(), bytes.data(), most, 0), "receive"));
+        bytes.resize(or_throw(::recv(descriptor_.get(), bytes.data(), most, 0), "receive"));
         return bytes;
     }
 
@@ -65,7 +65,7 @@ public:
 
 private:
     [[nodiscard]] bool becomes_ready(short events, std::chrono::milliseconds wait) const {
-        pollfd watched{descriptor_.number(), events, 0};
+        pollfd watched{descriptor_.get(), events, 0};
         return ::poll(&watched, 1, static_cast<int>(wait.count())) > 0;
     }
 

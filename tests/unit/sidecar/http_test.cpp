@@ -7,7 +7,8 @@
 #include <latch>
 #include <list>
 
-#include "sidecar/config/descriptor.h"
+#include "channel/descriptor.h"
+#include "sidecar/config/system_call.h"
 #include "sidecar/http/server.h"
 
 namespace redirect_guard {
@@ -37,24 +38,23 @@ public:
     Client(const HttpServer& server, std::string_view opening)
         : socket_(or_throw(::socket(AF_INET, SOCK_STREAM, 0), "socket")) {
         const timeval patience{.tv_sec = 60, .tv_usec = 0};
-        ::setsockopt(socket_.number(), SOL_SOCKET, SO_RCVTIMEO, &patience, sizeof patience);
+        ::setsockopt(socket_.get(), SOL_SOCKET, SO_RCVTIMEO, &patience, sizeof patience);
         const sockaddr_in address{AF_INET, htons(server.port()), {htonl(INADDR_LOOPBACK)}, {}};
-        or_throw(::connect(socket_.number(), reinterpret_cast<const sockaddr*>(&address),
-                           sizeof address),
-                 "connect");
+        or_throw(
+            ::connect(socket_.get(), reinterpret_cast<const sockaddr*>(&address), sizeof address),
+            "connect");
         send(opening);
     }
 
     void send(std::string_view bytes) const {
-        or_throw(::send(socket_.number(), bytes.data(), bytes.size(), MSG_NOSIGNAL), "send");
+        or_throw(::send(socket_.get(), bytes.data(), bytes.size(), MSG_NOSIGNAL), "send");
     }
 
     /// Reads up to `ending`, or else until the server closes.
     std::string read(std::string_view ending = "never sent") const {
         std::string text;
         char byte = 0;
-        while (!text.ends_with(ending) &&
-               or_throw(::read(socket_.number(), &byte, 1), "read") > 0) {
+        while (!text.ends_with(ending) && or_throw(::read(socket_.get(), &byte, 1), "read") > 0) {
             text += byte;
         }
         return text;

@@ -1,9 +1,6 @@
 #pragma once
 
-#include <unistd.h>
-
 #include <cerrno>
-#include <string>
 #include <system_error>
 
 namespace redirect_guard {
@@ -16,19 +13,5 @@ Number or_throw(Number result, const char* action) {
     }
     return result;
 }
-
-/// Owns an open file or socket.
-class Descriptor {
-public:
-    explicit Descriptor(int number) : number_(number) {}
-    ~Descriptor() { ::close(number_); }
-    Descriptor(const Descriptor&) = delete;
-    Descriptor& operator=(const Descriptor&) = delete;
-
-    [[nodiscard]] int number() const { return number_; }
-
-private:
-    int number_;
-};
 
 }  // namespace redirect_guard
