@@ -27,6 +27,8 @@ public:
     /// The version that these changes apply to; 0 in a whole snapshot.
     [[nodiscard]] Version since() const;
     [[nodiscard]] std::uint64_t seed() const;
+    [[nodiscard]] std::uint64_t checksum() const;
+    [[nodiscard]] std::size_t record_count() const;
     [[nodiscard]] std::string_view bytes() const { return bytes_; }
 
 private:
@@ -34,6 +36,9 @@ private:
 
     std::string_view bytes_;
 };
+
+/// For a table, or what carries one, that another release wrote.
+[[nodiscard]] Problem unknown_format(std::uint32_t found, std::uint32_t known);
 
 /// What a verdict reads: a whole table, and the changes since. The two share a seed.
 struct Snapshot {

@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -30,7 +31,9 @@ struct DomainEntry {
 /// std::invalid_argument, and a table past 4 GiB throws std::length_error.
 class TableBuilder {
 public:
+    /// With a random seed.
     TableBuilder();
+    explicit TableBuilder(std::uint64_t seed);
 
     void add_domain(const DomainEntry& domain);
     void add_key(const Digest& key, const OrganizationId& organization);
@@ -39,13 +42,20 @@ public:
     void remove_key(const Digest& key);
     /// Copies a record from a checked table.
     void add_record(std::string_view record);
+    /// Spares the copies of growing, when the size of the result is about known.
+    void reserve(std::size_t bytes);
 
     /// `since` is 0 for a whole snapshot.
     [[nodiscard]] std::string finish(Version version, Version since = 0) &&;
-    [[nodiscard]] std::string finish(Version version, Version since, std::uint64_t seed) &&;
 
 private:
+    std::uint64_t seed_;
+    std::size_t record_count_ = 0;
     std::string bytes_;
 };
+
+/// Applies `changes`, oldest first, to `start`, and keeps its seed and its `since`. So it adds to
+/// an overlay, or folds one into a whole table, where removals leave no trace.
+[[nodiscard]] std::string merge(const Table& start, std::span<const Table> changes);
 
 }  // namespace redirect_guard

@@ -12,6 +12,7 @@ namespace redirect_guard {
 inline constexpr std::size_t max_url_bytes = 2048;
 inline constexpr std::size_t max_host_bytes = 253;
 inline constexpr std::size_t max_label_bytes = 63;
+inline constexpr std::size_t max_labels = (max_host_bytes + 1) / 2;
 inline constexpr std::uint16_t default_port = 443;
 
 /// Whether `localhost`, `127.0.0.1` and `[::1]` are allowed.
@@ -32,6 +33,9 @@ struct Url {
     std::uint16_t port = default_port;
     /// The path is known to hold no `%` and no `..`, so it needs no decoding and cannot climb.
     bool plain_path = false;
+    /// Where each label of the host begins, from the left.
+    std::uint8_t label_count = 0;
+    std::array<std::uint8_t, max_labels> label_starts;
     HostBuffer host_buffer;
 };
 

@@ -24,7 +24,7 @@ public:
 
     /// The one verdict of the module, the sidecar and `check`. Test it with `is_refusal`.
     [[nodiscard]] Reason verdict(const Snapshot& snapshot, std::string_view organization,
-                                 std::string_view url, Loopback loopback = Loopback::off);
+                                 std::string_view text, Loopback loopback = Loopback::off);
 
 private:
     std::unique_ptr<RegexCache> regexes_;

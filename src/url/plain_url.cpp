@@ -1,0 +1,127 @@
+#include "url/parsers.h"
+
+#ifdef __SSE2__
+
+#include <emmintrin.h>
+
+#include <algorithm>
+#include <bit>
+#include <cstdint>
+
+#include "redirect_guard/ascii.h"
+
+// NOLINTBEGIN(portability-simd-intrinsics): SSE2 is part of every x86-64 processor.
+namespace redirect_guard {
+namespace {
+
+constexpr std::string_view scheme = "https://";
+constexpr std::size_t block_size = 16;
+
+/// Sixteen bytes of a text that is at least that long. In a mask, bit 0 is the byte at `offset`.
+/// Nothing past the text is read: the last block steps back, and its masks are shifted to match.
+class Block {
+public:
+    Block(std::string_view text, std::size_t offset) {
+        const std::size_t start = std::min(offset, text.size() - block_size);
+        bytes_ = _mm_loadu_si128(reinterpret_cast<const __m128i*>(text.data() + start));
+        overlap_ = static_cast<unsigned>(offset - start);
+    }
+
+    [[nodiscard]] __m128i is(char c) const { return _mm_cmpeq_epi8(bytes_, _mm_set1_epi8(c)); }
+
+    /// Moves the range to the bottom of the signed bytes, where one comparison finds it.
+    [[nodiscard]] __m128i is_between(char low, char high) const {
+        const __m128i moved = _mm_add_epi8(bytes_, _mm_set1_epi8(static_cast<char>(0x80 - low)));
+        return _mm_cmplt_epi8(moved, _mm_set1_epi8(static_cast<char>(0x80 + high - low + 1)));
+    }
+
+    [[nodiscard]] std::uint64_t where(__m128i matches) const {
+        return static_cast<unsigned>(_mm_movemask_epi8(matches)) >> overlap_;
+    }
+
+    [[nodiscard]] std::uint64_t where_not(__m128i matches) const {
+        return (static_cast<unsigned>(_mm_movemask_epi8(matches)) ^ 0xFFFFU) >> overlap_;
+    }
+
+private:
+    __m128i bytes_;
+    unsigned overlap_;
+};
+
+/// Takes a lower-case host of at most 63 bytes, which no label can then exceed.
+bool scan_host(std::string_view text, Url& url) {
+    std::uint64_t valid = 0;
+    std::uint64_t dots = 0;
+    std::size_t scanned = 0;
+    do {
+        const Block block(text, scheme.size() + scanned);
+        valid |= block.where(block.is_between('a', 'z') | block.is_between('0', '9') |
+                             block.is_between('-', '.') | block.is('_'))
+                 << scanned;
+        dots |= block.where(block.is('.')) << scanned;
+        scanned += block_size;
+    } while (scanned < 64 && (valid + 1) >> scanned != 0);
+
+    const auto size = static_cast<std::size_t>(std::countr_one(valid));
+    if (size > max_label_bytes) {
+        return false;
+    }
+    const std::uint64_t end = std::uint64_t{1} << size;
+    dots &= end - 1;
+    // A label is empty where its start is a dot or the end. A single label may be `localhost`.
+    if (dots == 0 || ((dots << 1 | 1) & (dots | end)) != 0) {
+        return false;
+    }
+    url.host = {text.data() + scheme.size(), size};
+    url.label_starts[0] = 0;
+    std::size_t count = 1;
+    std::size_t start = 0;
+    for (; dots != 0; dots &= dots - 1) {
+        start = static_cast<std::size_t>(std::countr_zero(dots)) + 1;
+        url.label_starts[count++] = static_cast<std::uint8_t>(start);
+    }
+    url.label_count = static_cast<std::uint8_t>(count);
+    return !ascii::is_digit(text[scheme.size() + start]);
+}
+
+/// Takes a path, query and fragment of visible ASCII with no backslash.
+bool scan_rest(std::string_view text, std::size_t start, Url& url) {
+    std::size_t end = text.size();
+    std::uint64_t odd = 0;
+    std::uint64_t unplain = 0;
+    std::uint64_t previous_dot = 0;
+    for (std::size_t offset = start; offset < text.size(); offset += block_size) {
+        const Block block(text, offset);
+        odd |= block.where_not(_mm_andnot_si128(block.is('\\'), block.is_between('!', '~')));
+        if (offset < end) {
+            const std::uint64_t ends = block.where(block.is('?') | block.is('#'));
+            const std::uint64_t dots = block.where(block.is('.'));
+            const std::uint64_t in_path = (ends - 1) & ~ends;
+            unplain |= (block.where(block.is('%')) | (dots & (dots << 1 | previous_dot))) & in_path;
+            previous_dot = dots >> (block_size - 1);
+            end = ends != 0 ? offset + static_cast<std::size_t>(std::countr_zero(ends)) : end;
+        }
+    }
+    url.path = {text.data() + start, end - start};
+    url.plain_path = unplain == 0;
+    url.port = default_port;
+    return odd == 0 && (end == start || text[start] == '/');
+}
+
+}  // namespace
+
+bool parse_plain_url(std::string_view text, Url& url) {
+    return text.size() >= block_size && text.size() <= max_url_bytes && text.starts_with(scheme) &&
+           scan_host(text, url) && scan_rest(text, scheme.size() + url.host.size(), url);
+}
+
+}  // namespace redirect_guard
+// NOLINTEND(portability-simd-intrinsics)
+
+#else
+
+bool redirect_guard::parse_plain_url(std::string_view /*text*/, Url& /*url*/) {
+    return false;
+}
+
+#endif

@@ -1,0 +1,149 @@
+#include "redirect_guard/reason.h"
+
+#include <array>
+
+namespace redirect_guard {
+namespace {
+
+struct Code {
+    std::string_view name;
+    std::uint16_t status;
+};
+
+constexpr Code passed{"", 200};
+constexpr Code invalid_url{"INVALID_REDIRECT_URL", 400};
+constexpr Code not_verified{"REDIRECT_URL_DOMAIN_NOT_VERIFIED", 400};
+constexpr Code not_registered{"REDIRECT_URL_PATTERN_NOT_REGISTERED", 400};
+constexpr Code invalid_body{"INVALID_REQUEST_BODY", 400};
+constexpr Code too_large{"PAYLOAD_TOO_LARGE", 413};
+constexpr Code unsupported{"UNSUPPORTED_MEDIA_TYPE", 415};
+constexpr Code unauthorized{"UNAUTHORIZED", 401};
+constexpr Code unavailable{"REDIRECT_GUARD_UNAVAILABLE", 503};
+
+constexpr ReasonText row(Reason reason, std::string_view name, Code code, std::string_view message,
+                         std::string_view hint = {}) {
+    return {reason, name, code.name, code.status, message, hint};
+}
+
+constexpr std::array<ReasonText, reason_count> texts{
+    row(Reason::none, "no_url", passed, "The request has no redirect URL."),
+    row(Reason::domain_verified, "domain_verified", passed, "The URL is on a verified domain."),
+    row(Reason::pattern_matched, "pattern_matched", passed,
+        "The URL matches a registered pattern."),
+    row(Reason::loopback, "loopback", passed,
+        "The URL is a loopback address, which is allowed here."),
+    row(Reason::url_too_long, "url_too_long", invalid_url,
+        "The redirect URL is longer than 2048 bytes.",
+        "Keep long state on the server, and pass a short reference."),
+    row(Reason::invalid_utf8, "invalid_utf8", invalid_url, "The redirect URL is not valid UTF-8.",
+        "Percent-encode the UTF-8 bytes of other characters."),
+    row(Reason::control_character, "control_character", invalid_url,
+        "The redirect URL holds a control character.",
+        "Remove tabs and line breaks, or percent-encode them."),
+    row(Reason::surrounding_space, "surrounding_space", invalid_url,
+        "The redirect URL begins or ends with a space.", "Remove the space."),
+    row(Reason::scheme_not_https, "scheme_not_https", invalid_url,
+        "The redirect URL does not begin with https://.",
+        "Give an absolute URL, such as https://app.example.com/done."),
+    row(Reason::backslash, "backslash", invalid_url,
+        "The redirect URL has a backslash in its host or path.", "Write a forward slash instead."),
+    row(Reason::userinfo, "userinfo", invalid_url, "The redirect URL has an @ before its path.",
+        "Remove the user name and password."),
+    row(Reason::percent_in_authority, "percent_in_authority", invalid_url,
+        "The redirect URL has a % in its host or port.",
+        "Write the host without percent-encoding."),
+    row(Reason::space_in_authority, "space_in_authority", invalid_url,
+        "The redirect URL has a space in its host or port.", "Remove the space."),
+    row(Reason::invalid_port, "invalid_port", invalid_url,
+        "The port of the redirect URL is not a number up to 65535.",
+        "Correct the port, or leave it out."),
+    row(Reason::empty_host, "empty_host", invalid_url, "The redirect URL has no host.",
+        "Put the host straight after https://."),
+    row(Reason::invalid_idn, "invalid_idn", invalid_url,
+        "The host of the redirect URL is not a valid international name.",
+        "Write the host in Punycode."),
+    row(Reason::host_too_long, "host_too_long", invalid_url,
+        "The host of the redirect URL is longer than 253 bytes.", "Use a shorter host."),
+    row(Reason::invalid_label, "invalid_label", invalid_url,
+        "The host of the redirect URL has an empty, overlong or malformed label.",
+        "Each label has 1 to 63 letters, digits, hyphens and underscores."),
+    row(Reason::ip_address, "ip_address", invalid_url,
+        "The host of the redirect URL is an IP address.", "Use a name under a verified domain."),
+    row(Reason::domain_not_verified, "domain_not_verified", not_verified,
+        "The redirect URL is not on a verified domain of this organization.",
+        "Verify the domain, or use a URL on one that is verified."),
+    row(Reason::patterns_required, "patterns_required", not_registered,
+        "The domain requires a registered pattern, and has none.",
+        "Register a pattern for this URL."),
+    row(Reason::no_matching_pattern, "no_matching_pattern", not_registered,
+        "The redirect URL matches no pattern of its domain.",
+        "Register a pattern for this host, port and path."),
+    row(Reason::path_traversal, "path_traversal", not_registered,
+        "The path of the redirect URL could climb out of a pattern.",
+        "Write the path without .. segments."),
+    row(Reason::regex_mismatch, "regex_mismatch", not_registered,
+        "The redirect URL does not match the regex of its pattern.",
+        "Change the URL, or widen the regex."),
+    row(Reason::regex_limit, "regex_limit", not_registered,
+        "The regex of the pattern reached its match limit.", "Simplify the regex."),
+    row(Reason::duplicate_field, "duplicate_field", invalid_url,
+        "The request gives the redirect field more than once.",
+        "Send it once, in the query or in the body."),
+    row(Reason::field_not_string, "field_not_string", invalid_url,
+        "The redirect field is not a plain string.",
+        "Send one string under the plain name of the field."),
+    row(Reason::ambiguous_charset, "ambiguous_charset", invalid_url,
+        "The redirect URL is not ASCII, and the charset of the body is not UTF-8.",
+        "Send the body as UTF-8."),
+    row(Reason::malformed_json, "malformed_json", invalid_body, "The body is not valid JSON.",
+        "Send one JSON object in UTF-8, with numbers that fit in 64 bits."),
+    row(Reason::json_root_not_object, "json_root_not_object", invalid_body,
+        "The JSON body is not an object.", "Send one JSON object."),
+    row(Reason::json_too_deep, "json_too_deep", invalid_body,
+        "The JSON body nests deeper than 128 levels.", "Flatten the body."),
+    row(Reason::duplicate_content_type, "duplicate_content_type", invalid_body,
+        "The request has more than one Content-Type header.", "Send one."),
+    row(Reason::incomplete_body, "incomplete_body", invalid_body,
+        "The body could not be read in full.", "Send the request again."),
+    row(Reason::body_too_large, "body_too_large", too_large, "The body is too large to be checked.",
+        "Send a smaller body."),
+    row(Reason::unsupported_content_type, "unsupported_content_type", unsupported,
+        "The body is neither JSON nor a form.",
+        "Send application/json or application/x-www-form-urlencoded."),
+    row(Reason::multipart_body, "multipart_body", unsupported,
+        "A multipart body cannot be checked.",
+        "Send application/json or application/x-www-form-urlencoded."),
+    row(Reason::compressed_body, "compressed_body", unsupported,
+        "A compressed body cannot be checked.", "Send the body without Content-Encoding."),
+    row(Reason::unsupported_charset, "unsupported_charset", unsupported,
+        "A body in UTF-16 or another charset than UTF-8 cannot be checked.",
+        "Send the body as UTF-8."),
+    row(Reason::unknown_key, "unknown_key", unauthorized, "The API key is missing or unknown.",
+        "Send a valid API key."),
+    row(Reason::empty_organization, "empty_organization", unauthorized,
+        "The request belongs to no organization.", "Authenticate the request."),
+    row(Reason::no_snapshot, "no_snapshot", unavailable,
+        "The list of verified domains has not been loaded.", "Try again shortly."),
+    row(Reason::stale_snapshot, "stale_snapshot", unavailable,
+        "The list of verified domains is out of date.", "Try again shortly."),
+    row(Reason::internal_error, "internal_error", unavailable,
+        "The redirect URL could not be checked.", "Try again shortly."),
+};
+
+constexpr bool in_order() {
+    for (std::size_t index = 0; index < texts.size(); ++index) {
+        if (texts[index].reason != static_cast<Reason>(index)) {
+            return false;
+        }
+    }
+    return true;
+}
+static_assert(in_order(), "each Reason needs its row, in the order of the enumeration");
+
+}  // namespace
+
+const ReasonText& describe(Reason reason) {
+    return texts[static_cast<std::size_t>(reason)];
+}
+
+}  // namespace redirect_guard
