@@ -1,0 +1,37 @@
+#include "channel/bases.h"
+
+#include "channel/channel_limits.h"
+#include "snapshot/format.h"
+
+namespace redirect_guard {
+
+Base upload_base(Redis& redis, const std::string& table, const SigningKey& key) {
+    using channel_limits::chunk_bytes;
+    // The checksum covers the version and a random seed, so no two uploads share an ID.
+    const auto header = read_as<TableHeader>(table.data());
+    const Base base{header.checksum, header.version,
+                    (table.size() + chunk_bytes - 1) / chunk_bytes};
+    const std::string lifetime = std::to_string(channel_limits::unfinished_base_lifetime.count());
+    try {
+        for (std::uint64_t index = 0; index < base.chunk_count; ++index) {
+            const auto bytes = std::string_view(table).substr(index * chunk_bytes, chunk_bytes);
+            redis.run_all(
+                {{"HSET", base.key(), std::to_string(index), seal_chunk(base, index, bytes, key)},
+                 {"EXPIRE", base.key(), lifetime}});
+        }
+    } catch (const RedisError&) {
+        // If Redis is out of memory, what was written would keep it so.
+        redis.send({{"UNLINK", base.key()}});
+        throw;
+    }
+    return base;
+}
+
+std::optional<std::string> download_chunk(Redis& redis, const Base& base, std::uint64_t index,
+                                          const PublicKey& signer) {
+    const Reply reply = redis.run({"HGET", base.key(), std::to_string(index)});
+    const auto bytes = open_chunk(reply.text, base, index, signer);
+    return bytes ? std::optional<std::string>(*bytes) : std::nullopt;
+}
+
+}  // namespace redirect_guard

@@ -1,0 +1,19 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+
+#include "channel/messages.h"
+#include "channel/redis.h"
+
+namespace redirect_guard {
+
+/// Puts a whole table into Redis, where it expires unless a head comes to name it.
+Base upload_base(Redis& redis, const std::string& table, const SigningKey& key);
+
+/// Nothing if the chunk is missing or is not what `signer` put there.
+std::optional<std::string> download_chunk(Redis& redis, const Base& base, std::uint64_t index,
+                                          const PublicKey& signer);
+
+}  // namespace redirect_guard

@@ -1,0 +1,191 @@
+#include "channel/cache_folder.h"
+
+#include <fcntl.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+
+#include <algorithm>
+#include <filesystem>
+#include <stdexcept>
+
+#include "snapshot/bytes.h"
+#include "snapshot/hash.h"
+
+namespace redirect_guard {
+namespace {
+
+constexpr std::array<char, 8> current_magic{'R', 'G', '-', 'C', 'A', 'C', 'H', 'E'};
+constexpr std::array<char, 8> status_magic{'R', 'G', '-', 'S', 'T', 'A', 'T', 'E'};
+constexpr std::uint32_t cache_format = 1;
+constexpr std::string_view base_prefix = "base-";
+
+/// A small value as it is stored.
+template <Packed Value>
+struct Stored {
+    std::array<char, 8> magic;
+    std::uint32_t format;
+    std::uint32_t checksum;
+    Value value;
+
+    static Stored of(std::array<char, 8> magic, const Value& value) {
+        return {magic, cache_format, static_cast<std::uint32_t>(hash_of(bytes_of(value), 0)),
+                value};
+    }
+
+    [[nodiscard]] bool is_sound(std::array<char, 8> expected) const {
+        return bytes_of(*this) == bytes_of(of(expected, value));
+    }
+};
+
+struct Manifest {
+    std::uint64_t base_checksum;
+    PublicKey signer;
+};
+
+Table load_table(std::string_view bytes, const std::string& path) {
+    const Result<Table> table = Table::load(bytes);
+    if (!table) {
+        throw std::runtime_error(path + ": " + table.problem().message);
+    }
+    return *table;
+}
+
+Manifest read_manifest(std::string_view bytes, const std::string& path) {
+    if (bytes.size() >= sizeof(Stored<Manifest>)) {
+        const auto stored = read_as<Stored<Manifest>>(bytes.data());
+        if (stored.is_sound(current_magic)) {
+            return stored.value;
+        }
+        if (stored.magic == current_magic && stored.format != cache_format) {
+            throw std::runtime_error(path + ": " +
+                                     unknown_format(stored.format, cache_format).message);
+        }
+    }
+    throw std::runtime_error(path + ": the snapshot is damaged");
+}
+
+}  // namespace
+
+CachedBase::CachedBase(const std::string& path)
+    : file(path), table(load_table(file.bytes(), path)) {}
+
+CacheFolder::CacheFolder(std::string path, std::vector<PublicKey> keys)
+    : path_(std::move(path)), keys_(std::move(keys)) {}
+
+bool CacheFolder::trusts(const PublicKey& signer) const {
+    return keys_.empty() || std::find(keys_.begin(), keys_.end(), signer) != keys_.end();
+}
+
+std::string CacheFolder::base_path(std::uint64_t checksum) const {
+    return path_ + "/" + std::string(base_prefix) + std::to_string(checksum);
+}
+
+std::shared_ptr<const CachedSnapshot> CacheFolder::load(
+    std::shared_ptr<const CachedBase> known) const {
+    const std::string path = current_path();
+    if (!identify(path)) {
+        return nullptr;
+    }
+    auto cached = std::make_shared<CachedSnapshot>(path);
+    const Manifest manifest = read_manifest(cached->file.bytes(), path);
+    if (!trusts(manifest.signer)) {
+        throw std::runtime_error(path + ": the snapshot is not signed by a trusted key");
+    }
+    const Table overlay = load_table(cached->file.bytes().substr(sizeof(Stored<Manifest>)), path);
+    const std::string base = base_path(manifest.base_checksum);
+    cached->base = known && identify(base) == known->file.identity()
+                       ? std::move(known)
+                       : std::make_shared<const CachedBase>(base);
+    const Table& whole = cached->base->table;
+    if (whole.checksum() != manifest.base_checksum || whole.seed() != overlay.seed()) {
+        throw std::runtime_error(base + ": it is not the base that " + path + " names");
+    }
+    cached->snapshot = {whole, overlay};
+    cached->signer = manifest.signer;
+    return cached;
+}
+
+bool CacheFolder::holds(const CachedSnapshot& cached) const {
+    return identify(current_path()) == cached.file.identity() &&
+           identify(base_path(cached.snapshot.base.checksum())) == cached.base->file.identity();
+}
+
+std::optional<FetchStatus> CacheFolder::read_status() const {
+    const Descriptor file(open(status_path().c_str(), O_RDONLY | O_CLOEXEC));
+    Stored<FetchStatus> stored{};
+    if (!file || read(file.get(), &stored, sizeof stored) != sizeof stored ||
+        !stored.is_sound(status_magic)) {
+        return std::nullopt;
+    }
+    return stored.value;
+}
+
+/// In place, so that it needs no room on the disk. A reader that sees it torn tries again later.
+void CacheFolder::write_status(const FetchStatus& status) const {
+    const auto stored = Stored<FetchStatus>::of(status_magic, status);
+    const Descriptor file(
+        open(status_path().c_str(), O_WRONLY | O_CREAT | O_CLOEXEC, S_IRUSR | S_IWUSR));
+    if (!file || write(file.get(), &stored, sizeof stored) != sizeof stored) {
+        throw_errno("write", status_path());
+    }
+}
+
+/// The kernel frees the lock when its holder dies, and a folder has no lock file to lose.
+Descriptor CacheFolder::try_lock() const {
+    if (!identify(path_) && mkdir(path_.c_str(), S_IRWXU) != 0 && errno != EEXIST) {
+        throw_errno("create", path_);
+    }
+    Descriptor folder(open(path_.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC));
+    if (folder && flock(folder.get(), LOCK_EX | LOCK_NB) == 0) {
+        return folder;
+    }
+    if (errno != EWOULDBLOCK) {
+        throw_errno("lock", path_);
+    }
+    return {};
+}
+
+bool CacheFolder::is_locked_by(const Descriptor& lock) const {
+    const auto present = identify(path_);
+    return present && present->inode == identify(lock).inode;
+}
+
+std::shared_ptr<const CachedBase> CacheFolder::add_base(PendingFile& file) const {
+    auto base = std::make_shared<const CachedBase>(file.path());
+    file.commit(base_path(base->table.checksum()));
+    return base;
+}
+
+std::shared_ptr<const CachedBase> CacheFolder::add_base(std::string_view table) const {
+    PendingFile file(path_);
+    file.append(table);
+    return add_base(file);
+}
+
+std::shared_ptr<const CachedSnapshot> CacheFolder::commit(
+    const std::shared_ptr<const CachedBase>& base, std::string_view overlay,
+    const PublicKey& signer) const {
+    std::string bytes(
+        bytes_of(Stored<Manifest>::of(current_magic, {base->table.checksum(), signer})));
+    PendingFile file(path_);
+    file.append(bytes.append(overlay));
+    file.commit(current_path());
+    auto cached = load(base);
+    if (!cached) {
+        throw std::runtime_error(current_path() + " was removed");
+    }
+    return cached;
+}
+
+void CacheFolder::sweep(const CachedBase* kept) const {
+    const std::filesystem::path keep = kept != nullptr ? base_path(kept->table.checksum()) : "";
+    for (const auto& entry : std::filesystem::directory_iterator(path_)) {
+        const std::string name = entry.path().filename();
+        if (name.starts_with(PendingFile::prefix) ||
+            (name.starts_with(base_prefix) && name != keep.filename())) {
+            unlink(entry.path().c_str());
+        }
+    }
+}
+
+}  // namespace redirect_guard

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <cstddef>
+#include <list>
+#include <string>
+#include <vector>
+
+#include "channel/redis.h"
+#include "redirect_guard/signing.h"
+#include "redirect_guard/table.h"
+
+namespace redirect_guard {
+
+/// The updates that lead on from one version, as far as Redis has them unbroken.
+class Chain {
+public:
+    /// Values that are damaged, foreign or out of place are passed over.
+    Chain(Redis& redis, Version from, const PublicKey& signer, std::size_t max_pages);
+    Chain(const Chain&) = delete;
+    Chain& operator=(const Chain&) = delete;
+
+    /// Oldest first.
+    [[nodiscard]] const std::vector<Table>& tables() const { return tables_; }
+    /// The version that they lead to.
+    [[nodiscard]] Version version() const { return version_; }
+
+private:
+    Version version_;
+    std::list<std::string> values_;
+    std::vector<Table> tables_;
+};
+
+}  // namespace redirect_guard

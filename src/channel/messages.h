@@ -1,0 +1,64 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "redirect_guard/publisher.h"
+#include "redirect_guard/result.h"
+#include "redirect_guard/signing.h"
+#include "redirect_guard/table.h"
+
+// What Redis holds. Every value is sealed: a header with its signer and signature, then a payload.
+namespace redirect_guard {
+
+/// A string, holding the `Head`.
+inline constexpr const char* head_key = "redirect-guard:head";
+/// A sorted set of updates, each scored by the version that it leads to.
+inline constexpr const char* updates_key = "redirect-guard:updates";
+/// Carries each new version's number, as a prompt to look.
+inline constexpr const char* notice_channel = "redirect-guard:version";
+
+/// A whole table, cut into chunks.
+struct Base {
+    std::uint64_t id;
+    Version version;
+    std::uint64_t chunk_count;
+
+    /// A hash from index to chunk.
+    [[nodiscard]] std::string key() const { return "redirect-guard:base:" + std::to_string(id); }
+};
+
+/// Says what is current. It is written again every second, as the heartbeat.
+struct Head {
+    Version version;
+    /// When the database was seen at `version`, in milliseconds since 1970.
+    std::int64_t confirmed_at;
+    Base base;
+    /// Of the updates since the base.
+    std::uint64_t chain_updates;
+    std::uint64_t chain_bytes;
+};
+
+struct SignedHead {
+    Head head;
+    PublicKey signer;
+};
+
+std::string seal_head(const Head& head, const SigningKey& key);
+std::string seal_chunk(const Base& base, std::uint64_t index, std::string_view bytes,
+                       const SigningKey& key);
+std::string seal_update(const Changes& changes, const SigningKey& key);
+
+/// The signature is checked against the signer that the value names: the caller decides on trust.
+Result<SignedHead> open_head(std::string_view value);
+
+/// The bytes of this very chunk, within `value`.
+std::optional<std::string_view> open_chunk(std::string_view value, const Base& base,
+                                           std::uint64_t index, const PublicKey& signer);
+
+/// The table within `value`, if it is an update that leads on from version `from`.
+std::optional<Table> open_update(std::string_view value, Version from, const PublicKey& signer);
+
+}  // namespace redirect_guard
