@@ -1,0 +1,22 @@
+# NGINX's headers depend on how it was configured. `config` passes those of the tree that is being
+# built; otherwise a copy of Debian's nginx-dev is configured as the packaged nginx was.
+set(NGINX_SOURCE_DIR /usr/share/nginx/src CACHE PATH "Debian's nginx-dev tree")
+set(NGINX_INCLUDE_DIRS "" CACHE STRING "The include folders of a configured NGINX tree")
+
+if(NGINX_INCLUDE_DIRS)
+    set(nginx_includes ${NGINX_INCLUDE_DIRS})
+else()
+    include(${PROJECT_SOURCE_DIR}/cmake/debian_nginx.cmake)
+    configure_debian_nginx(${NGINX_SOURCE_DIR} ${PROJECT_BINARY_DIR}/nginx nginx_includes)
+endif()
+
+add_folder(module . PRIVATE verdict channel)
+target_include_directories(module SYSTEM PRIVATE ${nginx_includes})
+
+add_library(ngx_http_redirect_guard_module MODULE modules.c)
+target_include_directories(ngx_http_redirect_guard_module SYSTEM PRIVATE ${nginx_includes})
+target_link_libraries(ngx_http_redirect_guard_module PRIVATE module)
+target_link_options(ngx_http_redirect_guard_module PRIVATE
+                    LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
+set_target_properties(ngx_http_redirect_guard_module PROPERTIES
+                      C_VISIBILITY_PRESET default PREFIX "" LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

@@ -1,0 +1,216 @@
+#include "module/configuration.h"
+
+#include <algorithm>
+#include <span>
+#include <stdexcept>
+
+#include "module/status.h"
+
+namespace redirect_guard {
+namespace {
+
+using Arguments = std::span<ngx_str_t>;
+
+char* const configuration_error = static_cast<char*>(NGX_CONF_ERROR);
+
+void require(bool condition, const char* otherwise) {
+    if (!condition) {
+        throw std::invalid_argument(otherwise);
+    }
+}
+
+template <typename Value>
+Value require(Result<Value> result) {
+    if (!result) {
+        throw std::invalid_argument("is invalid: " + result.problem().message);
+    }
+    return std::move(*result);
+}
+
+/// Adapts a function that throws what is wrong with a directive.
+template <typename Configuration, void (*apply)(ngx_conf_t*, Configuration&, Arguments)>
+char* directive(ngx_conf_t* cf, ngx_command_t* command, void* configuration) noexcept {
+    try {
+        const Arguments words(static_cast<ngx_str_t*>(cf->args->elts), cf->args->nelts);
+        apply(cf, *static_cast<Configuration*>(configuration), words.subspan(1));
+        return NGX_CONF_OK;
+    } catch (const std::exception& error) {
+        ngx_conf_log_error(NGX_LOG_EMERG, cf, 0, "\"%V\" directive %s", &command->name,
+                           error.what());
+        return configuration_error;
+    }
+}
+
+ngx_http_complex_value_t* compile(ngx_conf_t* cf, ngx_str_t& text) {
+    ngx_http_compile_complex_value_t compilation{};
+    compilation.cf = cf;
+    compilation.value = &text;
+    compilation.complex_value = create<ngx_http_complex_value_t>(cf->pool);
+    require(compilation.complex_value != nullptr &&
+                ngx_http_compile_complex_value(&compilation) == NGX_OK,
+            "has an invalid value");
+    return compilation.complex_value;
+}
+
+void set_redis(ngx_conf_t* /*cf*/, MainConfiguration& main, Arguments arguments) {
+    require(!main.redis, "is duplicate");
+    main.redis = require(parse_redis_address(view(arguments[0])));
+}
+
+/// As with its own temporary folders, NGINX creates this one and gives it to the workers' user.
+void set_cache(ngx_conf_t* cf, MainConfiguration& main, Arguments arguments) {
+    require(main.cache == nullptr, "is duplicate");
+    require(arguments[0].len > 0, "needs a folder");
+    main.cache = static_cast<ngx_path_t*>(ngx_pcalloc(cf->pool, sizeof(ngx_path_t)));
+    require(main.cache != nullptr, "ran out of memory");
+    main.cache->name = arguments[0];
+    main.cache->conf_file = cf->conf_file->file.name.data;
+    main.cache->line = cf->conf_file->line;
+    require(ngx_conf_full_name(cf->cycle, &main.cache->name, 0) == NGX_OK &&
+                ngx_add_path(cf, &main.cache) == NGX_OK,
+            "names an unusable folder");
+}
+
+void set_mode(ngx_conf_t* cf, LocationConfiguration& location, Arguments arguments) {
+    require(location.mode == Mode::unset, "is duplicate");
+    const std::string_view word = view(arguments[0]);
+    require(word == "on" || word == "report" || word == "off",
+            R"(must be "on", "report" or "off")");
+    location.mode = word == "on" ? Mode::on : word == "report" ? Mode::report : Mode::off;
+    main_configuration_of(cf).used |= location.mode != Mode::off;
+}
+
+template <ngx_http_complex_value_t* LocationConfiguration::*source>
+void set_caller(ngx_conf_t* cf, LocationConfiguration& location, Arguments arguments) {
+    require(location.*source == nullptr, "is duplicate");
+    require(location.key == nullptr && location.organization == nullptr,
+            R"(conflicts: give only one of "redirect_guard_key" and "redirect_guard_org")");
+    location.*source = compile(cf, arguments[0]);
+}
+
+void add_fields(ngx_conf_t* /*cf*/, LocationConfiguration& location, Arguments arguments) {
+    std::vector<Field>& fields = location.fields;
+    for (const ngx_str_t& name : arguments) {
+        Field field = require(Field::parse(view(name)));
+        require(std::find(fields.begin(), fields.end(), field) == fields.end(),
+                "names a field twice");
+        fields.push_back(std::move(field));
+    }
+    if (fields.size() > max_fields) {
+        throw std::invalid_argument("names more than " + std::to_string(max_fields) + " fields");
+    }
+}
+
+void set_max_body(ngx_conf_t* /*cf*/, LocationConfiguration& location, Arguments arguments) {
+    require(location.max_body == NGX_CONF_UNSET_SIZE, "is duplicate");
+    const ssize_t size = ngx_parse_size(arguments.data());
+    require(size > 0, "has an invalid value: give a size above 0, such as 2m");
+    location.max_body = static_cast<std::size_t>(size);
+}
+
+void set_loopback(ngx_conf_t* cf, LocationConfiguration& location, Arguments arguments) {
+    require(location.loopback == nullptr, "is duplicate");
+    const std::string_view word = view(arguments[0]);
+    require(word == "on" || word == "off" || word.starts_with('$'),
+            R"(must be "on", "off" or a variable)");
+    location.loopback = compile(cf, arguments[0]);
+}
+
+void set_status(ngx_conf_t* cf, LocationConfiguration& location, Arguments arguments) {
+    const std::string_view word = arguments.empty() ? "json" : view(arguments[0]);
+    require(word == "json" || word == "prometheus", R"(must be "json" or "prometheus")");
+    location.status_format = word == "json" ? StatusFormat::json : StatusFormat::prometheus;
+    auto* core = static_cast<ngx_http_core_loc_conf_t*>(
+        ngx_http_conf_get_module_loc_conf(cf, ngx_http_core_module));
+    require(core->handler != serve_status, "is duplicate");
+    core->handler = serve_status;
+    main_configuration_of(cf).used = true;
+}
+
+template <auto apply>
+ngx_command_t in_http(std::string_view name, ngx_uint_t arguments = NGX_CONF_TAKE1) noexcept {
+    return {borrow(name),
+            NGX_HTTP_MAIN_CONF | arguments,
+            directive<MainConfiguration, apply>,
+            NGX_HTTP_MAIN_CONF_OFFSET,
+            0,
+            nullptr};
+}
+
+template <auto apply>
+ngx_command_t in_location(std::string_view name, ngx_uint_t flags) noexcept {
+    return {borrow(name),
+            NGX_HTTP_LOC_CONF | flags,
+            directive<LocationConfiguration, apply>,
+            NGX_HTTP_LOC_CONF_OFFSET,
+            0,
+            nullptr};
+}
+
+template <auto apply>
+ngx_command_t anywhere(std::string_view name, ngx_uint_t arguments = NGX_CONF_TAKE1) noexcept {
+    return in_location<apply>(name, NGX_HTTP_MAIN_CONF | NGX_HTTP_SRV_CONF | arguments);
+}
+
+void inherit(LocationConfiguration& location, const LocationConfiguration& outer) {
+    if (location.mode == Mode::unset) {
+        location.mode = outer.mode == Mode::unset ? Mode::off : outer.mode;
+    }
+    if (location.key == nullptr && location.organization == nullptr) {
+        location.key = outer.key;
+        location.organization = outer.organization;
+    }
+    if (location.fields.empty()) {
+        location.fields =
+            outer.fields.empty() ? std::vector{Field{{"redirect_url"}}} : outer.fields;
+    }
+    if (location.loopback == nullptr) {
+        location.loopback = outer.loopback;
+    }
+    ngx_conf_merge_size_value(location.max_body, outer.max_body, default_max_body_bytes);
+}
+
+}  // namespace
+
+ngx_command_t* directives() noexcept {
+    static std::array commands{
+        in_http<set_redis>("redirect_guard_redis"),
+        in_http<set_cache>("redirect_guard_cache"),
+        anywhere<set_mode>("redirect_guard"),
+        anywhere<set_caller<&LocationConfiguration::key>>("redirect_guard_key"),
+        anywhere<set_caller<&LocationConfiguration::organization>>("redirect_guard_org"),
+        anywhere<add_fields>("redirect_guard_field", NGX_CONF_1MORE),
+        anywhere<set_max_body>("redirect_guard_max_body"),
+        anywhere<set_loopback>("redirect_guard_loopback"),
+        in_location<set_status>("redirect_guard_status", NGX_CONF_NOARGS | NGX_CONF_TAKE1),
+        ngx_command_t{},
+    };
+    return commands.data();
+}
+
+char* merge_location(ngx_conf_t* cf, void* parent, void* child) noexcept {
+    try {
+        auto& location = *static_cast<LocationConfiguration*>(child);
+        inherit(location, *static_cast<LocationConfiguration*>(parent));
+        require(
+            location.mode == Mode::off || location.key != nullptr ||
+                location.organization != nullptr,
+            R"("redirect_guard" needs "redirect_guard_key" or "redirect_guard_org" in the same block or an outer one)");
+        return NGX_CONF_OK;
+    } catch (const std::exception& error) {
+        ngx_log_error(NGX_LOG_EMERG, cf->log, 0, "%s", error.what());
+        return configuration_error;
+    }
+}
+
+ngx_int_t check_main_configuration(ngx_conf_t* cf) noexcept {
+    const MainConfiguration& main = main_configuration_of(cf);
+    if (main.used && (!main.redis || main.cache == nullptr)) {
+        ngx_log_error(NGX_LOG_EMERG, cf->log, 0, "the guard needs \"%s\" in the http block",
+                      main.redis ? "redirect_guard_cache" : "redirect_guard_redis");
+        return NGX_ERROR;
+    }
+    return NGX_OK;
+}
+
+}  // namespace redirect_guard

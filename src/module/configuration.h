@@ -1,0 +1,52 @@
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <vector>
+
+#include "module/nginx.h"
+#include "redirect_guard/feed.h"
+#include "redirect_guard/fields.h"
+
+namespace redirect_guard {
+
+inline constexpr std::size_t default_max_body_bytes = std::size_t{2} * 1024 * 1024;
+
+struct MainConfiguration {
+    std::optional<RedisAddress> redis;
+    ngx_path_t* cache = nullptr;
+    /// Set once any location has the guard or its status page.
+    bool used = false;
+    ngx_shm_zone_t* counters = nullptr;
+};
+
+enum class Mode { unset, off, report, on };
+enum class StatusFormat { json, prometheus };
+
+struct LocationConfiguration {
+    Mode mode = Mode::unset;
+    /// One of these two says who is calling.
+    ngx_http_complex_value_t* key = nullptr;
+    ngx_http_complex_value_t* organization = nullptr;
+    std::vector<Field> fields;
+    std::size_t max_body = NGX_CONF_UNSET_SIZE;
+    ngx_http_complex_value_t* loopback = nullptr;
+    StatusFormat status_format = StatusFormat::json;
+};
+
+inline const LocationConfiguration& configuration_of(ngx_http_request_t* r) {
+    return *static_cast<LocationConfiguration*>(
+        ngx_http_get_module_loc_conf(r, ngx_http_redirect_guard_module));
+}
+
+inline MainConfiguration& main_configuration_of(ngx_conf_t* cf) {
+    return *static_cast<MainConfiguration*>(
+        ngx_http_conf_get_module_main_conf(cf, ngx_http_redirect_guard_module));
+}
+
+ngx_command_t* directives() noexcept;
+char* merge_location(ngx_conf_t* cf, void* parent, void* child) noexcept;
+/// Once every directive has been read.
+ngx_int_t check_main_configuration(ngx_conf_t* cf) noexcept;
+
+}  // namespace redirect_guard

@@ -1,0 +1,60 @@
+#include "module/configuration.h"
+#include "module/counters.h"
+#include "module/handler.h"
+#include "module/nginx.h"
+#include "module/variables.h"
+#include "module/worker.h"
+
+namespace redirect_guard {
+namespace {
+
+template <typename Configuration>
+void* create_configuration(ngx_conf_t* cf) noexcept {
+    return create<Configuration>(cf->pool);
+}
+
+ngx_int_t install(ngx_conf_t* cf) noexcept {
+    MainConfiguration& main = main_configuration_of(cf);
+    if (!main.used) {
+        return NGX_OK;
+    }
+    auto* core = static_cast<ngx_http_core_main_conf_t*>(
+        ngx_http_conf_get_module_main_conf(cf, ngx_http_core_module));
+    auto* handler = static_cast<ngx_http_handler_pt*>(
+        ngx_array_push(&core->phases[NGX_HTTP_PRECONTENT_PHASE].handlers));
+    main.counters = Counters::add_zone(cf);
+    if (handler == nullptr || main.counters == nullptr) {
+        return NGX_ERROR;
+    }
+    *handler = guard_request;
+    return check_main_configuration(cf);
+}
+
+ngx_http_module_t http_hooks{
+    .preconfiguration = add_variables,
+    .postconfiguration = install,
+    .create_main_conf = create_configuration<MainConfiguration>,
+    .init_main_conf = nullptr,
+    .create_srv_conf = nullptr,
+    .merge_srv_conf = nullptr,
+    .create_loc_conf = create_configuration<LocationConfiguration>,
+    .merge_loc_conf = merge_location,
+};
+
+}  // namespace
+}  // namespace redirect_guard
+
+ngx_module_t ngx_http_redirect_guard_module{
+    NGX_MODULE_V1,
+    &redirect_guard::http_hooks,
+    redirect_guard::directives(),
+    NGX_HTTP_MODULE,
+    nullptr,                       // init master
+    nullptr,                       // init module
+    redirect_guard::start_worker,  // init process
+    nullptr,                       // init thread
+    nullptr,                       // exit thread
+    redirect_guard::stop_worker,   // exit process
+    nullptr,                       // exit master
+    NGX_MODULE_V1_PADDING,
+};

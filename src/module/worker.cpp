@@ -1,0 +1,81 @@
+#include "module/worker.h"
+
+#include <algorithm>
+#include <memory>
+
+namespace redirect_guard {
+namespace {
+
+constexpr ngx_msec_t tick_interval = 250;
+
+std::unique_ptr<Worker> worker;
+ngx_event_t ticker;
+
+void log_from_thread(Severity severity, const std::string& message) {
+    const ngx_uint_t level = severity == Severity::error     ? NGX_LOG_ERR
+                             : severity == Severity::warning ? NGX_LOG_WARN
+                                                             : NGX_LOG_NOTICE;
+    ngx_log_error(level, ngx_cycle->log, 0, "redirect guard: %s", message.c_str());
+}
+
+const MainConfiguration* main_configuration() {
+    return static_cast<MainConfiguration*>(
+        ngx_http_cycle_get_module_main_conf(ngx_cycle, ngx_http_redirect_guard_module));
+}
+
+void tick(ngx_event_t* event) noexcept {
+    if (ngx_exiting != 0) {
+        // This worker may drain for hours, and the new configuration may name another Redis.
+        if (worker) {
+            worker->feed.stop_fetching();
+        }
+        return;
+    }
+    try {
+        if (!worker) {
+            worker = std::make_unique<Worker>(*main_configuration());
+        }
+    } catch (const std::exception& error) {
+        ngx_log_error(NGX_LOG_ALERT, event->log, 0, "redirect guard cannot start: %s",
+                      error.what());
+    }
+    ngx_add_timer(event, tick_interval);
+}
+
+}  // namespace
+
+Worker::Worker(const MainConfiguration& main)
+    : counters(*static_cast<Counters*>(main.counters->data)),
+      feed({main.redis.value(), std::string(view(main.cache->name)), {}}, log_from_thread) {}
+
+std::int64_t Worker::snapshot_age() const {
+    const std::int64_t now =
+        std::int64_t{ngx_time()} * 1000 + static_cast<std::int64_t>(ngx_cached_time->msec);
+    return std::max<std::int64_t>(now - feed.confirmed_at(), 0);
+}
+
+Worker* this_worker() noexcept {
+    return worker.get();
+}
+
+/// It never fails, since NGINX would not replace this worker; each tick tries again instead.
+ngx_int_t start_worker(ngx_cycle_t* cycle) noexcept {
+    const MainConfiguration* main = main_configuration();
+    const bool serves = ngx_process == NGX_PROCESS_WORKER || ngx_process == NGX_PROCESS_SINGLE;
+    if (serves && main != nullptr && main->used) {
+        ticker.handler = tick;
+        ticker.log = cycle->log;
+        ticker.cancelable = 1;
+        // NGINX's debug log takes an event's data for a connection.
+        static ngx_connection_t no_connection;
+        ticker.data = &no_connection;
+        tick(&ticker);
+    }
+    return NGX_OK;
+}
+
+void stop_worker(ngx_cycle_t* /*cycle*/) noexcept {
+    worker.reset();
+}
+
+}  // namespace redirect_guard

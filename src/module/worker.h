@@ -1,0 +1,32 @@
+#pragma once
+
+#include <cstdint>
+
+#include "module/configuration.h"
+#include "module/counters.h"
+#include "redirect_guard/feed.h"
+#include "redirect_guard/fields.h"
+#include "redirect_guard/verdict.h"
+
+namespace redirect_guard {
+
+/// What the requests of one worker process share.
+struct Worker {
+    explicit Worker(const MainConfiguration& main);
+
+    /// Milliseconds since the sidecar vouched for the snapshot.
+    [[nodiscard]] std::int64_t snapshot_age() const;
+
+    Counters& counters;
+    FieldFinder finder;
+    Judge judge;
+    Feed feed;
+};
+
+/// Null until the worker has managed to start; requests are refused meanwhile.
+Worker* this_worker() noexcept;
+
+ngx_int_t start_worker(ngx_cycle_t* cycle) noexcept;
+void stop_worker(ngx_cycle_t* cycle) noexcept;
+
+}  // namespace redirect_guard

@@ -1,0 +1,17 @@
+find_package(GTest REQUIRED)
+find_package(rapidcheck REQUIRED)
+
+function(add_unit_tests name folder)
+    file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
+    add_executable(${name} ${sources})
+    target_include_directories(${name} PRIVATE ${PROJECT_SOURCE_DIR}/src)
+    # Tests take longer to optimise than to run.
+    target_compile_options(${name} PRIVATE -O0)
+    target_link_libraries(${name} PRIVATE GTest::gmock GTest::gtest_main rapidcheck ${ARGN})
+    add_test(NAME ${name} COMMAND ${name} --gtest_brief=1)
+endfunction()
+
+add_unit_tests(edge_tests edge verdict channel)
+if(REDIRECT_GUARD_SIDECAR)
+    add_unit_tests(sidecar_tests sidecar sidecar)
+endif()
