@@ -20,6 +20,7 @@ Reason verdict_on(const DomainEntry& entry, Judge& judge, std::string_view url) 
 
 /// Compared in order; greater is nearer.
 struct Nearness {
+    // NOLINTNEXTLINE(modernize-use-nullptr): clang-tidy 14 misreads the generated comparison
     auto operator<=>(const Nearness&) const = default;
 
     bool same_host;
