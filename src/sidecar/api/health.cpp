@@ -30,7 +30,7 @@ Response get_readiness(const Call& call) {
     const Version version = database_version(call.context.services.store);
     const char* hint = "Changes are still accepted, and reach the edge once they are published.";
     if (!publisher.error.empty()) {
-        throw not_ready("redis", "Publishing to Redis fails: " + publisher.error, hint);
+        throw not_ready("redis", "The sidecar is not ready: " + publisher.error, hint);
     }
     if (publisher.published == 0) {
         throw not_ready("first_snapshot", "The first snapshot is not in Redis yet.", hint);

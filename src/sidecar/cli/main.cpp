@@ -22,7 +22,7 @@ public:
     CommandLine() {
         app_.set_version_flag("--version", "redirect-guard " REDIRECT_GUARD_VERSION);
         app_.add_option("-c,--config", config_file_, config_help)->type_name("FILE");
-        app_.require_subcommand(1);
+        app_.require_subcommand(0, 1);
 
         add_command("serve", "Serve the admin API, and publish snapshots to Redis",
                     [](const Config& config) {
@@ -38,6 +38,10 @@ public:
             app_.parse(count, arguments);
         } catch (const CLI::ParseError& error) {
             return app_.exit(error) == 0 ? 0 : exit_error;
+        }
+        if (!chosen_) {
+            std::cerr << app_.help();
+            return exit_error;
         }
         const Result<Config> config = load_config(config_file_);
         if (!config) {
