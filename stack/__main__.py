@@ -4,6 +4,7 @@ import argparse
 import shlex
 import signal
 import sys
+import time
 from pathlib import Path
 
 from .admin import CHALLENGES
@@ -77,7 +78,8 @@ def run(stack: Stack, arguments: argparse.Namespace) -> None:
         return
     try:
         invite(stack, sidecar, walk)
-        signal.pause()
+        while True:
+            time.sleep(1)
     except KeyboardInterrupt:
         print("\nStopping.")
 

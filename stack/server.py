@@ -14,7 +14,7 @@ from .waiting import DEADLINE_SECONDS, wait_until
 from .warden import Warden, kill_group
 
 COMPLAINT = re.compile(
-    r"\[(alert|emerg|crit|critical)\]|exited on signal|\w+Sanitizer|runtime error:|terminate called"
+    r"\[(alert|emerg|crit)\]|exited on signal|Sanitizer|runtime error:|terminate called"
 )
 
 

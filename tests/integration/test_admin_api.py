@@ -12,8 +12,8 @@ import pytest
 from edge import (
     JSON, NOT_REGISTERED, NOT_VERIFIED, PROXY, ask, await_outcome, outcome, start_edge,
 )
-from stack import Admin, request
-from stack.admin import CHALLENGES, CHECKS, DOMAINS, PATTERNS
+from stack import Admin, request, wait_until
+from stack.admin import CHALLENGES, DOMAINS, PATTERNS
 
 SERVER = f"""
     location / {{ redirect_guard on; redirect_guard_org $http_x_org; {PROXY} }}
@@ -83,7 +83,16 @@ def publish(dns, challenge):
 
 def test_health_routes_need_no_token(sidecar):
     assert request(sidecar.port, "/healthz").status == 200
-    assert request(sidecar.port, "/readyz").status == 200
+    wait_until(lambda: request(sidecar.port, "/readyz").status == 200)
+
+
+def test_the_sidecar_is_alive_but_not_ready_without_redis(stack):
+    stack.redis.stop()
+    sidecar = stack.sidecar()
+    assert refusal(request(sidecar.port, "/readyz")) == (503, "NOT_READY")
+    assert request(sidecar.port, "/healthz").status == 200
+    stack.redis.start()
+    wait_until(lambda: request(sidecar.port, "/readyz").status == 200)
 
 
 def test_the_operators_token_is_private_and_outlives_a_restart(stack):
@@ -238,7 +247,7 @@ def test_another_organization_sees_and_changes_nothing(
     assert refusal(stranger.add_pattern(f"https://{domain}/")) == (404, "DOMAIN_NOT_FOUND")
     assert stranger.delete(f"{PATTERNS}/{pattern['id']}").status == 404
     assert stranger.get(DOMAINS).data["domains"] == []
-    assert domain.encode() not in stranger.get(PATTERNS).expect(200).body
+    assert stranger.get(PATTERNS).data["redirect_uris"] == []
     edge_says(f"https://{domain}/cb", "allow")
     edge_says(f"https://{domain}/cb", NOT_VERIFIED, stranger)
 
@@ -273,7 +282,7 @@ def test_removal_drops_the_patterns_and_frees_the_name(
     owner.delete(f"{DOMAINS}/{domain_id}").expect(200)
     edge_says(f"https://{domain}/cb", NOT_VERIFIED)
     assert refusal(owner.get(f"{DOMAINS}/{domain_id}")) == (404, "DOMAIN_NOT_FOUND")
-    assert domain.encode() not in owner.get(PATTERNS).expect(200).body
+    assert owner.get(PATTERNS).data["redirect_uris"] == []
 
     stranger.prove(domain, dns)
     edge_says(f"https://{domain}/anything", "allow", stranger)
@@ -283,7 +292,7 @@ def test_the_first_pattern_narrows_and_the_last_removal_opens(owner, domain, dom
     edge_says(f"https://blog.{domain}/", "allow")
     made = owner.add_pattern(f"HTTPS://App.{domain}:443/cb").expect(201).data
     assert (made["pattern"], made["domain_id"]) == (f"https://app.{domain}/cb", domain_id)
-    assert made["id"].encode() in owner.get(PATTERNS).body
+    assert owner.get(PATTERNS).data["redirect_uris"] == [made]
     edge_says(f"https://blog.{domain}/", NOT_REGISTERED)
     edge_says(f"https://app.{domain}/cb/x", "allow")
 
@@ -346,8 +355,6 @@ def test_a_bad_pattern_says_what_to_write(owner, domain, domain_id, pattern, fie
 def test_a_check_names_the_matching_or_nearest_pattern(owner, domain, domain_id):
     for host in ("app", "shop"):
         owner.add_pattern(f"https://{host}.{domain}/cb").expect(201)
-    for path, reason in [("/cb/x", "pattern_matched"), ("/cb-old", "no_matching_pattern")]:
-        response = owner.post(CHECKS, redirect_url=f"https://shop.{domain}{path}")
-        assert response.data["reason"] == reason
-        assert f"https://shop.{domain}/cb\"".encode() in response.body
-        assert f"app.{domain}".encode() not in response.body
+    matching = owner.check(f"https://shop.{domain}/cb/x")["matching_pattern"]
+    nearest = owner.check(f"https://shop.{domain}/cb-old")["nearest_pattern"]
+    assert matching["pattern"] == nearest["pattern"] == f"https://shop.{domain}/cb"

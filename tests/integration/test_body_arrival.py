@@ -153,19 +153,31 @@ def test_a_body_may_be_split_at_any_byte(nginx):
 
 
 def test_pipelined_requests_are_judged_each_by_itself(nginx, received):
-    smuggled = with_length("/default", session(OURS)).ljust(200)
     requests = [
         (with_length("/default", session(OURS)), "allow"),
         (with_length("/default", session(FOREIGN)), NOT_VERIFIED),
         (chunked("/default", session(FOREIGN), 7), NOT_VERIFIED),
         (chunked("/temp-file", session(OURS), 7), "allow"),
-        (with_length("/small", smuggled), "PAYLOAD_TOO_LARGE"),
         (with_length("/default", b"{}"), "absent"),
     ]
     with Wire(nginx) as wire:
         wire.send(b"".join(raw for raw, _ in requests))
         assert [outcome(wire.response()) for _ in requests] == [right for _, right in requests]
     assert [each.body for each in received] == [session(OURS), session(OURS), b"{}"]
+
+
+def test_an_unread_body_is_not_taken_for_a_request(nginx, received):
+    with Wire(nginx) as wire:
+        wire.send(with_length("/small", with_length("/default", session(OURS)).ljust(200)))
+        assert outcome(wire.response()) == "PAYLOAD_TOO_LARGE"
+        assert wire.socket.recv(1) == b""
+    assert not received
+
+
+def test_a_body_that_is_too_large_is_not_asked_for(nginx):
+    with Wire(nginx) as wire, wire.makefile("rb") as answer:
+        wire.send(head("/small", "Content-Length: 101", "Expect: 100-continue"))
+        assert answer.readline().startswith(b"HTTP/1.1 413")
 
 
 @pytest.mark.parametrize("reset", [False, True])

@@ -151,6 +151,7 @@ def test_an_unknown_key_is_unauthorized(nginx, key, spoil):
 def test_a_caller_is_needed_only_when_there_is_a_url(nginx, path):
     response = ask(nginx, OURS, path)
     assert (response.status, response.code) == (401, "UNAUTHORIZED")
+    assert response.headers["WWW-Authenticate"] == "Bearer"
     assert outcome(nginx.request(path, json={})) == "absent"
 
 

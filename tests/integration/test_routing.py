@@ -73,6 +73,12 @@ SPECIAL_ROUTES = f"""
     }}
     location /directory {{ add_header X-Organization org_$http_x_user; return 204; }}
 
+    location /streamed {{
+        proxy_request_buffering off;
+        proxy_pass http://$server_addr:$server_port/teapot;
+        proxy_intercept_errors on;
+        error_page 418 = @guarded;
+    }}
     location /failed-read {{
         client_max_body_size 1k;
         error_page 400 413 = @guarded;
@@ -114,6 +120,10 @@ def test_a_query_made_inside_nginx_is_judged(nginx, received, path):
 def test_the_clients_query_is_judged_though_a_rewrite_dropped_it(nginx):
     assert outcome(nginx.request(in_query(FOREIGN, "/dropped"))) == NOT_VERIFIED
     assert outcome(nginx.request(in_query(OURS, "/dropped"))) == "allow"
+
+
+def test_a_query_is_searched_past_a_number_sign(nginx):
+    assert outcome(nginx.request(f"/guarded?a=#&redirect_url={FOREIGN}")) == NOT_VERIFIED
 
 
 def test_a_field_that_a_rewrite_carries_over_is_no_duplicate(nginx):
@@ -160,5 +170,16 @@ FAILED_READS = {
 )
 def test_an_error_page_forwards_nothing_of_a_body_that_was_not_read(nginx, received, path, failure):
     response = exchange(nginx, FAILED_READS[failure](path))
-    assert response.status in (400, 413)
+    if failure == "too long":
+        # NGINX discards such a body unread, and the error page goes on without it.
+        assert (outcome(response), [each.body for each in received]) == ("absent", [b""])
+    else:
+        assert (response.status, response.reason) == (400, "incomplete_body")
+        assert not received
+
+
+def test_a_body_already_streamed_to_another_backend_is_never_forwarded_unjudged(nginx, received):
+    for size in (0, 100_000):
+        body = session(FOREIGN).rjust(size)
+        assert nginx.request("/streamed", body=body, headers=JSON).status == 400
     assert not received
