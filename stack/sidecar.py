@@ -53,9 +53,10 @@ class Sidecar(Server):
     def run(
         self, command: str, *arguments: str | Path, input: str = "", check: bool = False
     ) -> subprocess.CompletedProcess[str]:
-        """Runs a command such as "import" to its end. A crash always raises."""
+        """Runs a command such as "import" in the sidecar's folder. A crash always raises."""
         result = subprocess.run(
             [SIDECAR, *command.split(), "--config", self.write_config(), *arguments],
+            cwd=self.folder,
             env=self.environment,
             input=input,
             capture_output=True,

@@ -117,7 +117,7 @@ def test_an_unreadable_file_is_an_error(holder, name):
 
 def test_a_dry_run_changes_nothing(sidecar):
     assert "Would add 1 organization, 1 domain" in load(sidecar, ACME, "--dry-run").stdout
-    assert not (sidecar.folder / "guard.db").exists()
+    assert sorted(path.name for path in sidecar.folder.iterdir()) == ["config.toml", "log"]
     load(sidecar, HEADER, check=True)
     load(sidecar, ACME, "--dry-run", check=True)
     assert verdicts(sidecar, "https://acme.co/") == ["deny"]

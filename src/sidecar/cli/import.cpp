@@ -11,6 +11,7 @@
 #include "sidecar/domains/redirect_checks.h"
 #include "sidecar/import/importer.h"
 #include "sidecar/store/snapshots.h"
+#include "sidecar/store/sqlite.h"
 #include "sidecar/suffixes/suffix_file.h"
 
 namespace redirect_guard {
@@ -54,11 +55,14 @@ std::ifstream open_file(const std::string& name) {
 }
 
 /// A dry run leaves no new database behind.
-std::string database_for(const Config& config, bool dry_run) {
+Store open_store(const Config& config, bool dry_run) {
     constexpr std::string_view scheme = "sqlite:";
     const bool absent = config.database.starts_with(scheme) &&
                         !std::filesystem::exists(config.database.substr(scheme.size()));
-    return dry_run && absent ? "sqlite::memory:" : config.database;
+    if (dry_run && absent) {
+        return Store([] { return connect_to_sqlite(":memory:"); });
+    }
+    return Store(config.database);
 }
 
 ImportReport import_file(std::istream& input, Store& store, const ImportRules& rules,
@@ -99,7 +103,7 @@ int run_import(const Config& config, const ImportOptions& options) {
     // Only when unsynchronized does std::cin tell a failed read from the end of its input.
     std::ios::sync_with_stdio(false);
     const auto suffixes = load_suffix_list(config.public_suffix_list);
-    Store store(database_for(config, options.dry_run));
+    Store store = open_store(config, options.dry_run);
     const Time now = std::chrono::floor<Time::duration>(std::chrono::system_clock::now());
     const ImportRules rules{*suffixes, config.dns.label, config.recheck.interval, now};
     const ImportReport report = import_file(piped ? std::cin : file, store, rules, options.dry_run);
