@@ -1,0 +1,15 @@
+// Reads a JSON array of URLs, and writes where a browser takes each: null if nowhere.
+"use strict";
+
+const fs = require("fs");
+
+function destination(text) {
+  try {
+    const { protocol, hostname, port, pathname } = new URL(text);
+    return { protocol, hostname, port, pathname };
+  } catch (error) {
+    return null;
+  }
+}
+
+process.stdout.write(JSON.stringify(JSON.parse(fs.readFileSync(0, "utf8")).map(destination)));
