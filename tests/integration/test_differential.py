@@ -80,7 +80,7 @@ def is_registered(place):
 def test_a_browser_lands_inside_the_pattern_that_allowed_a_url(case_sidecar):
     generator = random.Random(SEED)
     # A final carriage return would be taken for a part of the line's ending.
-    urls = sorted({mutated(generator).rstrip("\r") for _ in range(40_000)})
+    urls = sorted({mutated(generator).rstrip("\r") for _ in range(100_000)})
     allowed = allowed_among(case_sidecar, urls)
 
     assert 3000 < len(allowed) < len(urls) / 2

@@ -1,0 +1,70 @@
+"""Drives one NGINX worker with wrk, each on a core of its own, and measures the worker."""
+
+import json
+import os
+import subprocess
+from dataclasses import dataclass
+from pathlib import Path
+
+from stack.nginx import Nginx
+
+CONNECTIONS = 32
+WORKER_CORE, CLIENT_CORE = min(os.sched_getaffinity(0)), max(os.sched_getaffinity(0))
+
+
+@dataclass(frozen=True)
+class Round:
+    """Times are in microseconds."""
+
+    cpu_per_request: float
+    requests_per_second: float
+    p50: float
+    p99: float
+    p999: float
+
+
+def cpu_seconds(pid: int) -> float:
+    """Of all the process's threads, from the scheduler's nanosecond count."""
+    threads = Path(f"/proc/{pid}/task").iterdir()
+    return sum(int((thread / "schedstat").read_text().split()[0]) for thread in threads) / 1e9
+
+
+def pin_workers(nginx: Nginx) -> None:
+    """As worker_cpu_affinity does, it binds the module's threads too."""
+    for pid in nginx.worker_pids():
+        for thread in Path(f"/proc/{pid}/task").iterdir():
+            os.sched_setaffinity(int(thread.name), {WORKER_CORE})
+
+
+def start_load(nginx: Nginx, customers: int, caller: str, seconds: int) -> subprocess.Popen[str]:
+    script = Path(__file__).parent / "load.lua"
+    command = ["taskset", "-c", str(CLIENT_CORE), "wrk", "-t1", f"-c{CONNECTIONS}", f"-d{seconds}"]
+    command += ["-s", str(script), nginx.url, "--", str(customers), caller]
+    return subprocess.Popen(command, stdout=subprocess.PIPE, text=True)
+
+
+class Load:
+    """Runs in the background from its creation until `finish`."""
+
+    def __init__(self, nginx: Nginx, customers: int, caller: str, seconds: int) -> None:
+        self._pids = nginx.worker_pids()
+        self._cpu_before = sum(map(cpu_seconds, self._pids))
+        self._wrk = start_load(nginx, customers, caller, seconds)
+
+    @property
+    def running(self) -> bool:
+        return self._wrk.poll() is None
+
+    def finish(self) -> Round:
+        output = self._wrk.communicate()[0]
+        cpu = sum(map(cpu_seconds, self._pids)) - self._cpu_before
+        result = json.loads(output.splitlines()[-1])
+        if result["errors"]:
+            raise RuntimeError(f"not every request was allowed:\n{output}")
+        return Round(
+            cpu_per_request=1e6 * cpu / result["requests"],
+            requests_per_second=1e6 * result["requests"] / result["microseconds"],
+            p50=result["p50"],
+            p99=result["p99"],
+            p999=result["p999"],
+        )

@@ -1,0 +1,73 @@
+"""The ways of checking a redirect that are compared, each as an NGINX of its own."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from stack import Stack
+from stack.nginx import STATUS, Nginx
+from stack.waiting import wait_until
+
+from . import fleet
+from .load import pin_workers
+
+SESSIONS = "/v1/sessions"
+HTTP = "keepalive_requests 100000000;"
+
+
+@dataclass(frozen=True)
+class Setup:
+    name: str
+    start: Callable[[Stack, int], Nginx]
+    caller: str = "org"
+    checks: bool = True
+
+
+def start_edge(
+    stack: Stack, check: str, *, server: str = "", http: str = "", main: str = "", workers: int = 1
+) -> Nginx:
+    """`return` would answer before any check, so the content handler is empty_gif."""
+    location = f"location = {SESSIONS} {{ {check} empty_gif; }} {server}"
+    return stack.nginx(location, http=HTTP + http, main=main, workers=workers, name_workers=False)
+
+
+def guarded_by(directive: str) -> Callable[[Stack, int], Nginx]:
+    return lambda stack, _: start_edge(stack, f"redirect_guard on; {directive}")
+
+
+BARE = Setup("No check", lambda stack, _: start_edge(stack, ""), checks=False)
+BY_ORGANIZATION = Setup(
+    "Redirect Guard, by organization", guarded_by("redirect_guard_org $http_x_organization_id;")
+)
+BY_KEY = Setup(
+    "Redirect Guard, by API key", guarded_by("redirect_guard_key $http_authorization;"), "key"
+)
+
+
+def is_allowed(nginx: Nginx, customer: int, url: str) -> bool:
+    headers = {
+        "X-Organization-Id": fleet.ORGANIZATION % customer,
+        "Authorization": f"Bearer {fleet.KEY % customer}",
+    }
+    body = {"redirect_url": url}
+    return nginx.request(SESSIONS, method="GET", json=body, headers=headers).status == 200
+
+
+def start_checked(setup: Setup, stack: Stack, customers: int) -> Nginx:
+    """Starts a set-up, and sees that it really allows and refuses."""
+    nginx = setup.start(stack, customers)
+    wait_until(lambda: nginx.request(STATUS).status == 200, "a snapshot")
+    last = customers - 1
+    domain = fleet.DOMAIN % last
+    wait_until(lambda: is_allowed(nginx, last, fleet.url_of(last)), f"{setup.name} to allow")
+    verdicts = {
+        f"https://pr-7.preview.{domain}/cb/done": True,
+        fleet.url_of(0): False,
+        f"https://app.{domain}/cb-old": False,
+        f"https://app.{domain}/cb/%2e%2e/admin": False,
+        f"https://app.{domain}@example.org/cb": False,
+    }
+    for url, allowed in verdicts.items():
+        if is_allowed(nginx, last, url) != (allowed or not setup.checks):
+            raise RuntimeError(f"{setup.name} gave the wrong answer for {url}")
+    pin_workers(nginx)
+    return nginx
