@@ -16,6 +16,16 @@ HttpError http_error(ErrorCode code) {
             return {"INVALID_PARAMETER", 400};
         case ErrorCode::unauthorized:
             return {"UNAUTHORIZED", 401};
+        case ErrorCode::forbidden:
+            return {"FORBIDDEN", 403};
+        case ErrorCode::rate_limited:
+            return {"RATE_LIMITED", 429};
+        case ErrorCode::limit_reached:
+            return {"LIMIT_REACHED", 409};
+        case ErrorCode::member_not_found:
+            return {"MEMBER_NOT_FOUND", 404};
+        case ErrorCode::member_exists:
+            return {"MEMBER_EXISTS", 409};
         case ErrorCode::not_found:
             return {"NOT_FOUND", 404};
         case ErrorCode::method_not_allowed:

@@ -7,6 +7,7 @@
 #include "redirect_guard/names.h"
 #include "sidecar/domains/resolver.h"
 #include "sidecar/domains/suffix_list.h"
+#include "sidecar/store/members.h"
 #include "sidecar/store/store.h"
 
 namespace redirect_guard {
@@ -29,10 +30,11 @@ struct Services {
 };
 
 struct Caller {
-    /// Who is acting.
+    /// Who is acting: `operator`, a member's ID, or the name of a background job.
     std::string actor;
     /// Whose records the operation may see; no other's are ever found.
     OrganizationId organization;
+    Role role = Role::owner;
 };
 
 /// Every operation takes one, and throws `Failure` or `DatabaseError` with nothing changed.

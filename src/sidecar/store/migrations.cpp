@@ -26,6 +26,26 @@ CREATE TABLE organizations (
     created_at BIGINT NOT NULL
 );
 
+CREATE TABLE members (
+    id TEXT NOT NULL PRIMARY KEY,
+    organization_id TEXT NOT NULL REFERENCES organizations (id) ON DELETE CASCADE,
+    email TEXT NOT NULL,
+    role TEXT NOT NULL,
+    created_at BIGINT NOT NULL,
+    token_digest TEXT UNIQUE,
+    token_issued_at BIGINT,
+    UNIQUE (organization_id, email)
+);
+CREATE INDEX members_by_organization ON members (organization_id, id);
+CREATE INDEX owners_by_organization ON members (organization_id, id) WHERE role = 'owner';
+
+CREATE TABLE profiles (
+    organization_id TEXT NOT NULL PRIMARY KEY REFERENCES organizations (id) ON DELETE CASCADE,
+    legal_name TEXT,
+    jurisdiction TEXT,
+    registration_number TEXT
+);
+
 CREATE TABLE api_keys (
     id TEXT NOT NULL PRIMARY KEY,
     organization_id TEXT NOT NULL REFERENCES organizations (id),
