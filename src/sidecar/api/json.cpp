@@ -1,7 +1,5 @@
 #include "sidecar/api/json.h"
 
-#include <array>
-#include <ctime>
 #include <nlohmann/json.hpp>
 
 #include "sidecar/api/limits.h"
@@ -90,29 +88,6 @@ private:
 };
 
 }  // namespace
-
-Json::Json(std::string_view text)
-    : text_(nlohmann::json(text).dump(-1, ' ', false, nlohmann::json::error_handler_t::replace)) {}
-
-Json::Json(Time time) {
-    const std::time_t seconds =
-        std::chrono::floor<std::chrono::seconds>(time).time_since_epoch().count();
-    std::tm parts{};
-    gmtime_r(&seconds, &parts);
-    std::array<char, 40> buffer{};
-    text_.assign(buffer.data(), std::strftime(buffer.data(), buffer.size(), "\"%FT%TZ\"", &parts));
-}
-
-Json Json::object(const Members& members) {
-    Json object(nullptr);
-    object.text_ = "{";
-    for (const auto& [name, value] : members) {
-        object.text_.append(object.text_.size() > 1 ? "," : "");
-        object.text_.append(Json(name).text_).append(":").append(value.text_);
-    }
-    object.text_ += '}';
-    return object;
-}
 
 Result<JsonObject> parse_json_object(std::string_view text) {
     // The library would take a NUL for the end, and overlook what follows.

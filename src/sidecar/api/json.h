@@ -1,6 +1,5 @@
 #pragma once
 
-#include <concepts>
 #include <cstddef>
 #include <cstdint>
 #include <functional>
@@ -12,54 +11,12 @@
 #include <variant>
 #include <vector>
 
-#include "redirect_guard/names.h"
 #include "redirect_guard/result.h"
-#include "sidecar/store/connection.h"
+#include "sidecar/json/json.h"
 
 namespace redirect_guard {
 
 // The API's view of JSON. It keeps the library, which is slow to compile, to one source file.
-
-/// A value, encoded already.
-class Json {
-public:
-    using Members = std::vector<std::pair<std::string_view, Json>>;
-
-    Json(std::nullptr_t) {}
-    /// Bytes that are not UTF-8 become U+FFFD.
-    Json(std::string_view text);
-    Json(const std::string& text) : Json(std::string_view(text)) {}
-    Json(const char* text) : Json(std::string_view(text)) {}
-    template <typename Tag>
-    Json(const Name<Tag>& name) : Json(name.text()) {}
-    Json(bool flag) : text_(flag ? "true" : "false") {}
-    template <std::integral Number>
-    Json(Number number) : text_(std::to_string(number)) {}
-    /// RFC 3339, in UTC, to the second.
-    Json(Time time);
-    template <typename Value>
-    Json(const std::optional<Value>& value) : Json(value ? Json(*value) : Json(nullptr)) {}
-    template <typename Value>
-    Json(const std::vector<Value>& values) : Json(array(values, std::identity())) {}
-
-    [[nodiscard]] static Json object(const Members& members);
-
-    template <typename Value, typename Render>
-    [[nodiscard]] static Json array(const std::vector<Value>& values, Render render) {
-        Json array(nullptr);
-        array.text_ = "[";
-        for (const Value& value : values) {
-            array.text_.append(array.text_.size() > 1 ? "," : "").append(Json(render(value)).text_);
-        }
-        array.text_ += ']';
-        return array;
-    }
-
-    [[nodiscard]] const std::string& text() const { return text_; }
-
-private:
-    std::string text_ = "null";
-};
 
 /// A number, an array or an object: no field takes one.
 struct OtherJsonValue {};

@@ -27,6 +27,8 @@ struct Services {
     const SuffixList& suffixes;
     std::function<Time()> now;
     Policy policy;
+    /// Without a mail server, no email is queued.
+    bool sends_email = false;
 };
 
 struct Caller {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "sidecar/domains/events.h"
 #include "sidecar/domains/failure.h"
 #include "sidecar/domains/input.h"
 #include "sidecar/domains/redirect_checks.h"
@@ -44,6 +45,16 @@ void require_publishable(const Transaction& transaction, const Domain& domain,
     }
 }
 
+void record_pattern_event(WriteTransaction& transaction, const Context& context,
+                          std::string_view action, const RegisteredPattern& pattern) {
+    record_event(transaction, context, context.caller.organization, action, pattern.id.text(),
+                 {{"domain_id", pattern.domain},
+                  {"pattern", pattern.text.pattern},
+                  {"match", to_string(pattern.text.match)},
+                  {"subdomain_regex", pattern.text.subdomain_regex},
+                  {"path_regex", pattern.text.path_regex}});
+}
+
 }  // namespace
 
 bool covers(const DomainName& domain, const Pattern& pattern, const SuffixList& suffixes) {
@@ -70,6 +81,7 @@ RegisteredPattern register_pattern(const Context& context, const PatternText& te
     RegisteredPattern registered =
         insert_pattern(transaction, domain, *pattern, context.services.now());
     require_publishable(transaction, domain, context.services.suffixes);
+    record_pattern_event(transaction, context, "pattern.created", registered);
     transaction.commit();
     return registered;
 }
@@ -87,6 +99,7 @@ RegisteredPattern remove_pattern(const Context& context, const PatternId& id) {
                       "Use an id from GET /v1/auth/orgs/redirect-uris.");
     }
     delete_pattern(transaction, *pattern);
+    record_pattern_event(transaction, context, "pattern.deleted", *pattern);
     transaction.commit();
     return *pattern;
 }

@@ -20,6 +20,39 @@ CREATE TABLE changes (
     PRIMARY KEY (version, kind, name)
 );
 
+CREATE TABLE events (
+    id TEXT NOT NULL PRIMARY KEY,
+    organization_id TEXT,
+    shown_to TEXT,
+    actor TEXT NOT NULL,
+    action TEXT NOT NULL,
+    subject TEXT NOT NULL,
+    details TEXT NOT NULL,
+    created_at BIGINT NOT NULL
+);
+CREATE INDEX events_by_reader ON events (shown_to, id);
+
+CREATE TABLE webhook_endpoints (
+    id TEXT NOT NULL PRIMARY KEY,
+    url TEXT NOT NULL,
+    secret TEXT NOT NULL,
+    created_at BIGINT NOT NULL
+);
+
+CREATE TABLE outbox (
+    id TEXT NOT NULL PRIMARY KEY,
+    destination TEXT NOT NULL,
+    recipient TEXT NOT NULL,
+    subject TEXT NOT NULL,
+    body TEXT NOT NULL,
+    created_at BIGINT NOT NULL,
+    attempts BIGINT NOT NULL,
+    due_at BIGINT NOT NULL,
+    claim TEXT
+);
+CREATE INDEX outbox_by_due_time ON outbox (destination, due_at, id);
+CREATE INDEX outbox_by_age ON outbox (destination, created_at);
+
 CREATE TABLE organizations (
     id TEXT NOT NULL PRIMARY KEY,
     name TEXT NOT NULL,

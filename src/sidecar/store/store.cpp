@@ -66,6 +66,9 @@ void WriteTransaction::commit() {
     if (new_version && store_.on_new_version_) {
         store_.on_new_version_();
     }
+    if (queued_message_ && store_.on_queued_message_) {
+        store_.on_queued_message_();
+    }
 }
 
 Store::Store(std::string_view address, IfMissing if_missing)

@@ -65,6 +65,9 @@ public:
     /// The store's own functions note here whatever the edge must learn of.
     [[nodiscard]] ChangeSet& changes() { return changes_; }
 
+    /// The store's own functions note here that the outbox has grown.
+    void note_queued_message() { queued_message_ = true; }
+
     /// Logs the changes, if any, under one new version.
     void commit();
 
@@ -73,6 +76,7 @@ private:
     using Transaction::Transaction;
 
     ChangeSet changes_;
+    bool queued_message_ = false;
 };
 
 enum class IfMissing : bool { fail, create };
@@ -91,6 +95,10 @@ public:
 
     /// Hears of each commit that made a new version. Set it before threads share the store.
     void on_new_version(std::function<void()> listener) { on_new_version_ = std::move(listener); }
+    /// Likewise, of each commit that added to the outbox.
+    void on_queued_message(std::function<void()> listener) {
+        on_queued_message_ = std::move(listener);
+    }
 
 private:
     friend class Transaction;
@@ -101,6 +109,7 @@ private:
 
     Connect connect_;
     std::function<void()> on_new_version_;
+    std::function<void()> on_queued_message_;
     std::mutex pool_mutex_;
     std::vector<std::unique_ptr<Connection>> idle_;
     /// Threads queue here, because SQLite makes a waiting writer poll.

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "sidecar/domains/context.h"
+#include "sidecar/store/domains.h"
+
+namespace redirect_guard {
+
+/// Plain text, in UTF-8. Any text is safe in either part.
+struct Email {
+    std::string subject;
+    std::string body;
+};
+
+// Both only queue: the email leaves once the transaction commits. Without a mail server they do
+// nothing.
+
+void email_owners(WriteTransaction& transaction, const Services& services,
+                  const OrganizationId& organization, const Email& email);
+void email_address(WriteTransaction& transaction, const Services& services,
+                   std::string_view address, const Email& email);
+
+/// What a domain's owners are told of.
+enum class DomainNotice : std::uint8_t {
+    /// A recheck has missed the record for the first time.
+    record_missing,
+    downgraded,
+    /// The record is back, and so is the domain.
+    restored,
+    /// Another organization has proved the domain.
+    taken_over,
+    /// The operator has undone a takeover: for the organization that gets the domain back...
+    takeover_reversed,
+    /// ...and for the one that loses it.
+    takeover_revoked,
+};
+
+/// Emails the owners of the domain's organization.
+void notify_owners(WriteTransaction& transaction, const Services& services, const Domain& domain,
+                   DomainNotice notice);
+
+}  // namespace redirect_guard

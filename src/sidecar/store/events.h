@@ -1,0 +1,39 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "redirect_guard/names.h"
+#include "sidecar/store/page.h"
+#include "sidecar/store/store.h"
+
+namespace redirect_guard {
+
+using EventId = Name<struct EventIdTag>;
+
+/// One entry of the audit log.
+struct Event {
+    EventId id;
+    /// Nothing for a change to the whole installation.
+    std::optional<OrganizationId> organization;
+    std::string actor;
+    std::string action;
+    /// The ID of what was changed.
+    std::string subject;
+    /// A JSON object.
+    std::string details;
+    Time created_at;
+};
+
+void insert_event(WriteTransaction& transaction, const Event& event);
+
+/// Both give the newest first.
+[[nodiscard]] Page<Event> select_events(const Transaction& transaction, const PageRequest& page);
+[[nodiscard]] Page<Event> select_events_of(const Transaction& transaction,
+                                           const OrganizationId& organization,
+                                           const PageRequest& page);
+
+/// Leaves them to the operator alone, since another organization may later take the same ID.
+void retire_events_of(WriteTransaction& transaction, const OrganizationId& organization);
+
+}  // namespace redirect_guard
