@@ -31,11 +31,10 @@ Loopback loopback_of(ngx_http_request_t* r, const LocationConfiguration& locatio
     return word == "on" || word == "1" ? Loopback::on : Loopback::off;
 }
 
-/// All that follows the `?` of the request line, where `args` stops at a `#`.
-std::string_view original_query(const ngx_http_request_t* r) {
-    const std::string_view target = view(r->unparsed_uri);
-    const auto mark = target.find('?');
-    return mark == std::string_view::npos ? "" : target.substr(mark + 1);
+/// All that follows the `?`, where `args` stops at a `#`.
+std::string_view query_of(ngx_str_t target) {
+    const auto mark = view(target).find('?');
+    return mark == std::string_view::npos ? "" : view(target).substr(mark + 1);
 }
 
 Reason judge_urls(ngx_http_request_t* r, const LocationConfiguration& location, Worker& worker,
@@ -80,16 +79,20 @@ Decision judge_text(ngx_http_request_t* r, const LocationConfiguration& location
 }
 
 /// A backend may be sent the query as rewritten, or by `$request_uri` as the client wrote it.
-Decision judge_both_queries(ngx_http_request_t* r, const LocationConfiguration& location,
-                            Worker& worker, RequestText text) {
+/// `$uri` and its captures are decoded, so a `%3F` in the path may begin one too.
+Decision judge_each_query(ngx_http_request_t* r, const LocationConfiguration& location,
+                          Worker& worker, RequestText text) {
     text.query = view(r->args);
-    const Decision present = judge_text(r, location, worker, text);
-    text.query = original_query(r);
-    if (is_refusal(present.reason) || text.query == view(r->args)) {
-        return present;
+    Decision decision = judge_text(r, location, worker, text);
+    for (const std::string_view query : {query_of(r->unparsed_uri), query_of(r->uri)}) {
+        if (!is_refusal(decision.reason) && !query.empty() && query != view(r->args)) {
+            text.query = query;
+            const Decision other = judge_text(r, location, worker, text);
+            decision =
+                is_refusal(other.reason) || decision.reason == Reason::none ? other : decision;
+        }
     }
-    const Decision original = judge_text(r, location, worker, text);
-    return is_refusal(original.reason) || present.reason == Reason::none ? original : present;
+    return decision;
 }
 
 }  // namespace
@@ -102,7 +105,7 @@ Decision decide(ngx_http_request_t* r, const LocationConfiguration& location) no
         decision.reason =
             worker != nullptr ? gather_body(r, location.max_body, text) : Reason::internal_error;
         if (decision.reason == Reason::none) {
-            decision = judge_both_queries(r, location, *worker, text);
+            decision = judge_each_query(r, location, *worker, text);
         }
         release_body(r, text);
     } catch (const std::exception& error) {

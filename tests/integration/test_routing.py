@@ -1,5 +1,7 @@
 """The guard holds wherever NGINX can send a request."""
 
+from urllib.parse import quote
+
 import pytest
 
 from edge import (
@@ -51,6 +53,7 @@ SPECIAL_ROUTES = f"""
     location /dropped {{ {AS_ACME} rewrite ^ /x? break; proxy_pass http://sessions$request_uri; }}
     location /replaced {{ {AS_ACME} try_files /nonexistent /internal?redirect_url=$arg_to; }}
     location /extended {{ {AS_ACME} rewrite ^ /x?extra=1 break; {PROXY} }}
+    location ~ ^/captured(/.*) {{ {AS_ACME} proxy_pass http://sessions$1$is_args$args; }}
     location /accel {{ proxy_pass http://$server_addr:$server_port/source$is_args$args; }}
     location /source {{ add_header X-Accel-Redirect /internal?redirect_url=$arg_to; return 204; }}
     location /error-uri {{ error_page 403 = /internal?redirect_url=$arg_to; deny all; }}
@@ -124,6 +127,14 @@ def test_the_clients_query_is_judged_though_a_rewrite_dropped_it(nginx):
 
 def test_a_query_is_searched_past_a_number_sign(nginx):
     assert outcome(nginx.request(f"/guarded?a=#&redirect_url={FOREIGN}")) == NOT_VERIFIED
+
+
+def test_a_query_escaped_into_the_path_is_judged(nginx, received):
+    """NGINX decodes `$uri` and its captures, and `proxy_pass` sends them on as they are."""
+    assert outcome(nginx.request("/captured" + quote(in_query(FOREIGN)))) == NOT_VERIFIED
+    assert not received
+    assert outcome(nginx.request("/captured" + quote(in_query(OURS)))) == "allow"
+    assert [each.target for each in received] == [in_query(OURS)]
 
 
 def test_a_field_that_a_rewrite_carries_over_is_no_duplicate(nginx):
