@@ -9,6 +9,14 @@
 #include "verdict/sightings.h"
 
 namespace redirect_guard {
+namespace {
+
+bool has_international_host(std::string_view url) {
+    constexpr std::string_view scheme = "https://";
+    return !ascii::is_ascii(url.substr(0, url.find_first_of("/?#", scheme.size())));
+}
+
+}  // namespace
 
 Result<Field> Field::parse(std::string_view text) {
     if (text.size() > max_field_name_bytes ||
@@ -81,6 +89,10 @@ Reason FieldFinder::search(std::span<const Field> fields, const RequestText& req
     for (std::size_t field = 0; field < fields.size(); ++field) {
         if (const std::string_view url = sightings.value(field); !url.empty()) {
             urls_[count_++] = url;
+            // Some servers read a request line as Latin-1, which would make it another host.
+            if (!ascii::is_ascii(request.query) && has_international_host(url)) {
+                sightings.refuse(Reason::ambiguous_charset);
+            }
         }
     }
     return sightings.refusal();

@@ -44,12 +44,24 @@ bool take_name(std::string_view& text, std::string_view name) {
     return true;
 }
 
+/// qs drops whatever stands between a `]` and the next `[`.
+bool take_name_after_stray_text(std::string_view& text, std::string_view name) {
+    std::string_view rest = text.substr(std::min(text.find('['), text.size()));
+    if (take_run(rest, "[").empty() || !take_name(rest, name)) {
+        return false;
+    }
+    text = rest;
+    return true;
+}
+
 /// Takes the names below a pointer's first, written `a[b][c]` or `a.b.c`.
 bool take_nested_names(std::string_view& text, std::span<const std::string> names) {
     std::string_view separator;
     for (const std::string& name : names) {
         separator = separator.empty() ? take_run(text, "[].") : separator;
-        if (!separator.empty() && take_name(text, name)) {
+        if ((!separator.empty() && take_name(text, name)) ||
+            (separator.starts_with(']') && separator.find('[') == npos &&
+             take_name_after_stray_text(text, name))) {
             separator = {};
             continue;
         }
@@ -59,17 +71,19 @@ bool take_nested_names(std::string_view& text, std::span<const std::string> name
             return false;
         }
     }
-    if (!names.empty() && text.starts_with(']')) {
+    // Any more text makes the spelling doubtful, not another name: PHP and qs drop it.
+    if (!names.empty() && text == "]") {
         text.remove_prefix(1);
     }
     return true;
 }
 
 Spelling spelling_of(const Field& field, std::string_view text) {
-    // PHP drops leading spaces. Rack and qs read `[name]` as the name.
+    // PHP drops leading spaces, and URLSearchParams a `?`. Rack and qs read `[name]` as the name,
+    // and Spring reads `!name` as its default.
     bool structured = false;
     if (!take_name(text, field.names.front())) {
-        structured = take_run(text, " []").find_first_of("[]") != npos;
+        structured = take_run(text, " []?!").find_first_not_of(' ') != npos;
         if (!take_name(text, field.names.front())) {
             return Spelling::other_name;
         }
@@ -81,6 +95,31 @@ Spelling spelling_of(const Field& field, std::string_view text) {
         return structured ? Spelling::structured : Spelling::plain;
     }
     return text.front() == '[' || text.front() == ']' ? Spelling::structured : Spelling::other_name;
+}
+
+/// Express keeps a whole value undecoded if one escape is broken, so that a `%2F` no longer ends
+/// the host. ASP.NET decodes `%u002e`. A value cut at `;` may end in `.. `, which a browser trims.
+bool has_one_reading(std::string_view value) {
+    bool escapes = false;
+    bool broken = false;
+    char previous = 0;
+    bool previous_escaped = false;
+    for (std::size_t position = 0; position < value.size();) {
+        const std::size_t start = position;
+        const char byte = take_form_byte(value, position);
+        const bool escaped = position - start > 1;
+        const bool stray = byte == '%' && !escaped;
+        if ((stray && ascii::starts_with_folded(value.substr(start), "%u00")) ||
+            (value[start] == ';' && previous == ' ')) {
+            return false;
+        }
+        const bool continues_character = (byte & 0xC0) == 0x80;
+        broken = broken || stray || (continues_character && escaped != previous_escaped);
+        escapes = escapes || escaped;
+        previous = byte;
+        previous_escaped = escaped;
+    }
+    return !broken || !escapes;
 }
 
 }  // namespace
@@ -109,6 +148,9 @@ void FormSearch::search_pair(std::span<const Field> fields, std::string_view pai
         if (spelling == Spelling::plain && !after_semicolon) {
             const std::string_view value = equals == npos ? "" : pair.substr(equals + 1);
             sightings.add_string(field, decode_value(field, value));
+            if (!has_one_reading(value)) {
+                sightings.refuse(Reason::ambiguous_charset);
+            }
         } else if (spelling != Spelling::other_name) {
             sightings.add_other(field);
         }

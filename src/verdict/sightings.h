@@ -28,8 +28,13 @@ public:
 
     void add_other(std::size_t field) {
         add_string(field, {});
+        refuse(Reason::field_not_string);
+    }
+
+    /// An earlier refusal stands.
+    void refuse(Reason reason) {
         if (refusal_ == Reason::none) {
-            refusal_ = Reason::field_not_string;
+            refusal_ = reason;
         }
     }
 

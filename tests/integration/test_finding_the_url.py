@@ -7,7 +7,7 @@ import pytest
 
 from edge import (
     AS_ACME, FOREIGN, FORM, GUARDED, INVALID_BODY, INVALID_URL, JSON, NOT_VERIFIED, OURS, PROXY,
-    in_query, outcome, session,
+    exchange, in_query, outcome, session,
 )
 
 
@@ -53,6 +53,8 @@ def test_a_refused_head_request_gets_no_body(nginx, received):
         (f"redirect_url={OURS}%00", INVALID_URL),
         (f"redirect_url={OURS}%0D%0ASet-Cookie:a", INVALID_URL),
         ("redirect_url=https%253A%252F%252Facme.co", INVALID_URL),
+        (f"?redirect_url={FOREIGN}", INVALID_URL),
+        (f"!redirect_url={FOREIGN}", INVALID_URL),
         ("redirect_url=", "absent"),
         ("redirect_url", "absent"),
         (f"my_redirect_url={FOREIGN}&redirect_url2={FOREIGN}", "absent"),
@@ -62,6 +64,52 @@ def test_a_refused_head_request_gets_no_body(nginx, received):
 def test_pairs_are_read_alike_in_a_query_and_in_a_form(nginx, pairs, right):
     assert outcome(nginx.request(f"/?{pairs}")) == right
     assert outcome(nginx.request("/", body=pairs, headers=FORM)) == right
+
+
+@pytest.mark.parametrize(
+    "value",
+    [
+        pytest.param(b"https://acme.co%2F@example.org/%", id="Express decodes none of it"),
+        pytest.param(b"https://acme.co%2F@example.org/\xc3%A9", id="half a character escaped"),
+        pytest.param(b"https://app.example.com/cb/%u002e%u002e/x", id="ASP.NET reads two dots"),
+        pytest.param(b"https://app.example.com/cb/..+;x", id="climbs if cut at the semicolon"),
+    ],
+)
+def test_a_value_that_backends_decode_differently_is_refused(nginx, received, value):
+    pair = b"redirect_url=" + value
+    for response in [raw_query(nginx, pair), nginx.request("/", body=pair, headers=FORM)]:
+        assert (response.code, response.reason) == (INVALID_URL, "ambiguous_encoding")
+    assert not received
+
+
+def raw_query(nginx, query):
+    return exchange(nginx, b"GET /?" + query + b" HTTP/1.1\r\nHost: edge\r\n\r\n")
+
+
+@pytest.mark.parametrize("path", ["100%", "100%25/%C3%A9", "é", "a+b;c"])
+def test_a_value_with_one_reading_need_not_be_escaped(nginx, path):
+    assert outcome(raw_query(nginx, f"redirect_url=https://acme.co/{path}".encode())) == "allow"
+
+
+def test_an_international_host_in_a_query_must_be_escaped(nginx):
+    """Python's http.server reads a request line as Latin-1, and would make this host acâme.co."""
+    url = "https://ac\u00adme.co/"
+    assert raw_query(nginx, f"redirect_url={url}".encode()).reason == "ambiguous_encoding"
+    assert outcome(nginx.request(in_query(url))) == "allow"
+
+
+@pytest.mark.parametrize(
+    "name, right",
+    [
+        ("flow[next]", NOT_VERIFIED),
+        ("flow[next]x", INVALID_URL),
+        ("[flow]x[next]", INVALID_URL),
+        ("flow[nextx]", "absent"),
+        ("flow[other][next]", "absent"),
+    ],
+)
+def test_text_outside_the_brackets_does_not_hide_a_nested_field(nginx, name, right):
+    assert outcome(nginx.request(f"/pointer?{name}={FOREIGN}")) == right
 
 
 def nested(depth):

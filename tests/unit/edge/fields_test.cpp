@@ -81,7 +81,7 @@ TEST(Fields, ABodyThatABackendMayDecodeOtherwiseIsRefused) {
               "multipart_body");
     const std::string latin = std::string(form) + "; charset=ISO-8859-1";
     EXPECT_EQ(found({"", latin, "a=%E9&redirect_url=u"}), "u");
-    EXPECT_EQ(found({"", latin, "redirect_url=%C2%AD"}), "ambiguous_charset");
+    EXPECT_EQ(found({"", latin, "redirect_url=%C2%AD"}), "ambiguous_encoding");
 }
 
 }  // namespace
