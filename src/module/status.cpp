@@ -59,7 +59,7 @@ std::string as_json(const Status& status) {
 std::string as_prometheus(const Status& status) {
     std::ostringstream out;
     const auto declare = [&out](const char* name, const char* type, const char* help) {
-        const std::string metric = std::string("redirect_guard_") + name;
+        std::string metric = std::string("redirect_guard_") + name;
         out << "# HELP " << metric << ' ' << help << "\n# TYPE " << metric << ' ' << type << '\n';
         return metric;
     };
