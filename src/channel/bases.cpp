@@ -27,6 +27,24 @@ Base upload_base(Redis& redis, const std::string& table, const SigningKey& key) 
     return base;
 }
 
+void expire_other_bases(Redis& redis, const Base& kept) {
+    const std::string lifetime = std::to_string(channel_limits::replaced_base_lifetime.count());
+    std::string cursor = "0";
+    for (std::size_t page = 0; page < channel_limits::max_scanned_pages; ++page) {
+        const Reply reply = redis.run({"SCAN", cursor, "MATCH", std::string(base_key_prefix) + "*",
+                                       "COUNT", std::to_string(channel_limits::keys_per_scan)});
+        for (const Reply& key : reply.elements.at(1).elements) {
+            if (key.text != kept.key()) {
+                redis.run({"EXPIRE", key.text, lifetime});
+            }
+        }
+        cursor = reply.elements.at(0).text;
+        if (cursor == "0") {
+            return;
+        }
+    }
+}
+
 std::optional<std::string> download_chunk(Redis& redis, const Base& base, std::uint64_t index,
                                           const PublicKey& signer) {
     const Reply reply = redis.run({"HGET", base.key(), std::to_string(index)});

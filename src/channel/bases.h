@@ -16,4 +16,8 @@ Base upload_base(Redis& redis, const std::string& table, const SigningKey& key);
 std::optional<std::string> download_chunk(Redis& redis, const Base& base, std::uint64_t index,
                                           const PublicKey& signer);
 
+/// For when the head that named them is lost. A base that is in use after all loses its expiry at
+/// the next heartbeat.
+void expire_other_bases(Redis& redis, const Base& kept);
+
 }  // namespace redirect_guard

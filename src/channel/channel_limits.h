@@ -39,6 +39,9 @@ inline constexpr std::size_t audited_pages_per_beat = 8;
 /// How long Redis keeps a base whose upload stopped, and one that has been replaced.
 inline constexpr auto unfinished_base_lifetime = 120s;
 inline constexpr auto replaced_base_lifetime = 60s;
+/// The search for forgotten bases must not hold up publishing, however much else Redis holds.
+inline constexpr std::size_t keys_per_scan = 1000;
+inline constexpr std::size_t max_scanned_pages = 1000;
 inline constexpr int max_publish_attempts = 16;
 
 /// Every change rewrites the overlay, and folding it rewrites the base: these balance the two.

@@ -17,6 +17,8 @@ namespace redirect_guard {
 inline constexpr const char* head_key = "redirect-guard:head";
 /// A sorted set of updates, each scored by the version that it leads to.
 inline constexpr const char* updates_key = "redirect-guard:updates";
+/// Followed by a base's ID.
+inline constexpr const char* base_key_prefix = "redirect-guard:base:";
 /// Carries each new version's number, as a prompt to look.
 inline constexpr const char* notice_channel = "redirect-guard:version";
 
@@ -27,7 +29,7 @@ struct Base {
     std::uint64_t chunk_count;
 
     /// A hash from index to chunk.
-    [[nodiscard]] std::string key() const { return "redirect-guard:base:" + std::to_string(id); }
+    [[nodiscard]] std::string key() const { return base_key_prefix + std::to_string(id); }
 };
 
 /// Says what is current. It is written again every second, as the heartbeat.

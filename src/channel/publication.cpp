@@ -129,6 +129,9 @@ bool Publication::try_replace(const std::optional<Head>& seen) {
         return false;
     }
     log_(Severity::info, "published a whole snapshot, version " + std::to_string(head.version));
+    if (!present) {
+        expire_other_bases(redis(), base);
+    }
     return true;
 }
 

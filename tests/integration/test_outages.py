@@ -14,6 +14,7 @@ from stack import wait_until
 from stack.nginx import STATUS
 
 LATER = "https://example.net/"
+HEAD = "redirect-guard:head"
 
 
 @pytest.fixture
@@ -127,6 +128,16 @@ def test_the_sidecar_fills_an_emptied_redis_again(stack, nginx):
     newcomer = start_edge(stack, GUARDED)
     assert_judges_rightly(newcomer)
     assert newcomer.request(STATUS).data["version"] >= version
+
+
+def test_a_base_whose_head_was_lost_does_not_stay_in_redis(stack, sidecar):
+    redis = stack.redis.client()
+    (forgotten,) = wait_until(lambda: redis.exists(HEAD) and redis.keys("redirect-guard:base:*"))
+    sidecar.stop()
+    redis.delete(HEAD)
+    sidecar.start()
+    wait_until(lambda: redis.ttl(forgotten) != -1)
+    assert [redis.ttl(key) for key in redis.keys("redirect-guard:base:*")].count(-1) == 1
 
 
 def test_age_grows_while_the_sidecar_is_down(sidecar, nginx):
