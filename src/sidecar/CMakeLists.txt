@@ -17,6 +17,7 @@ add_folder(http http PUBLIC Threads::Threads PRIVATE Boost::headers log)
 add_folder(store store PUBLIC verdict Threads::Threads PRIVATE OpenSSL::Crypto SQLite::SQLite3)
 add_folder(json json PUBLIC store PRIVATE nlohmann_json::nlohmann_json)
 add_folder(domains domains PUBLIC json metrics store)
+add_folder(schedule schedule PUBLIC domains PRIVATE log metrics)
 add_folder(dns dns PUBLIC config domains PRIVATE CURL::libcurl PkgConfig::ldns)
 add_folder(suffixes suffixes PUBLIC domains PRIVATE config PkgConfig::idn2 PkgConfig::psl)
 add_folder(import import PUBLIC domains PRIVATE csv log simdjson::simdjson)
@@ -24,7 +25,7 @@ add_folder(api api PUBLIC domains http PRIVATE log nlohmann_json::nlohmann_json 
 
 add_library(sidecar INTERFACE)
 target_include_directories(sidecar INTERFACE ${PROJECT_SOURCE_DIR}/src)
-target_link_libraries(sidecar INTERFACE api config dns domains http import log store suffixes)
+target_link_libraries(sidecar INTERFACE api config dns domains http import log schedule store suffixes)
 
 file(GLOB commands CONFIGURE_DEPENDS cli/*.cpp)
 add_executable(redirect-guard ${commands})

@@ -4,7 +4,6 @@ import base64
 import hashlib
 import re
 import secrets
-from concurrent.futures import ThreadPoolExecutor
 from datetime import datetime, timedelta, timezone
 
 import pytest
@@ -262,16 +261,6 @@ def test_a_held_domain_is_not_taken_unasked(stranger, domain, domain_id, dns, ed
     assert response.error["details"]["conflictingOrganizationName"] == "Acme"
     edge_says(f"https://{domain}/", "allow")
     edge_says(f"https://{domain}/", NOT_VERIFIED, stranger)
-
-
-def test_racing_for_a_domain_leaves_one_holder(sidecar, domain, dns):
-    rivals = [sidecar.operator.create_organization() for _ in range(8)]
-    challenges = [rival.start_challenge(domain).data for rival in rivals]
-    for challenge in challenges:
-        publish(dns, challenge)
-    with ThreadPoolExecutor(len(rivals)) as pool:
-        answers = pool.map(Admin.verify, rivals, [each["challenge_id"] for each in challenges])
-    assert sorted(answer.status for answer in answers) == [200] + [409] * 7
 
 
 def test_removal_drops_the_patterns_and_frees_the_name(

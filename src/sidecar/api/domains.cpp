@@ -3,7 +3,9 @@
 #include "sidecar/api/handlers.h"
 #include "sidecar/api/paging.h"
 #include "sidecar/domains/challenges.h"
+#include "sidecar/domains/events.h"
 #include "sidecar/domains/holdings.h"
+#include "sidecar/domains/rechecks.h"
 
 namespace redirect_guard::handlers {
 namespace {
@@ -17,17 +19,18 @@ std::string_view name_of(ChallengeStatus status) {
 
 Json render_proof(const Proof& proof) {
     const bool found = proof.outcome == ProofOutcome::found;
-    const char* otherwise = proof.outcome == ProofOutcome::missing ? "missing" : "unknown";
-    return Json::object({{"outcome", found ? "found" : otherwise},
+    return Json::object({{"outcome", to_string(proof.outcome)},
                          {"found", proof.found},
                          {"reason", found ? Json(nullptr) : Json(proof.reason)},
                          {"hint", found ? Json(nullptr) : Json(proof.hint)}});
 }
 
+/// Only its name: one organization has no business with another's ID.
+Json render_rival(const std::optional<Organization>& rival) {
+    return rival ? Json::object({{"organization_name", rival->name}}) : Json(nullptr);
+}
+
 Json render_challenge(const ChallengeReport& report) {
-    const Json conflict = report.conflict
-                              ? Json::object({{"organization_name", report.conflict->name}})
-                              : Json(nullptr);
     return Json::object({{"challenge_id", report.challenge.id},
                          {"status", name_of(report.status)},
                          {"apex_domain", report.challenge.name},
@@ -36,22 +39,19 @@ Json render_challenge(const ChallengeReport& report) {
                          {"record_host", report.record.host},
                          {"record_value", report.record.value},
                          {"expires_at", report.challenge.expires_at},
-                         {"conflict", conflict},
+                         {"conflict", render_rival(report.conflict)},
                          {"domain_id", report.challenge.domain},
                          {"dns", report.proof ? render_proof(*report.proof) : Json(nullptr)}});
 }
 
 Json render_domain(const Domain& domain) {
-    return Json::object({{"id", domain.id},
-                         {"apex_domain", domain.name},
-                         {"status", to_string(domain.status)},
-                         {"verified_at", domain.verified_at},
-                         {"verified_via", to_string(domain.verified_via)},
-                         {"last_checked_at", domain.last_checked_at},
-                         {"consecutive_misses", domain.consecutive_misses},
-                         {"downgraded_at", domain.downgraded_at},
-                         {"downgrade_reason", domain.downgrade_reason},
-                         {"patterns_required", domain.patterns_required}});
+    return Json::object(describe_domain(domain));
+}
+
+Json render_grant(const Grant& grant) {
+    return Json::object({{"domain_id", grant.domain.id},
+                         {"apex_domain", grant.domain.name},
+                         {"takeover_from", render_rival(grant.taken_from)}});
 }
 
 Result<ChallengeId> parse_challenge_id(std::string_view text) {
@@ -72,9 +72,7 @@ Response post_verification(const Call& call) {
     const Body body(call.request.body, {"challenge_id", "acknowledge_takeover"});
     const ChallengeId id = body.parsed("challenge_id", parse_challenge_id);
     const bool acknowledged = body.optional_flag("acknowledge_takeover").value_or(false);
-    const Domain domain = verify_challenge(call.context, id, acknowledged);
-    return ok(Json::object(
-        {{"domain_id", domain.id}, {"apex_domain", domain.name}, {"takeover_from", nullptr}}));
+    return ok(render_grant(verify_challenge(call.context, id, acknowledged)));
 }
 
 Response get_challenges(const Call& call) {
@@ -100,6 +98,30 @@ Response get_domains(const Call& call) {
 
 Response get_domain(const Call& call) {
     return ok(render_domain(redirect_guard::get_domain(call.context, call.id<DomainId>())));
+}
+
+Response patch_domain(const Call& call) {
+    const Body body(call.request.body, {"patterns_required"});
+    const DomainSettings settings{body.optional_flag("patterns_required")};
+    return ok(render_domain(change_domain(call.context, call.id<DomainId>(), settings)));
+}
+
+Response post_domain_check(const Call& call) {
+    const Body no_fields(call.request.body, {});
+    const Recheck checked = check_domain_now(call.context, call.id<DomainId>());
+    Json::Members fields = describe_domain(checked.domain);
+    fields.emplace_back("dns", checked.proof ? render_proof(*checked.proof) : Json(nullptr));
+    return ok(Json::object(fields));
+}
+
+Response post_regeneration(const Call& call) {
+    const Body no_fields(call.request.body, {});
+    return created(render_challenge(regenerate_challenge(call.context, call.id<DomainId>())));
+}
+
+Response post_takeover_reversal(const Call& call) {
+    const Body no_fields(call.request.body, {});
+    return ok(render_grant(reverse_takeover(call.context, call.id<DomainId>())));
 }
 
 Response delete_domain(const Call& call) {

@@ -52,6 +52,8 @@ HttpError http_error(ErrorCode code) {
             return {"DNS_LOOKUP_FAILED", 503};
         case ErrorCode::domain_not_found:
             return {"DOMAIN_NOT_FOUND", 404};
+        case ErrorCode::domain_not_taken_over:
+            return {"DOMAIN_NOT_TAKEN_OVER", 409};
         case ErrorCode::invalid_pattern:
             return {"INVALID_PATTERN", 400};
         case ErrorCode::pattern_not_found:

@@ -28,6 +28,10 @@ Response get_challenge(const Call& call);
 Response delete_challenge(const Call& call);
 Response get_domains(const Call& call);
 Response get_domain(const Call& call);
+Response patch_domain(const Call& call);
+Response post_domain_check(const Call& call);
+Response post_regeneration(const Call& call);
+Response post_takeover_reversal(const Call& call);
 Response delete_domain(const Call& call);
 
 // redirects.cpp

@@ -10,6 +10,7 @@
 #include "sidecar/domains/redirect_checks.h"
 #include "sidecar/http/server.h"
 #include "sidecar/log/log.h"
+#include "sidecar/schedule/recheck_scheduler.h"
 #include "sidecar/store/snapshots.h"
 #include "sidecar/suffixes/suffix_file.h"
 
@@ -46,7 +47,8 @@ Policy policy_of(const Config& config) {
     return {.label = config.dns.label,
             .quorum = config.dns.quorum,
             .challenge_lifetime = config.dns.challenge_lifetime,
-            .recheck_interval = config.recheck.interval};
+            .recheck_interval = config.recheck.interval,
+            .recheck_misses = config.recheck.misses};
 }
 
 void log_from_publisher(Severity severity, const std::string& message) {
@@ -97,10 +99,13 @@ void serve(const Config& config) {
                                        log_from_publisher);
     store.on_new_version([&publisher] { publisher->wake(); });
     publisher->start();
+    std::optional<RecheckScheduler> rechecks(std::in_place, services, config.recheck.concurrency,
+                                             config.dns.timeout);
 
     const Api api(services, operator_token, [&publisher] { return publisher->status(); });
     answer_until_stopped(config.listen, api, stop_signals);
 
+    rechecks.reset();
     const Publisher::Status status = publisher->status();
     publisher.reset();
     store.on_new_version({});

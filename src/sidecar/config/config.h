@@ -44,6 +44,7 @@ struct DnsConfig {
 struct RecheckConfig {
     Duration interval{};
     unsigned misses = 0;
+    unsigned concurrency = 0;
 };
 
 struct EmailConfig {

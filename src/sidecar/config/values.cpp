@@ -104,6 +104,15 @@ Result<unsigned> parse_count(std::string_view text) {
     return count;
 }
 
+Result<unsigned> parse_concurrency(std::string_view text) {
+    constexpr unsigned max_concurrency = 512;
+    const unsigned count = parse_number<unsigned>(text).value_or(0);
+    if (count == 0 || count > max_concurrency) {
+        return bad_value("write a whole number from 1 to " + std::to_string(max_concurrency));
+    }
+    return count;
+}
+
 Result<Duration> parse_duration(std::string_view text) {
     constexpr std::array<std::pair<std::string_view, Duration>, 5> units{
         {{"ms", 1ms}, {"s", 1s}, {"m", 1min}, {"h", 1h}, {"d", 24h}}};

@@ -1,8 +1,8 @@
 #include "sidecar/domains/challenges.h"
 
 #include "sidecar/domains/apex.h"
+#include "sidecar/domains/domain_events.h"
 #include "sidecar/domains/failure.h"
-#include "sidecar/domains/holdings.h"
 #include "sidecar/domains/limits.h"
 #include "sidecar/domains/organizations.h"
 #include "sidecar/store/identifiers.h"
@@ -10,17 +10,20 @@
 namespace redirect_guard {
 namespace {
 
-ChallengeStatus status_at(const Challenge& challenge, Time now) {
-    if (challenge.state != ChallengeState::pending) {
-        return ChallengeStatus::verified;
+/// A success lasts only while the domain is active, and so is never reported of one that was lost.
+ChallengeStatus status_at(const Transaction& transaction, const Challenge& challenge, Time now) {
+    if (challenge.state == ChallengeState::pending) {
+        return now < challenge.expires_at ? ChallengeStatus::pending : ChallengeStatus::expired;
     }
-    return now < challenge.expires_at ? ChallengeStatus::pending : ChallengeStatus::expired;
+    const auto domain = find_domain(transaction, challenge.organization, challenge.name);
+    return domain && domain->status == DomainStatus::active ? ChallengeStatus::verified
+                                                            : ChallengeStatus::expired;
 }
 
 ChallengeReport report_on(const Transaction& transaction, const Services& services,
                           const Challenge& challenge) {
     return {.challenge = challenge,
-            .status = status_at(challenge, services.now()),
+            .status = status_at(transaction, challenge, services.now()),
             .record = ProofRecord(services.policy.label, challenge.name, challenge.token),
             .conflict = rival_holder(transaction, challenge.organization, challenge.name)};
 }
@@ -63,7 +66,7 @@ void require_no_conflict(const ChallengeReport& report) {
         throw Failure(ErrorCode::apex_takeover_required,
                       {"held_by_another_organization",
                        "Another organization holds " + report.challenge.name.text() + "."},
-                      "That organization must remove the domain first.",
+                      "To take the domain from it, verify with acknowledge_takeover: true.",
                       {{"conflictingOrganizationName", report.conflict->name}});
     }
 }
@@ -88,13 +91,29 @@ Proof look_for(const ProofRecord& record, const Services& services) {
 }
 
 /// Grants the domain, unless a poll has, and moves the challenge on to `state`.
-void complete(WriteTransaction& transaction, const Context& context, Challenge& challenge,
-              ChallengeState state) {
-    if (challenge.state == ChallengeState::pending) {
-        challenge.domain = grant_domain(transaction, context, challenge).id;
-    }
+Grant complete(WriteTransaction& transaction, const Context& context, Challenge& challenge,
+               ChallengeState state) {
+    Grant grant = challenge.state != ChallengeState::pending && challenge.domain
+                      ? Grant{require_domain(transaction, context.caller, *challenge.domain), {}}
+                      : grant_domain(transaction, context, challenge);
+    challenge.domain = grant.domain.id;
     challenge.state = state;
     save_challenge(transaction, challenge);
+    return grant;
+}
+
+Challenge issue_challenge(WriteTransaction& transaction, const Context& context,
+                          const DomainName& name, ChallengeChange change) {
+    const Time now = context.services.now();
+    Challenge challenge{.id = ChallengeId(new_identifier("chl_")),
+                        .organization = context.caller.organization,
+                        .name = name,
+                        .token = ChallengeToken(random_hexadecimal(challenge_token_random_bytes)),
+                        .created_at = now,
+                        .expires_at = now + context.services.policy.challenge_lifetime};
+    save_challenge(transaction, challenge);
+    record_change(transaction, context, challenge, change);
+    return challenge;
 }
 
 }  // namespace
@@ -111,21 +130,25 @@ ChallengeReport start_challenge(const Context& context, std::string_view entry) 
     const Organization organization = require_organization(transaction, context.caller);
     const Time now = services.now();
     std::optional<Challenge> challenge = find_challenge(transaction, organization.id, *name);
-    if (!challenge || status_at(*challenge, now) != ChallengeStatus::pending) {
-        challenge = {.id = ChallengeId(new_identifier("chl_")),
-                     .organization = organization.id,
-                     .name = *name,
-                     .token = ChallengeToken(random_hexadecimal(challenge_token_random_bytes)),
-                     .created_at = now,
-                     .expires_at = now + services.policy.challenge_lifetime};
-        save_challenge(transaction, *challenge);
+    if (!challenge || status_at(transaction, *challenge, now) != ChallengeStatus::pending) {
+        challenge = issue_challenge(transaction, context, *name, ChallengeChange::started);
     }
     ChallengeReport report = report_on(transaction, services, *challenge);
     transaction.commit();
     return report;
 }
 
-Domain verify_challenge(const Context& context, const ChallengeId& id, bool acknowledge_takeover) {
+ChallengeReport regenerate_challenge(const Context& context, const DomainId& id) {
+    WriteTransaction transaction = context.services.store.write();
+    const Domain domain = require_domain(transaction, context.caller, id);
+    const Challenge challenge =
+        issue_challenge(transaction, context, domain.name, ChallengeChange::regenerated);
+    ChallengeReport report = report_on(transaction, context.services, challenge);
+    transaction.commit();
+    return report;
+}
+
+Grant verify_challenge(const Context& context, const ChallengeId& id, bool acknowledge_takeover) {
     const Services& services = context.services;
     const ChallengeReport before = read_report(services.store.read(), context, id);
     require_usable(before);
@@ -140,12 +163,12 @@ Domain verify_challenge(const Context& context, const ChallengeId& id, bool ackn
     WriteTransaction transaction = services.store.write();
     ChallengeReport report = read_report(transaction, context, id);
     require_usable(report);
-    require_no_conflict(report);
-    complete(transaction, context, report.challenge, ChallengeState::used);
-    Domain domain =
-        find_domain(transaction, context.caller.organization, report.challenge.name).value();
+    if (!acknowledge_takeover) {
+        require_no_conflict(report);
+    }
+    Grant grant = complete(transaction, context, report.challenge, ChallengeState::used);
     transaction.commit();
-    return domain;
+    return grant;
 }
 
 ChallengeReport poll_challenge(const Context& context, const ChallengeId& id) {
@@ -155,7 +178,7 @@ ChallengeReport poll_challenge(const Context& context, const ChallengeId& id) {
         return before;
     }
     before.proof = look_for(before.record, services);
-    if (before.proof->outcome != ProofOutcome::found) {
+    if (before.proof->outcome != ProofOutcome::found || context.caller.role != Role::owner) {
         return before;
     }
 
@@ -174,8 +197,17 @@ Challenge cancel_challenge(const Context& context, const ChallengeId& id) {
     WriteTransaction transaction = context.services.store.write();
     Challenge challenge = read_report(transaction, context, id).challenge;
     delete_challenge(transaction, id);
+    record_change(transaction, context, challenge, ChallengeChange::cancelled);
     transaction.commit();
     return challenge;
+}
+
+bool prune_challenges(const Services& services) {
+    WriteTransaction transaction = services.store.write();
+    const std::size_t deleted = delete_challenges_expired_before(
+        transaction, services.now() - expired_challenge_retention, max_upkeep_batch);
+    transaction.commit();
+    return deleted == max_upkeep_batch;
 }
 
 Claims list_claims(const Context& context, const PageRequest& page) {

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "sidecar/domains/context.h"
+#include "sidecar/domains/holdings.h"
 #include "sidecar/domains/proof.h"
 #include "sidecar/store/challenges.h"
 #include "sidecar/store/organizations.h"
@@ -29,13 +30,21 @@ struct ChallengeReport {
 /// Starts a challenge for the registrable domain of `entry`, or returns the pending one.
 ChallengeReport start_challenge(const Context& context, std::string_view entry);
 
-/// Looks for the record. Only success uses the challenge up.
-Domain verify_challenge(const Context& context, const ChallengeId& id, bool acknowledge_takeover);
+/// Starts a challenge with a new token for one of the caller's domains, in place of any other.
+/// The domain keeps its present token until this one is verified.
+ChallengeReport regenerate_challenge(const Context& context, const DomainId& id);
 
-/// Looks for the record too, but reports a miss or a conflict instead of failing.
+/// Looks for the record. Only success uses the challenge up.
+Grant verify_challenge(const Context& context, const ChallengeId& id, bool acknowledge_takeover);
+
+/// Looks for the record too, but reports a miss or a conflict instead of failing. It completes the
+/// challenge only for an owner, and never takes a domain over.
 ChallengeReport poll_challenge(const Context& context, const ChallengeId& id);
 
 Challenge cancel_challenge(const Context& context, const ChallengeId& id);
+
+/// Deletes one batch of challenges that expired long ago. Says whether more may be left.
+bool prune_challenges(const Services& services);
 
 /// The domains and the unfinished challenges of one stretch of the alphabet.
 struct Claims {

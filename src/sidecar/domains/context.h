@@ -18,6 +18,7 @@ struct Policy {
     unsigned quorum = 1;
     std::chrono::milliseconds challenge_lifetime{};
     std::chrono::milliseconds recheck_interval{};
+    unsigned recheck_misses = 3;
 };
 
 /// All that an operation may know of the world.

@@ -88,6 +88,7 @@ Json::Members describe_domain(const Domain& domain) {
             {"verified_at", domain.verified_at},
             {"verified_via", to_string(domain.verified_via)},
             {"last_checked_at", domain.last_checked_at},
+            {"next_check_at", domain.next_check_at},
             {"consecutive_misses", domain.consecutive_misses},
             {"downgraded_at", domain.downgraded_at},
             {"downgrade_reason", domain.downgrade_reason},

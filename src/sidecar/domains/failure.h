@@ -34,6 +34,7 @@ enum class ErrorCode : std::uint8_t {
     dns_not_propagated,
     dns_lookup_failed,
     domain_not_found,
+    domain_not_taken_over,
     invalid_pattern,
     pattern_not_found,
     database_unavailable,

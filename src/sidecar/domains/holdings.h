@@ -9,19 +9,38 @@
 
 namespace redirect_guard {
 
-// Who holds which domain. Every change to that is made here.
+// Who holds which domain. A name passes from one organization to another only here.
+
+struct Grant {
+    Domain domain;
+    /// The organization that held the name until now.
+    std::optional<Organization> taken_from;
+};
+
+[[nodiscard]] Domain require_domain(const Transaction& transaction, const Caller& caller,
+                                    const DomainId& id);
 
 /// The organization that is active on `name`, unless that is `claimant`.
 [[nodiscard]] std::optional<Organization> rival_holder(const Transaction& transaction,
                                                        const OrganizationId& claimant,
                                                        const DomainName& name);
 
-/// Makes the challenge's organization the holder of its name, which must have no rival holder.
-/// A claim that it had already keeps its ID, its settings and its patterns.
-Domain grant_domain(WriteTransaction& transaction, const Context& context,
-                    const Challenge& challenge);
+/// Makes the challenge's organization the holder of its name, and downgrades any rival holder.
+/// A claim that it had already keeps its ID, its settings and its patterns; it gets no one else's.
+Grant grant_domain(WriteTransaction& transaction, const Context& context,
+                   const Challenge& challenge);
+
+/// On the operator's word, gives the caller's organization back a domain that was taken from it.
+Grant reverse_takeover(const Context& context, const DomainId& id);
 
 [[nodiscard]] Domain get_domain(const Context& context, const DomainId& id);
+
+/// A setting that is left out stays as it is.
+struct DomainSettings {
+    std::optional<bool> patterns_required;
+};
+
+Domain change_domain(const Context& context, const DomainId& id, const DomainSettings& settings);
 Domain remove_domain(const Context& context, const DomainId& id);
 
 }  // namespace redirect_guard

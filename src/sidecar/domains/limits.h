@@ -1,6 +1,8 @@
 #pragma once
 
+#include <chrono>
 #include <cstddef>
+#include <cstdint>
 
 namespace redirect_guard {
 
@@ -8,5 +10,12 @@ inline constexpr std::size_t max_organization_name_bytes = 1024;
 inline constexpr std::size_t max_api_key_bytes = 4096;
 inline constexpr std::size_t api_key_random_bytes = 32;
 inline constexpr std::size_t challenge_token_random_bytes = 16;
+
+/// After this long, SERVFAIL is taken to be the zone's lasting state, and counts as a miss.
+inline constexpr std::chrono::days max_zone_failure{7};
+/// How long an expired challenge is kept, so that a late caller is told that it expired.
+inline constexpr std::chrono::days expired_challenge_retention{30};
+/// The rows that one transaction of background upkeep may touch.
+inline constexpr std::int64_t max_upkeep_batch = 500;
 
 }  // namespace redirect_guard

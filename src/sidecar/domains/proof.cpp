@@ -141,6 +141,13 @@ void attach(Slip slip, Proof& proof) {
 
 }  // namespace
 
+std::string_view to_string(ProofOutcome outcome) {
+    if (outcome == ProofOutcome::found) {
+        return "found";
+    }
+    return outcome == ProofOutcome::missing ? "missing" : "unknown";
+}
+
 ProofRecord::ProofRecord(std::string_view label, DomainName domain, const ChallengeToken& token)
     : domain(std::move(domain)),
       host('_' + std::string(label) + "-verification"),

@@ -32,6 +32,8 @@ struct ProofRecord {
 
 enum class ProofOutcome : std::uint8_t { found, missing, unknown };
 
+[[nodiscard]] std::string_view to_string(ProofOutcome outcome);
+
 struct Proof {
     ProofOutcome outcome = ProofOutcome::unknown;
     /// The distinct values at the record's name. They may be any bytes, invalid UTF-8 too.

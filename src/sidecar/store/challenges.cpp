@@ -71,4 +71,14 @@ void delete_challenge(WriteTransaction& transaction, const ChallengeId& id) {
     transaction.execute("DELETE FROM challenges WHERE id = $1", {id});
 }
 
+std::size_t delete_challenges_expired_before(WriteTransaction& transaction, Time cutoff,
+                                             std::int64_t most) {
+    std::size_t deleted = 0;
+    transaction.connection().run(
+        "DELETE FROM challenges WHERE id IN "
+        "(SELECT id FROM challenges WHERE expires_at < $1 LIMIT $2) RETURNING id",
+        {cutoff, most}, [&](const Row& /*row*/) { ++deleted; });
+    return deleted;
+}
+
 }  // namespace redirect_guard

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
 #include <optional>
 
@@ -43,5 +44,8 @@ struct Challenge {
 /// Replaces the organization's challenge for the same name, if there is one.
 void save_challenge(WriteTransaction& transaction, const Challenge& challenge);
 void delete_challenge(WriteTransaction& transaction, const ChallengeId& id);
+/// Deletes up to `most` of those that expired before `cutoff`, and says how many.
+std::size_t delete_challenges_expired_before(WriteTransaction& transaction, Time cutoff,
+                                             std::int64_t most);
 
 }  // namespace redirect_guard

@@ -7,7 +7,8 @@ namespace {
 
 constexpr std::string_view columns =
     "id, organization_id, name, token, status, verified_via, verified_at, last_checked_at, "
-    "next_check_at, consecutive_misses, downgraded_at, downgrade_reason, patterns_required";
+    "next_check_at, consecutive_misses, downgraded_at, downgrade_reason, patterns_required, "
+    "failing_since";
 
 std::string domains_query(std::string_view clauses) {
     return "SELECT " + std::string(columns) + " FROM domains " + std::string(clauses);
@@ -28,13 +29,18 @@ Domain read_domain(const Row& row) {
             .consecutive_misses = row.number(9),
             .downgraded_at = row.optional_time(10),
             .downgrade_reason = row.is_null(11) ? std::nullopt : std::optional(row.copy(11)),
-            .patterns_required = row.number(12) != 0};
+            .patterns_required = row.number(12) != 0,
+            .failing_since = row.optional_time(13)};
 }
 
 /// Most saves record only a check, of which the edge need not hear.
 bool edge_would_notice(const std::optional<Domain>& before, const Domain& after) {
     return !before || before->status != after.status ||
            before->patterns_required != after.patterns_required;
+}
+
+bool becomes_holder(const std::optional<Domain>& before, const Domain& after) {
+    return after.status == DomainStatus::active && (!before || before->status != after.status);
 }
 
 }  // namespace
@@ -92,21 +98,50 @@ Page<Domain> select_domains(const Transaction& transaction, const OrganizationId
     return page_of(std::move(rows), page, &Domain::name);
 }
 
+std::vector<Domain> select_due_domains(const Transaction& transaction, Time now,
+                                       std::int64_t most) {
+    static const std::string sql = domains_query(
+        "WHERE next_check_at <= $1 AND leased_until <= $1 ORDER BY next_check_at LIMIT $2");
+    return transaction.all(sql, {now, most}, read_domain);
+}
+
+std::vector<Domain> select_domains_due_after(const Transaction& transaction, Time horizon,
+                                             std::int64_t most) {
+    static const std::string sql =
+        domains_query("WHERE next_check_at > $1 ORDER BY next_check_at LIMIT $2");
+    return transaction.all(sql, {horizon, most}, read_domain);
+}
+
+void lease_domain(WriteTransaction& transaction, const DomainId& id, Time until) {
+    transaction.execute("UPDATE domains SET leased_until = $2 WHERE id = $1", {id, until});
+}
+
+void release_domain(WriteTransaction& transaction, const DomainId& id) {
+    lease_domain(transaction, id, Time{});
+}
+
 void save_domain(WriteTransaction& transaction, const Domain& domain) {
     static const std::string sql =
         "INSERT INTO domains (" + std::string(columns) +
-        ") VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13) "
+        ") VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14) "
         "ON CONFLICT (id) DO UPDATE SET token = $4, status = $5, verified_via = $6, "
         "verified_at = $7, last_checked_at = $8, next_check_at = $9, consecutive_misses = $10, "
-        "downgraded_at = $11, downgrade_reason = $12, patterns_required = $13";
-    if (edge_would_notice(find_domain(transaction, domain.organization, domain.id), domain)) {
+        "downgraded_at = $11, downgrade_reason = $12, patterns_required = $13, failing_since = $14";
+    const auto before = find_domain(transaction, domain.organization, domain.id);
+    if (edge_would_notice(before, domain)) {
         transaction.changes().add_domain(domain.name);
+    }
+    if (becomes_holder(before, domain)) {
+        transaction.execute(
+            "UPDATE domains SET next_check_at = NULL WHERE name = $1 AND status = 'downgraded'",
+            {domain.name});
     }
     transaction.execute(
         sql, {domain.id, domain.organization, domain.name, domain.token, to_string(domain.status),
               to_string(domain.verified_via), domain.verified_at, domain.last_checked_at,
               domain.next_check_at, domain.consecutive_misses, domain.downgraded_at,
-              domain.downgrade_reason, static_cast<std::int64_t>(domain.patterns_required)});
+              domain.downgrade_reason, static_cast<std::int64_t>(domain.patterns_required),
+              domain.failing_since});
 }
 
 void delete_domain(WriteTransaction& transaction, const Domain& domain) {

@@ -4,6 +4,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "redirect_guard/names.h"
 #include "sidecar/store/page.h"
@@ -22,6 +23,13 @@ enum class VerifiedVia : std::uint8_t { dns, operator_word };
 [[nodiscard]] std::string_view to_string(DomainStatus status);
 [[nodiscard]] std::string_view to_string(VerifiedVia via);
 
+/// The values of `Domain::downgrade_reason`.
+namespace downgrade_reason {
+inline constexpr std::string_view dns_missing = "dns_missing";
+inline constexpr std::string_view takeover = "takeover";
+inline constexpr std::string_view takeover_reversed = "takeover_reversed";
+}  // namespace downgrade_reason
+
 /// One organization's claim on one name. Only one claim on a name can be active.
 struct Domain {
     DomainId id{};
@@ -33,11 +41,14 @@ struct Domain {
     VerifiedVia verified_via = VerifiedVia::dns;
     Time verified_at{};
     std::optional<Time> last_checked_at{};
+    /// Nothing if DNS has no say: the domain has no token, or has passed to another organization.
     std::optional<Time> next_check_at{};
     std::int64_t consecutive_misses = 0;
     std::optional<Time> downgraded_at{};
     std::optional<std::string> downgrade_reason{};
     bool patterns_required = false;
+    /// When the present run of SERVFAIL answers began.
+    std::optional<Time> failing_since{};
 };
 
 [[nodiscard]] DomainId new_domain_id();
@@ -61,8 +72,18 @@ struct Domain {
                                           const OrganizationId& organization,
                                           const PageRequest& page);
 
+/// Those whose recheck is due and not leased, longest overdue first.
+[[nodiscard]] std::vector<Domain> select_due_domains(const Transaction& transaction, Time now,
+                                                     std::int64_t most);
+[[nodiscard]] std::vector<Domain> select_domains_due_after(const Transaction& transaction,
+                                                           Time horizon, std::int64_t most);
+/// Keeps the domain out of `select_due_domains` until then.
+void lease_domain(WriteTransaction& transaction, const DomainId& id, Time until);
+void release_domain(WriteTransaction& transaction, const DomainId& id);
+
 /// Inserts the domain, or updates the one with its ID; its organization and name never change.
-/// A second active holder throws `DatabaseError`.
+/// A second active holder throws `DatabaseError`. A new holder ends the rechecks of the name's
+/// other claims, so that none of them comes back by itself.
 void save_domain(WriteTransaction& transaction, const Domain& domain);
 /// Takes its patterns with it.
 void delete_domain(WriteTransaction& transaction, const Domain& domain);

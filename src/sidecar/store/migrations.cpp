@@ -101,9 +101,12 @@ CREATE TABLE domains (
     downgraded_at BIGINT,
     downgrade_reason TEXT,
     patterns_required BIGINT NOT NULL,
+    failing_since BIGINT,
+    leased_until BIGINT NOT NULL DEFAULT 0,
     UNIQUE (organization_id, name)
 );
 CREATE UNIQUE INDEX one_active_holder ON domains (name) WHERE status = 'active';
+CREATE INDEX downgraded_domains ON domains (name) WHERE status = 'downgraded';
 CREATE INDEX domains_by_next_check ON domains (next_check_at) WHERE next_check_at IS NOT NULL;
 
 CREATE TABLE patterns (
@@ -133,6 +136,7 @@ CREATE TABLE challenges (
 );
 CREATE INDEX pending_challenges ON challenges (organization_id, name) WHERE state = 'pending';
 CREATE INDEX challenges_by_domain ON challenges (domain_id);
+CREATE INDEX challenges_by_expiry ON challenges (expires_at);
 )sql";
 
 /// Numbered from 1. A released migration never changes: add another.

@@ -27,7 +27,7 @@ TEST_F(Challenges, AVerifyThatRacedWithAPollStillSucceedsOnce) {
     const ChallengeId id = publish(acme, "acme.com");
     const ChallengeReport polled = poll_challenge(acme, id);
     EXPECT_EQ(polled.status, ChallengeStatus::verified);
-    EXPECT_EQ(verify_challenge(acme, id, false).id, polled.challenge.domain);
+    EXPECT_EQ(verify_challenge(acme, id, false).domain.id, polled.challenge.domain);
     EXPECT_EQ(refusal_of([&] { verify_challenge(acme, id, false); }), "challenge_used");
     EXPECT_EQ(poll_challenge(acme, id).status, ChallengeStatus::verified);
 }

@@ -41,6 +41,9 @@ public:
         if (const auto interruption = std::exchange(during_next_look_up, nullptr)) {
             interruption();
         }
+        if (forced_status != DnsStatus::records) {
+            return {{.status = forced_status}};
+        }
         const auto found = records.find(name);
         if (found == records.end()) {
             return {{.status = DnsStatus::no_such_name}};
@@ -49,6 +52,8 @@ public:
     }
 
     std::map<std::string, std::vector<std::string>, std::less<>> records;
+    /// Any other value is the answer for every name.
+    DnsStatus forced_status = DnsStatus::records;
     std::function<void()> during_next_look_up;
 };
 
@@ -67,7 +72,7 @@ protected:
     }
 
     Domain prove(const Context& owner, const std::string& name) {
-        return verify_challenge(owner, publish(owner, name), false);
+        return verify_challenge(owner, publish(owner, name), false).domain;
     }
 
     static RegisteredPattern allow(const Context& owner, const std::string& pattern,

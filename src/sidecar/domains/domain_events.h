@@ -1,0 +1,37 @@
+#pragma once
+
+#include <cstdint>
+
+#include "sidecar/domains/context.h"
+#include "sidecar/store/challenges.h"
+#include "sidecar/store/domains.h"
+
+namespace redirect_guard {
+
+// How each change to a domain or a challenge is told to the audit log, webhooks and owners.
+
+enum class DomainCause : std::uint8_t {
+    verified,
+    verified_by_takeover,
+    verified_again,
+    won_back,
+    settings_changed,
+    record_missed,
+    record_found,
+    downgraded,
+    returned,
+    taken_over,
+    lost_by_reversal,
+    restored_by_reversal,
+    removed,
+};
+
+enum class ChallengeChange : std::uint8_t { started, regenerated, cancelled };
+
+/// `domain` is as the change left it. The event is its organization's, whoever the caller is.
+void record_change(WriteTransaction& transaction, const Context& context, const Domain& domain,
+                   DomainCause cause);
+void record_change(WriteTransaction& transaction, const Context& context,
+                   const Challenge& challenge, ChallengeChange change);
+
+}  // namespace redirect_guard

@@ -1,0 +1,16 @@
+#pragma once
+
+#include <chrono>
+#include <cstddef>
+
+namespace redirect_guard {
+
+/// How often the schedule is read when little is due, and so the longest that a result waits.
+inline constexpr std::chrono::milliseconds schedule_tick{100};
+/// How long the database is left alone after it has failed.
+inline constexpr std::chrono::milliseconds schedule_retry_delay = std::chrono::seconds(2);
+inline constexpr std::chrono::milliseconds challenge_pruning_period = std::chrono::minutes(10);
+/// Claims wait in memory, this many for each worker, so that one commit serves many look-ups.
+inline constexpr std::size_t max_claims_per_worker = 8;
+
+}  // namespace redirect_guard
