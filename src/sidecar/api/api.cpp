@@ -66,7 +66,8 @@ Response Api::handle(const Request& request) const {
 Response Api::run(const Route& route, const PathValues& path, const Request& request) const {
     try {
         Caller caller = authenticate(request, route.access, path, operator_token_, services_.store);
-        return route.handler({request, path, {services_, std::move(caller)}, publisher_status_});
+        return route.handler(
+            {route, request, path, {services_, std::move(caller)}, publisher_status_});
     } catch (const Failure& failure) {
         return render_failure(failure);
     } catch (const DatabaseBusy& error) {

@@ -19,7 +19,7 @@ JsonObject read_fields(std::string_view text) {
     return std::move(*fields);
 }
 
-Failure unknown_field(const std::string& name, std::initializer_list<std::string_view> known) {
+Failure unknown_field(const std::string& name, const std::vector<std::string_view>& known) {
     std::string list;
     for (const std::string_view field : known) {
         list.append(list.empty() ? "" : ", ").append(field);
@@ -53,7 +53,9 @@ Failure invalid_field(std::string_view name, const Problem& problem) {
             {{"field", field}}};
 }
 
-Body::Body(std::string_view text, std::initializer_list<std::string_view> known_fields)
+Body::Body(const Call& call) : Body(call.request.body, call.route.request.value().fields) {}
+
+Body::Body(std::string_view text, const std::vector<std::string_view>& known_fields)
     : fields_(read_fields(text)) {
     for (const auto& [name, value] : fields_) {
         if (std::ranges::find(known_fields, name) == known_fields.end()) {

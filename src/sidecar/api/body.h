@@ -1,11 +1,11 @@
 #pragma once
 
-#include <initializer_list>
 #include <optional>
 #include <string>
 #include <string_view>
 
 #include "sidecar/api/json.h"
+#include "sidecar/api/route.h"
 #include "sidecar/domains/failure.h"
 
 namespace redirect_guard {
@@ -16,7 +16,9 @@ namespace redirect_guard {
 /// Whatever is wrong throws a `Failure` that names the field.
 class Body {
 public:
-    Body(std::string_view text, std::initializer_list<std::string_view> known_fields);
+    /// It may have the fields that the route takes.
+    explicit Body(const Call& call);
+    Body(std::string_view text, const std::vector<std::string_view>& known_fields);
 
     [[nodiscard]] std::string text(std::string_view name) const;
     [[nodiscard]] std::optional<std::string> optional_text(std::string_view name) const;

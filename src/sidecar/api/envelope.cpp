@@ -1,12 +1,6 @@
 #include "sidecar/api/envelope.h"
 
 namespace redirect_guard {
-namespace {
-
-struct HttpError {
-    std::string_view code;
-    unsigned status;
-};
 
 HttpError http_error(ErrorCode code) {
     switch (code) {
@@ -66,6 +60,8 @@ HttpError http_error(ErrorCode code) {
     return {"INTERNAL_ERROR", 500};
 }
 
+namespace {
+
 Response envelope(unsigned status, const Json& data, const Json& error) {
     // Answers hold keys, and text that strangers published in DNS.
     return {.status = status,
@@ -83,6 +79,25 @@ Response error_response(HttpError error, std::string_view message, const Json& h
 }
 
 }  // namespace
+
+Schema success_schema(const Schema& data) {
+    return schema::object({{"data", data}, {"error", schema::null()}});
+}
+
+Schema failure_schema(const std::vector<std::string_view>& codes) {
+    using namespace schema;
+    const Schema details = object({{"reason", text()},
+                                   {"field", optional(text())},
+                                   {"record_name", optional(text())},
+                                   {"expected", optional(text())},
+                                   {"found", optional(list(text()))},
+                                   {"conflictingOrganizationName", optional(text())}});
+    const Schema error = object({{"code", choice(codes)},
+                                 {"message", text()},
+                                 {"hint", text()},
+                                 {"details", named("ErrorDetails", details)}});
+    return object({{"data", null()}, {"error", error}});
+}
 
 Response ok(const Json& data) {
     return envelope(200, data, nullptr);

@@ -1,11 +1,33 @@
 #pragma once
 
+#include <array>
+
 #include "sidecar/api/json.h"
+#include "sidecar/api/schema.h"
 #include "sidecar/domains/failure.h"
 #include "sidecar/http/message.h"
 #include "sidecar/http/server.h"
 
 namespace redirect_guard {
+
+inline constexpr std::string_view json_type = "application/json";
+
+struct HttpError {
+    std::string_view code;
+    unsigned status;
+};
+
+[[nodiscard]] HttpError http_error(ErrorCode code);
+
+/// What the server may answer by itself, on any route.
+inline constexpr auto server_errors = std::to_array<HttpError>({{"INVALID_REQUEST", 400},
+                                                                {"PAYLOAD_TOO_LARGE", 413},
+                                                                {"HEADERS_TOO_LARGE", 431},
+                                                                {"INTERNAL_ERROR", 500},
+                                                                {"SERVICE_UNAVAILABLE", 503}});
+
+[[nodiscard]] Schema success_schema(const Schema& data);
+[[nodiscard]] Schema failure_schema(const std::vector<std::string_view>& codes);
 
 [[nodiscard]] Response ok(const Json& data);
 [[nodiscard]] Response created(const Json& data);

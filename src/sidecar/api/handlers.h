@@ -5,21 +5,6 @@
 /// Each parses its request, calls one operation and renders the result.
 namespace redirect_guard::handlers {
 
-// health.cpp
-Response get_health(const Call& call);
-Response get_readiness(const Call& call);
-
-// organizations.cpp
-Response post_organization(const Call& call);
-Response get_organizations(const Call& call);
-Response get_organization(const Call& call);
-Response delete_organization(const Call& call);
-
-// keys.cpp
-Response post_key(const Call& call);
-Response get_keys(const Call& call);
-Response delete_key(const Call& call);
-
 // domains.cpp
 Response post_challenge(const Call& call);
 Response post_verification(const Call& call);
@@ -33,11 +18,5 @@ Response post_domain_check(const Call& call);
 Response post_regeneration(const Call& call);
 Response post_takeover_reversal(const Call& call);
 Response delete_domain(const Call& call);
-
-// redirects.cpp
-Response post_pattern(const Call& call);
-Response get_patterns(const Call& call);
-Response delete_pattern(const Call& call);
-Response post_redirect_check(const Call& call);
 
 }  // namespace redirect_guard::handlers

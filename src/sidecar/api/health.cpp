@@ -1,9 +1,14 @@
 #include "sidecar/api/envelope.h"
-#include "sidecar/api/handlers.h"
+#include "sidecar/api/openapi.h"
+#include "sidecar/api/resources.h"
 #include "sidecar/log/log.h"
+#include "sidecar/metrics/metrics.h"
 
-namespace redirect_guard::handlers {
+namespace redirect_guard {
 namespace {
+
+constexpr Gauge published_version{"published_version", "The newest version that is in Redis."};
+constexpr Gauge publishing{"publishing", "0 while changes cannot be published, otherwise 1."};
 
 Failure not_ready(const char* reason, const std::string& message, const char* hint) {
     return {ErrorCode::not_ready, {reason, message}, hint};
@@ -18,8 +23,6 @@ Version database_version(Store& store) {
                         "The sidecar's log has the cause.");
     }
 }
-
-}  // namespace
 
 Response get_health(const Call& /*call*/) {
     return ok(Json::object({{"status", "ok"}}));
@@ -39,4 +42,34 @@ Response get_readiness(const Call& call) {
         {{"status", "ready"}, {"version", version}, {"published_version", publisher.published}}));
 }
 
-}  // namespace redirect_guard::handlers
+Response get_metrics(const Call& call) {
+    published_version.set(static_cast<double>(call.publisher_status().published));
+    publishing.set(call.publisher_status().error.empty() ? 1 : 0);
+    return {.body = render_metrics(), .content_type = "text/plain; version=0.0.4; charset=utf-8"};
+}
+
+Response get_description(const Call& /*call*/) {
+    static const std::string document = describe_api(routes());
+    return {.body = document};
+}
+
+}  // namespace
+
+Routes health_routes() {
+    using namespace schema;
+    return {
+        Route("GET", "/healthz", Access::anyone, "Whether the process is up", get_health)
+            .answers(object({{"status", choice({"ok"})}})),
+        Route("GET", "/readyz", Access::anyone, "Whether changes can reach the edge", get_readiness)
+            .answers(object({{"status", choice({"ready"})},
+                             {"version", integer()},
+                             {"published_version", integer()}}))
+            .fails_with({ErrorCode::not_ready}),
+        Route("GET", "/metrics", Access::anyone, "Metrics for Prometheus", get_metrics)
+            .serves("text/plain", text()),
+        Route("GET", "/openapi.json", Access::anyone, "This document", get_description)
+            .serves(json_type, any_object()),
+    };
+}
+
+}  // namespace redirect_guard

@@ -1,21 +1,19 @@
 #include "sidecar/api/body.h"
 #include "sidecar/api/envelope.h"
-#include "sidecar/api/handlers.h"
 #include "sidecar/api/paging.h"
+#include "sidecar/api/resources.h"
 #include "sidecar/domains/input.h"
 #include "sidecar/domains/organizations.h"
 
-namespace redirect_guard::handlers {
+namespace redirect_guard {
 namespace {
 
 Json::Members members_of(const ApiKey& key) {
     return {{"id", key.id}, {"organization_id", key.organization}, {"created_at", key.created_at}};
 }
 
-}  // namespace
-
 Response post_key(const Call& call) {
-    const Body body(call.request.body, {"key", "sha256"});
+    const Body body(call);
     const auto of_key = body.optional_parsed("key", digest_of_key);
     const auto given = body.optional_parsed("sha256", parse_key_digest);
     if (of_key && given) {
@@ -38,4 +36,26 @@ Response delete_key(const Call& call) {
     return deleted(revoke_key(call.context, call.id<KeyId>()).id);
 }
 
-}  // namespace redirect_guard::handlers
+}  // namespace
+
+Routes key_routes() {
+    using namespace schema;
+    const Fields key{{"id", text()}, {"organization_id", text()}, {"created_at", time()}};
+    Fields issued = key;
+    issued.emplace_back("key", optional(text()));
+    return {
+        Route("POST", "/v1/orgs/{org}/keys", Access::operator_only, "Make or register an API key",
+              post_key)
+            .takes({{"key", omissible(text())}, {"sha256", omissible(text())}})
+            .creates(named("IssuedKey", object(issued)))
+            .fails_with({ErrorCode::key_exists, ErrorCode::limit_reached}),
+        Route("GET", "/v1/orgs/{org}/keys", Access::operator_only, "List API keys", get_keys)
+            .lists(page("keys", named("Key", object(key)))),
+        Route("DELETE", "/v1/orgs/{org}/keys/{id}", Access::operator_only, "Revoke an API key",
+              delete_key)
+            .answers(deletion())
+            .fails_with({ErrorCode::key_not_found}),
+    };
+}
+
+}  // namespace redirect_guard

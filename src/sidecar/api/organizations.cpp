@@ -2,11 +2,11 @@
 
 #include "sidecar/api/body.h"
 #include "sidecar/api/envelope.h"
-#include "sidecar/api/handlers.h"
 #include "sidecar/api/paging.h"
+#include "sidecar/api/resources.h"
 #include "sidecar/domains/input.h"
 
-namespace redirect_guard::handlers {
+namespace redirect_guard {
 namespace {
 
 Json render(const Organization& organization) {
@@ -15,10 +15,8 @@ Json render(const Organization& organization) {
                          {"created_at", organization.created_at}});
 }
 
-}  // namespace
-
 Response post_organization(const Call& call) {
-    const Body body(call.request.body, {"id", "name"});
+    const Body body(call);
     const auto id = body.optional_parsed("id", parse_organization_id);
     const std::string name = body.parsed("name", parse_organization_name);
     return created(render(create_organization(call.context, id, name)));
@@ -37,4 +35,27 @@ Response delete_organization(const Call& call) {
     return deleted(remove_organization(call.context).id);
 }
 
-}  // namespace redirect_guard::handlers
+}  // namespace
+
+Routes organization_routes() {
+    using namespace schema;
+    const Schema organization =
+        named("Organization", object({{"id", text()}, {"name", text()}, {"created_at", time()}}));
+    return {
+        Route("POST", "/v1/orgs", Access::operator_only, "Create an organization",
+              post_organization)
+            .takes({{"id", omissible(text())}, {"name", text()}})
+            .creates(organization)
+            .fails_with({ErrorCode::organization_exists}),
+        Route("GET", "/v1/orgs", Access::operator_only, "List organizations", get_organizations)
+            .lists(page("organizations", organization)),
+        Route("GET", "/v1/orgs/{org}", Access::operator_only, "Read an organization",
+              get_organization)
+            .answers(organization),
+        Route("DELETE", "/v1/orgs/{org}", Access::operator_only,
+              "Delete an organization and all that it has", delete_organization)
+            .answers(deletion()),
+    };
+}
+
+}  // namespace redirect_guard

@@ -1,11 +1,11 @@
 #include "sidecar/api/body.h"
 #include "sidecar/api/envelope.h"
-#include "sidecar/api/handlers.h"
 #include "sidecar/api/paging.h"
+#include "sidecar/api/resources.h"
 #include "sidecar/domains/patterns.h"
 #include "sidecar/domains/redirect_checks.h"
 
-namespace redirect_guard::handlers {
+namespace redirect_guard {
 namespace {
 
 Json null_if_empty(std::string_view text) {
@@ -45,10 +45,8 @@ Result<Match> parse_match(std::string_view text) {
     return Problem{"unknown_match", "It must be prefix or exact."};
 }
 
-}  // namespace
-
 Response post_pattern(const Call& call) {
-    const Body body(call.request.body, {"pattern", "match", "subdomain_regex", "path_regex"});
+    const Body body(call);
     const PatternText text{
         .pattern = body.text("pattern"),
         .match = body.optional_parsed("match", parse_match).value_or(Match::prefix),
@@ -67,7 +65,7 @@ Response delete_pattern(const Call& call) {
 }
 
 Response post_redirect_check(const Call& call) {
-    const Body body(call.request.body, {"redirect_url", "loopback"});
+    const Body body(call);
     const std::string url = body.text("redirect_url");
     const Loopback loopback{body.optional_flag("loopback").value_or(false)};
     const Services& services = call.context.services;
@@ -76,4 +74,54 @@ Response post_redirect_check(const Call& call) {
                                           call.context.caller.organization, url, loopback)));
 }
 
-}  // namespace redirect_guard::handlers
+Schema pattern_schema() {
+    using namespace schema;
+    return named("Pattern", object({{"id", text()},
+                                    {"domain_id", text()},
+                                    {"pattern", text()},
+                                    {"match", choice({"prefix", "exact"})},
+                                    {"subdomain_regex", nullable(text())},
+                                    {"path_regex", nullable(text())},
+                                    {"created_at", time()}}));
+}
+
+Schema check_schema() {
+    using namespace schema;
+    return object({{"permitted", flag()},
+                   {"code", nullable(text())},
+                   {"reason", text()},
+                   {"message", nullable(text())},
+                   {"hint", nullable(text())},
+                   {"domain_id", nullable(text())},
+                   {"matching_pattern", nullable(pattern_schema())},
+                   {"nearest_pattern", nullable(pattern_schema())}});
+}
+
+}  // namespace
+
+Routes redirect_routes() {
+    using namespace schema;
+    using enum ErrorCode;
+    return {
+        Route("POST", "/v1/auth/orgs/redirect-uris", Access::owner, "Register a pattern",
+              post_pattern)
+            .takes({{"pattern", text()},
+                    {"match", omissible(choice({"prefix", "exact"}))},
+                    {"subdomain_regex", omissible(text())},
+                    {"path_regex", omissible(text())}})
+            .creates(pattern_schema())
+            .fails_with({invalid_pattern, domain_not_found, limit_reached}),
+        Route("GET", "/v1/auth/orgs/redirect-uris", Access::reader, "List patterns", get_patterns)
+            .lists(page("redirect_uris", pattern_schema())),
+        Route("DELETE", "/v1/auth/orgs/redirect-uris/{id}", Access::owner, "Delete a pattern",
+              delete_pattern)
+            .answers(deletion())
+            .fails_with({pattern_not_found}),
+        Route("POST", "/v1/auth/orgs/redirect-checks", Access::reader,
+              "Judge a URL as the edge would", post_redirect_check)
+            .takes({{"redirect_url", text()}, {"loopback", omissible(flag())}})
+            .answers(check_schema()),
+    };
+}
+
+}  // namespace redirect_guard

@@ -4,6 +4,45 @@
 
 namespace redirect_guard {
 
+Route::Route(std::string_view method, std::string_view path, Access access,
+             std::string_view summary, Handler handler)
+    : method(method), path(path), access(access), summary(summary), handler(handler) {}
+
+Route& Route::takes(const schema::Fields& fields) {
+    request = schema::object(fields);
+    return *this;
+}
+
+Route& Route::answers(Schema data) {
+    response = std::move(data);
+    return *this;
+}
+
+Route& Route::creates(Schema data) {
+    status = 201;
+    return answers(std::move(data));
+}
+
+Route& Route::lists(Schema data) {
+    paged = true;
+    return answers(std::move(data));
+}
+
+Route& Route::serves(std::string_view media_type, Schema body) {
+    bare_type = media_type;
+    return answers(std::move(body));
+}
+
+Route& Route::fails_with(std::vector<ErrorCode> codes) {
+    failures = std::move(codes);
+    return *this;
+}
+
+Route& Route::rate_limited() {
+    rated = true;
+    return *this;
+}
+
 std::optional<PathValues> match_path(std::string_view pattern,
                                      const std::vector<std::string>& segments) {
     PathValues values;

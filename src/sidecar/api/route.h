@@ -10,7 +10,9 @@
 #include <vector>
 
 #include "redirect_guard/publisher.h"
+#include "sidecar/api/schema.h"
 #include "sidecar/domains/context.h"
+#include "sidecar/domains/failure.h"
 #include "sidecar/http/message.h"
 
 namespace redirect_guard {
@@ -28,6 +30,8 @@ enum class Access : std::uint8_t {
 using PathValues = std::map<std::string_view, std::string>;
 using PublisherStatus = std::function<Publisher::Status()>;
 
+struct Route;
+
 /// A request that has been routed and let in.
 struct Call {
     template <typename Id>
@@ -35,19 +39,52 @@ struct Call {
         return Id(path.at("id"));
     }
 
+    const Route& route;
     const Request& request;
     const PathValues& path;
     Context context;
     const PublisherStatus& publisher_status;
 };
 
+/// All that is known of a route: dispatch, the rate limit and /openapi.json each work from this.
 struct Route {
+    using Handler = Response (*)(const Call&);
+
+    Route(std::string_view method, std::string_view path, Access access, std::string_view summary,
+          Handler handler);
+
+    /// The fields of its JSON body.
+    Route& takes(const schema::Fields& fields);
+    /// Its `data`, with status 200.
+    Route& answers(Schema data);
+    /// Its `data`, with status 201.
+    Route& creates(Schema data);
+    /// Its `data`, which `limit` and `cursor` page through.
+    Route& lists(Schema data);
+    /// Its whole body, which has no envelope.
+    Route& serves(std::string_view media_type, Schema body);
+    /// The handler's own failures. Those of access, body, paging and rate follow from the rest.
+    Route& fails_with(std::vector<ErrorCode> codes);
+    /// For whatever causes a DNS look-up or an email.
+    Route& rate_limited();
+
     std::string_view method;
     std::string_view path;
     Access access;
     std::string_view summary;
-    Response (*handler)(const Call&);
+    Handler handler;
+    std::string_view resource;
+    std::optional<Schema> request;
+    unsigned status = 200;
+    Schema response = schema::null();
+    /// Empty for a response in the envelope.
+    std::string_view bare_type;
+    std::vector<ErrorCode> failures;
+    bool paged = false;
+    bool rated = false;
 };
+
+using Routes = std::vector<Route>;
 
 /// Every route. Of two paths that fit a request, the one listed first takes it.
 [[nodiscard]] std::span<const Route> routes();

@@ -2,6 +2,7 @@
 
 #include "sidecar/domains/failure.h"
 #include "sidecar/domains/limits.h"
+#include "sidecar/domains/quotas.h"
 #include "sidecar/store/identifiers.h"
 
 namespace redirect_guard {
@@ -64,6 +65,7 @@ IssuedKey create_key(const Context& context, const std::optional<std::string>& d
                       {"key_taken", "This key belongs to another organization."},
                       "A key names one organization. Delete it there first.");
     }
+    require_room_for_key(transaction, key.organization);
     insert_key(transaction, key);
     transaction.commit();
     return {key, secret};

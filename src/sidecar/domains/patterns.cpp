@@ -5,6 +5,7 @@
 #include "sidecar/domains/events.h"
 #include "sidecar/domains/failure.h"
 #include "sidecar/domains/input.h"
+#include "sidecar/domains/quotas.h"
 #include "sidecar/domains/redirect_checks.h"
 
 namespace redirect_guard {
@@ -23,25 +24,28 @@ Domain require_domain_for(const Transaction& transaction, const Context& context
     return *domain;
 }
 
-Failure no_room(std::string reason, std::string message) {
-    return {ErrorCode::invalid_pattern,
-            {std::move(reason), std::move(message)},
-            "Delete a pattern that the domain no longer needs."};
+void require_room_for_regex(const Transaction& transaction, const Domain& domain,
+                            const Pattern& pattern) {
+    const bool has_regex = !pattern.subdomain_regex.empty() || !pattern.path_regex.empty();
+    if (has_regex &&
+        count_regex_patterns(transaction, domain.id) >= max_regex_patterns_per_domain) {
+        throw Failure(ErrorCode::invalid_pattern,
+                      {"too_many_regexes", "A domain may have at most " +
+                                               std::to_string(max_regex_patterns_per_domain) +
+                                               " patterns with a regex."},
+                      "Delete a pattern that the domain no longer needs.");
+    }
 }
 
-/// One domain that a snapshot cannot hold would stop every other from being published.
-void require_publishable(const Transaction& transaction, const Domain& domain,
-                         const SuffixList& suffixes) {
-    if (count_regex_patterns(transaction, domain.id) > max_regex_patterns_per_domain) {
-        throw no_room("too_many_regexes", "A domain may have at most " +
-                                              std::to_string(max_regex_patterns_per_domain) +
-                                              " patterns with a regex.");
-    }
+/// One domain that a snapshot cannot hold would stop every other from being published. A pattern
+/// that fits alone fits beside any others, since they can only split its path into shorter labels.
+void require_publishable(const Domain& domain, const Pattern& pattern) {
     try {
-        TableBuilder().add_domain(
-            entry_of(domain, select_patterns_of(transaction, domain.id), boundaries_in(suffixes)));
+        TableBuilder().add_domain({domain.name, domain.organization, false, {pattern}, {}});
     } catch (const std::invalid_argument& error) {
-        throw no_room("too_large", std::string("The pattern does not fit: ") + error.what());
+        throw Failure(ErrorCode::invalid_pattern,
+                      {"too_large", std::string("The pattern does not fit: ") + error.what()},
+                      "Register a shorter prefix.");
     }
 }
 
@@ -78,9 +82,11 @@ RegisteredPattern register_pattern(const Context& context, const PatternText& te
     if (std::optional<RegisteredPattern> known = find_pattern(transaction, domain.id, *pattern)) {
         return *known;
     }
+    require_publishable(domain, *pattern);
+    require_room_for_regex(transaction, domain, *pattern);
+    require_room_for_pattern(transaction, domain);
     RegisteredPattern registered =
         insert_pattern(transaction, domain, *pattern, context.services.now());
-    require_publishable(transaction, domain, context.services.suffixes);
     record_pattern_event(transaction, context, "pattern.created", registered);
     transaction.commit();
     return registered;

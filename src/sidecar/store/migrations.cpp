@@ -56,6 +56,7 @@ CREATE INDEX outbox_by_age ON outbox (destination, created_at);
 CREATE TABLE organizations (
     id TEXT NOT NULL PRIMARY KEY,
     name TEXT NOT NULL,
+    pattern_tally BIGINT,
     created_at BIGINT NOT NULL
 );
 
@@ -93,6 +94,7 @@ CREATE TABLE domains (
     name TEXT NOT NULL,
     token TEXT,
     status TEXT NOT NULL,
+    pattern_tally BIGINT,
     verified_via TEXT NOT NULL,
     verified_at BIGINT NOT NULL,
     last_checked_at BIGINT,
@@ -122,6 +124,8 @@ CREATE TABLE patterns (
     UNIQUE (domain_id, fingerprint)
 );
 CREATE INDEX patterns_by_organization ON patterns (organization_id, id);
+CREATE INDEX patterns_with_regexes ON patterns (domain_id)
+    WHERE subdomain_regex <> '' OR path_regex <> '';
 
 CREATE TABLE challenges (
     id TEXT NOT NULL PRIMARY KEY,

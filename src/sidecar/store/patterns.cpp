@@ -1,5 +1,6 @@
 #include "sidecar/store/patterns.h"
 
+#include "sidecar/store/counts.h"
 #include "sidecar/store/identifiers.h"
 
 namespace redirect_guard {
@@ -102,6 +103,7 @@ RegisteredPattern insert_pattern(WriteTransaction& transaction, const Domain& do
         "subdomain_regex, path_regex, created_at) VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9)",
         {registered.id, domain.organization, domain.id, fingerprint(text), text.pattern,
          to_string(text.match), text.subdomain_regex, text.path_regex, now});
+    add_pattern_to_tallies(transaction, domain);
     transaction.changes().add_domain(domain.name);
     return registered;
 }

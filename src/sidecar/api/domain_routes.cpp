@@ -1,0 +1,136 @@
+#include "sidecar/api/handlers.h"
+#include "sidecar/api/resources.h"
+
+namespace redirect_guard {
+namespace {
+
+using namespace schema;
+using enum ErrorCode;
+
+Schema look_up_schema() {
+    return named("LookUp", object({{"outcome", choice({"found", "missing", "unknown"})},
+                                   {"found", list(text())},
+                                   {"reason", nullable(text())},
+                                   {"hint", nullable(text())}}));
+}
+
+Schema rival_schema() {
+    return nullable(object({{"organization_name", text()}}));
+}
+
+Schema grant_schema() {
+    return named("Grant", object({{"domain_id", text()},
+                                  {"apex_domain", text()},
+                                  {"takeover_from", rival_schema()}}));
+}
+
+Schema challenge_schema() {
+    return named("Challenge", object({{"challenge_id", text()},
+                                      {"status", choice({"pending", "verified", "expired"})},
+                                      {"apex_domain", text()},
+                                      {"record_type", choice({"TXT"})},
+                                      {"record_name", text()},
+                                      {"record_host", text()},
+                                      {"record_value", text()},
+                                      {"expires_at", time()},
+                                      {"conflict", rival_schema()},
+                                      {"domain_id", nullable(text())},
+                                      {"dns", nullable(look_up_schema())}}));
+}
+
+Fields domain_fields() {
+    return {{"id", text()},
+            {"apex_domain", text()},
+            {"status", choice({"active", "downgraded"})},
+            {"verified_at", time()},
+            {"verified_via", choice({"dns", "operator"})},
+            {"last_checked_at", nullable(time())},
+            {"next_check_at", nullable(time())},
+            {"consecutive_misses", integer()},
+            {"downgraded_at", nullable(time())},
+            {"downgrade_reason", nullable(text())},
+            {"patterns_required", flag()}};
+}
+
+Schema domain_schema() {
+    return named("Domain", object(domain_fields()));
+}
+
+Schema checked_domain_schema() {
+    Fields fields = domain_fields();
+    fields.emplace_back("dns", nullable(look_up_schema()));
+    return object(fields);
+}
+
+}  // namespace
+
+Routes challenge_routes() {
+    return {
+        Route("POST", "/v1/auth/orgs/domains/challenges/dns", Access::owner,
+              "Start a DNS challenge", handlers::post_challenge)
+            .takes({{"apex_domain", text()}})
+            .creates(challenge_schema())
+            .fails_with({apex_invalid, limit_reached}),
+        Route("POST", "/v1/auth/orgs/domains/challenges/dns/verify", Access::owner,
+              "Verify a DNS challenge", handlers::post_verification)
+            .takes({{"challenge_id", text()}, {"acknowledge_takeover", omissible(flag())}})
+            .answers(grant_schema())
+            .fails_with({challenge_not_found, challenge_expired, apex_takeover_required,
+                         dns_not_propagated, dns_lookup_failed})
+            .rate_limited(),
+        Route("GET", "/v1/auth/orgs/domains/challenges", Access::reader,
+              "List unfinished challenges", handlers::get_challenges)
+            .lists(page("challenges", challenge_schema())),
+        Route("GET", "/v1/auth/orgs/domains/challenges/{id}", Access::reader, "Poll a challenge",
+              handlers::get_challenge)
+            .answers(challenge_schema())
+            .fails_with({challenge_not_found})
+            .rate_limited(),
+        Route("DELETE", "/v1/auth/orgs/domains/challenges/{id}", Access::owner,
+              "Cancel a challenge", handlers::delete_challenge)
+            .answers(object({{"id", text()}, {"deleted", flag()}, {"status", choice({"deleted"})}}))
+            .fails_with({challenge_not_found}),
+    };
+}
+
+Routes domain_routes() {
+    return {
+        Route("GET", "/v1/auth/orgs/domains", Access::reader,
+              "List domains and unfinished challenges", handlers::get_domains)
+            .lists(object({{"domains", list(domain_schema())},
+                           {"challenges", list(challenge_schema())},
+                           {"next_cursor", nullable(text())}})),
+        Route("GET", "/v1/auth/orgs/domains/{id}", Access::reader, "Read a domain",
+              handlers::get_domain)
+            .answers(domain_schema())
+            .fails_with({domain_not_found}),
+        Route("DELETE", "/v1/auth/orgs/domains/{id}", Access::owner,
+              "Remove a domain and its patterns", handlers::delete_domain)
+            .answers(deletion())
+            .fails_with({domain_not_found}),
+        Route("PATCH", "/v1/auth/orgs/domains/{id}", Access::owner, "Change a domain's settings",
+              handlers::patch_domain)
+            .takes({{"patterns_required", omissible(flag())}})
+            .answers(domain_schema())
+            .fails_with({domain_not_found}),
+        Route("POST", "/v1/auth/orgs/domains/{id}/verify", Access::owner, "Check a domain now",
+              handlers::post_domain_check)
+            .takes({})
+            .answers(checked_domain_schema())
+            .fails_with({domain_not_found})
+            .rate_limited(),
+        Route("POST", "/v1/auth/orgs/domains/{id}/regenerate", Access::owner,
+              "Start a challenge with a new token", handlers::post_regeneration)
+            .takes({})
+            .creates(challenge_schema())
+            .fails_with({domain_not_found, limit_reached}),
+        Route("POST", "/v1/orgs/{org}/domains/{id}/reverse-takeover", Access::operator_only,
+              "Give back a domain that was taken over", handlers::post_takeover_reversal)
+            .takes({})
+            .answers(grant_schema())
+            .fails_with({domain_not_found, domain_not_taken_over})
+            .rate_limited(),
+    };
+}
+
+}  // namespace redirect_guard

@@ -1,0 +1,190 @@
+#include "sidecar/api/openapi.h"
+
+#include <algorithm>
+#include <cctype>
+#include <set>
+
+#include "sidecar/api/envelope.h"
+#include "sidecar/api/limits.h"
+
+namespace redirect_guard {
+namespace {
+
+using Components = std::map<std::string_view, Json>;
+using CodesByStatus = std::map<unsigned, std::set<std::string_view>>;
+
+template <typename Map>
+Json object_of(const Map& map) {
+    return Json::object(Json::Members(map.begin(), map.end()));
+}
+
+bool acts_for_organization(const Route& route) {
+    return route.access == Access::reader || route.access == Access::owner;
+}
+
+/// The route's own failures, and those of the checks that come before its handler.
+CodesByStatus error_codes(const Route& route) {
+    std::vector<ErrorCode> failures = route.failures;
+    const auto add_if = [&](bool applies, std::initializer_list<ErrorCode> codes) {
+        failures.insert(failures.end(), codes.begin(), applies ? codes.end() : codes.begin());
+    };
+    using enum ErrorCode;
+    add_if(route.access != Access::anyone, {unauthorized, forbidden, database_unavailable});
+    add_if(acts_for_organization(route) || route.path.find("{org}") != std::string_view::npos,
+           {organization_not_found});
+    add_if(acts_for_organization(route) || route.paged, {invalid_parameter});
+    add_if(route.request.has_value(), {invalid_request_body});
+    add_if(route.rated, {rate_limited});
+
+    CodesByStatus codes;
+    for (const ErrorCode failure : failures) {
+        codes[http_error(failure).status].insert(http_error(failure).code);
+    }
+    for (const HttpError& refusal : server_errors) {
+        codes[refusal.status].insert(refusal.code);
+    }
+    return codes;
+}
+
+Json content(std::string_view type, const Schema& body, Components& components) {
+    components.insert(body.components.begin(), body.components.end());
+    return Json::object({{type, Json::object({{"schema", body.json}})}});
+}
+
+Json success(const Route& route, Components& components) {
+    const Json body = route.bare_type.empty()
+                          ? content(json_type, success_schema(route.response), components)
+                          : content(route.bare_type, route.response, components);
+    return Json::object({{"description", "Done"}, {"content", body}});
+}
+
+Json failure(unsigned status, const std::set<std::string_view>& codes, Components& components) {
+    Json::Members members{
+        {"description", status < 500 ? "Refused" : "Failed"},
+        {"content", content(json_type, failure_schema({codes.begin(), codes.end()}), components)}};
+    if (status == http_error(ErrorCode::rate_limited).status) {
+        const Json seconds = Json::object({{"required", true}, {"schema", schema::integer().json}});
+        members.emplace_back("headers", Json::object({{"Retry-After", seconds}}));
+    }
+    return Json::object(members);
+}
+
+Json responses(const Route& route, Components& components) {
+    std::map<std::string, Json> by_status;
+    by_status.emplace(std::to_string(route.status), success(route, components));
+    for (const auto& [status, codes] : error_codes(route)) {
+        by_status.emplace(std::to_string(status), failure(status, codes, components));
+    }
+    return object_of(by_status);
+}
+
+Json parameter(std::string_view name, std::string_view place, const Json& value) {
+    return Json::object(
+        {{"name", name}, {"in", place}, {"required", place == "path"}, {"schema", value}});
+}
+
+std::vector<Json> parameters(const Route& route) {
+    const Json text = schema::text().json;
+    std::vector<Json> all;
+    for (std::string_view rest = route.path; rest.find('{') != std::string_view::npos;) {
+        rest.remove_prefix(rest.find('{') + 1);
+        all.push_back(parameter(rest.substr(0, rest.find('}')), "path", text));
+    }
+    if (acts_for_organization(route)) {
+        all.push_back(parameter("X-Organization-Id", "header", text));
+    }
+    if (route.paged) {
+        all.push_back(parameter("limit", "query",
+                                Json::object({{"type", "integer"},
+                                              {"minimum", 1},
+                                              {"maximum", max_page_size},
+                                              {"default", default_page_size}})));
+        all.push_back(parameter("cursor", "query", text));
+    }
+    return all;
+}
+
+/// `delete_orgs_org_keys_id`: it changes only if the route does.
+std::string operation_id(const Route& route) {
+    const std::string_view path = route.path.substr(route.path.starts_with("/v1/") ? 3 : 0);
+    std::string id = std::string(route.method).append(path);
+    std::erase_if(id, [](char character) { return character == '{' || character == '}'; });
+    std::ranges::transform(id, id.begin(), [](unsigned char character) {
+        return std::isalnum(character) != 0 ? static_cast<char>(std::tolower(character)) : '_';
+    });
+    return id;
+}
+
+std::string_view audience(Access access) {
+    switch (access) {
+        case Access::anyone:
+            return "Needs no token.";
+        case Access::operator_only:
+            return "For the operator.";
+        case Access::reader:
+            return "For every member, and for the operator with X-Organization-Id.";
+        case Access::owner:
+            break;
+    }
+    return "For owners, and for the operator with X-Organization-Id.";
+}
+
+std::vector<Json> security(Access access) {
+    if (access == Access::anyone) {
+        return {};
+    }
+    const std::vector<Json> no_scopes;
+    return {Json::object({{"bearer", no_scopes}}), Json::object({{"basic", no_scopes}})};
+}
+
+Json operation(const Route& route, Components& components) {
+    Json::Members members{{"operationId", operation_id(route)},
+                          {"tags", std::vector{route.resource}},
+                          {"summary", route.summary},
+                          {"description", audience(route.access)},
+                          {"security", security(route.access)},
+                          {"parameters", parameters(route)},
+                          {"responses", responses(route, components)}};
+    if (route.request) {
+        const Json body = content(json_type, *route.request, components);
+        members.emplace_back("requestBody", Json::object({{"content", body}}));
+    }
+    return Json::object(members);
+}
+
+Json paths(std::span<const Route> routes, Components& components) {
+    std::map<std::string_view, std::map<std::string, Json>> operations;
+    for (const Route& route : routes) {
+        const std::string id = operation_id(route);
+        operations[route.path].emplace(id.substr(0, route.method.size()),
+                                       operation(route, components));
+    }
+    Json::Members members;
+    for (const auto& [path, by_method] : operations) {
+        members.emplace_back(path, object_of(by_method));
+    }
+    return Json::object(members);
+}
+
+Json security_schemes() {
+    const Json basic = Json::object(
+        {{"type", "http"}, {"scheme", "basic"}, {"description", "The token is the password."}});
+    return Json::object(
+        {{"bearer", Json::object({{"type", "http"}, {"scheme", "bearer"}})}, {"basic", basic}});
+}
+
+}  // namespace
+
+std::string describe_api(std::span<const Route> routes) {
+    Components components;
+    const Json described = paths(routes, components);
+    const Json info =
+        Json::object({{"title", "Redirect Guard admin API"}, {"version", REDIRECT_GUARD_VERSION}});
+    const Json shared =
+        Json::object({{"schemas", object_of(components)}, {"securitySchemes", security_schemes()}});
+    const Json document = Json::object(
+        {{"openapi", "3.1.0"}, {"info", info}, {"paths", described}, {"components", shared}});
+    return document.text() + "\n";
+}
+
+}  // namespace redirect_guard

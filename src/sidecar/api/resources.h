@@ -1,0 +1,21 @@
+#pragma once
+
+#include "sidecar/api/route.h"
+
+/// Each resource declares its routes beside its handlers, and route_table.cpp joins them.
+/// A handler parses its request, calls one operation and renders the result.
+namespace redirect_guard {
+
+[[nodiscard]] Routes health_routes();
+
+[[nodiscard]] Routes organization_routes();
+
+[[nodiscard]] Routes key_routes();
+
+[[nodiscard]] Routes challenge_routes();
+
+[[nodiscard]] Routes domain_routes();
+
+[[nodiscard]] Routes redirect_routes();
+
+}  // namespace redirect_guard
