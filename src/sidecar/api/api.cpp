@@ -9,73 +9,99 @@
 namespace redirect_guard {
 namespace {
 
-Response method_not_allowed(std::string_view path) {
+Response refuse(Exchange& exchange, const Failure& failure, const Headers& headers = {}) {
+    exchange.reason = failure.reason;
+    Response response = render_failure(failure);
+    response.headers.insert(response.headers.end(), headers.begin(), headers.end());
+    return response;
+}
+
+Response method_not_allowed(Exchange& exchange, std::string_view path) {
     std::string methods;
     for (const Route& route : routes()) {
         if (route.path == path) {
             methods.append(methods.empty() ? "" : ", ").append(route.method);
         }
     }
-    Response response = render_failure({ErrorCode::method_not_allowed,
-                                        {"wrong_method", "This path does not take this method."},
-                                        "It takes " + methods + "."});
-    response.headers.emplace_back("Allow", methods);
-    return response;
+    return refuse(exchange,
+                  {ErrorCode::method_not_allowed,
+                   {"wrong_method", "This path does not take this method."},
+                   "It takes " + methods + "."},
+                  {{"Allow", methods}});
 }
 
-Response database_unavailable(const DatabaseError& error, const Problem& problem) {
+Response database_unavailable(Exchange& exchange, const DatabaseError& error,
+                              const Problem& problem) {
     write_log(LogLevel::error, "the database failed a request", {{"cause", error.what()}});
-    Response response =
-        render_failure({ErrorCode::database_unavailable, problem, "Try again shortly."});
-    response.headers.emplace_back("Retry-After", "1");
-    return response;
+    return refuse(exchange, {ErrorCode::database_unavailable, problem, "Try again shortly."},
+                  {{"Retry-After", "1"}});
 }
 
-/// The route's pattern is logged in place of the path, where a caller might have pasted a key.
-void log_answer(const Route& route, const Request& request, const Response& response) {
-    const bool routine = request.method == "GET" || route.access == Access::reader;
-    write_log(routine ? LogLevel::debug : LogLevel::info, "request",
-              {{"method", route.method},
-               {"route", route.path},
-               {"status", response.status},
-               {"peer", request.peer}});
+Response rate_limited(Exchange& exchange, RateLimiter::Clock::duration wait) {
+    const auto seconds = std::to_string(std::chrono::ceil<std::chrono::seconds>(wait).count());
+    return refuse(exchange,
+                  {ErrorCode::rate_limited,
+                   {"organization_rate", "The organization is asking for checks too quickly."},
+                   "Try again in " + seconds + " s."},
+                  {{"Retry-After", seconds}});
 }
 
 }  // namespace
 
 Response Api::handle(const Request& request) const {
-    const std::vector<std::string> segments = request.segments();
+    Exchange exchange{request};
+    Response response = dispatch(exchange);
+    log_exchange(exchange, response);
+    return response;
+}
+
+Response Api::dispatch(Exchange& exchange) const {
+    const std::vector<std::string> segments = exchange.request.segments();
     const auto fits = [&](const Route& route) { return match_path(route.path, segments); };
     const auto first =
         std::ranges::find_if(routes(), [&](const Route& route) { return fits(route).has_value(); });
     if (first == routes().end()) {
-        return render_failure({ErrorCode::not_found,
-                               {"unknown_route", "No route has this path."},
-                               "Check the path against docs/api.md."});
+        return refuse(exchange, {ErrorCode::not_found,
+                                 {"unknown_route", "No route has this path."},
+                                 "GET /openapi.json lists the routes."});
     }
     for (const Route& route : routes()) {
-        if (route.path == first->path && route.method == request.method) {
-            Response response = run(route, fits(route).value(), request);
-            log_answer(route, request, response);
-            return response;
+        if (route.path == first->path && route.method == exchange.request.method) {
+            exchange.route = &route;
+            return run(exchange, fits(route).value());
         }
     }
-    return method_not_allowed(first->path);
+    return method_not_allowed(exchange, first->path);
 }
 
-Response Api::run(const Route& route, const PathValues& path, const Request& request) const {
+Response Api::run(Exchange& exchange, const PathValues& path) const {
+    const Route& route = *exchange.route;
+    const Request& request = exchange.request;
     try {
-        Caller caller = authenticate(request, route.access, path, operator_token_, services_.store);
+        if (route.access != Access::anyone) {
+            exchange.caller = authenticate(request, operator_token_, services_.store);
+            exchange.caller =
+                authorize(exchange.caller, request, route.access, path, services_.store);
+        }
+        if (route.rated) {
+            const auto wait =
+                rate_limiter_.take(exchange.caller.organization, RateLimiter::Clock::now());
+            if (wait.count() > 0) {
+                return rate_limited(exchange, wait);
+            }
+        }
         return route.handler(
-            {route, request, path, {services_, std::move(caller)}, publisher_status_});
+            {route, request, path, {services_, exchange.caller}, publisher_status_});
     } catch (const Failure& failure) {
-        return render_failure(failure);
+        return refuse(exchange, failure);
     } catch (const DatabaseBusy& error) {
         return database_unavailable(
-            error, {"database_busy", "Another writer, such as an import, holds the database."});
+            exchange, error,
+            {"database_busy", "Another writer, such as an import, holds the database."});
     } catch (const DatabaseError& error) {
         return database_unavailable(
-            error, {"database_error", "The database failed. The sidecar's log has the cause."});
+            exchange, error,
+            {"database_error", "The database failed. The sidecar's log has the cause."});
     }
 }
 

@@ -9,9 +9,13 @@
 #include "sidecar/domains/failure.h"
 #include "sidecar/domains/input.h"
 #include "sidecar/domains/organizations.h"
+#include "sidecar/store/identifiers.h"
 
 namespace redirect_guard {
 namespace {
+
+constexpr std::string_view operator_actor = "operator";
+constexpr std::string_view organization_header = "x-organization-id";
 
 Failure unauthorized(const char* reason, const char* message) {
     return {ErrorCode::unauthorized,
@@ -60,12 +64,11 @@ Failure bad_organization_header(const Problem& problem) {
 }
 
 OrganizationId organization_in_header(const Request& request) {
-    constexpr std::string_view name = "x-organization-id";
     // A proxy may have vetted one of two, and not the one that would be used here.
-    if (std::ranges::count(request.headers, name, &Headers::value_type::first) > 1) {
+    if (std::ranges::count(request.headers, organization_header, &Headers::value_type::first) > 1) {
         throw bad_organization_header({"duplicate_header", "It is given twice."});
     }
-    const std::optional<std::string_view> header = request.header(name);
+    const std::optional<std::string_view> header = request.header(organization_header);
     if (!header) {
         throw bad_organization_header({"missing_header", "This route requires it."});
     }
@@ -76,18 +79,44 @@ OrganizationId organization_in_header(const Request& request) {
     return std::move(*id);
 }
 
+void require_permission(const Caller& member, const Request& request, Access access) {
+    if (access == Access::operator_only) {
+        throw Failure(ErrorCode::forbidden, {"operator_only", "Only the operator may do this."},
+                      "A member's routes are under /v1/auth/orgs.");
+    }
+    // The other is not looked up, so that the answer cannot tell whether it exists.
+    if (request.header(organization_header) &&
+        organization_in_header(request) != member.organization) {
+        throw Failure(ErrorCode::forbidden,
+                      {"other_organization", "The token is for another organization."},
+                      "Leave X-Organization-Id out: a member's token names its organization.");
+    }
+    if (access == Access::owner && member.role != Role::owner) {
+        throw Failure(ErrorCode::forbidden, {"owner_only", "Only an owner may do this."},
+                      "Ask an owner of the organization.");
+    }
+}
+
 }  // namespace
 
-Caller authenticate(const Request& request, Access access, const PathValues& path,
-                    const Digest& operator_token, Store& store) {
-    if (access == Access::anyone) {
-        return {};
-    }
+Caller authenticate(const Request& request, const Digest& operator_token, Store& store) {
     const Digest token = sha256(presented_token(request));
-    if (CRYPTO_memcmp(token.data(), operator_token.data(), token.size()) != 0) {
-        throw unauthorized("unknown_token", "The token is not known.");
+    if (CRYPTO_memcmp(token.data(), operator_token.data(), token.size()) == 0) {
+        return {.actor = std::string(operator_actor), .organization = {}, .role = Role::owner};
     }
-    Caller caller{.actor = "operator", .organization = {}};
+    if (const auto member = find_member_by_token(store.read(), to_hexadecimal(as_text(token)))) {
+        return {
+            .actor = member->id.text(), .organization = member->organization, .role = member->role};
+    }
+    throw unauthorized("unknown_token", "The token is not known.");
+}
+
+Caller authorize(Caller caller, const Request& request, Access access, const PathValues& path,
+                 Store& store) {
+    if (caller.actor != operator_actor) {
+        require_permission(caller, request, access);
+        return caller;
+    }
     if (access != Access::operator_only) {
         caller.organization = organization_in_header(request);
     } else if (const auto named = path.find("org"); named != path.end()) {

@@ -5,8 +5,13 @@
 
 namespace redirect_guard {
 
-/// Finds who is calling and for which organization, or throws a `Failure`.
-[[nodiscard]] Caller authenticate(const Request& request, Access access, const PathValues& path,
-                                  const Digest& operator_token, Store& store);
+/// Whose token the request carries. Throws a `Failure` if it is no one's.
+[[nodiscard]] Caller authenticate(const Request& request, const Digest& operator_token,
+                                  Store& store);
+
+/// The caller, with the organization that the request acts for. Throws a `Failure` if the route or
+/// the organization is not for this caller.
+[[nodiscard]] Caller authorize(Caller caller, const Request& request, Access access,
+                               const PathValues& path, Store& store);
 
 }  // namespace redirect_guard

@@ -10,7 +10,9 @@ namespace redirect_guard {
 
 [[nodiscard]] Routes organization_routes();
 
+[[nodiscard]] Routes member_routes();
 [[nodiscard]] Routes key_routes();
+[[nodiscard]] Routes profile_routes();
 
 [[nodiscard]] Routes challenge_routes();
 

@@ -7,7 +7,9 @@ constexpr std::pair<std::string_view, Routes (*)()> resources[]{
     // NOLINT(*-avoid-c-arrays)
     {"Operation", health_routes},
     {"Organizations", organization_routes},
+    {"Members", member_routes},
     {"Keys", key_routes},
+    {"Profile", profile_routes},
     // Before the domains, whose `{id}` would take the word `challenges`.
     {"Challenges", challenge_routes},
     {"Domains", domain_routes},

@@ -4,7 +4,6 @@
 
 #include "redirect_guard/publisher.h"
 #include "sidecar/api/api.h"
-#include "sidecar/api/envelope.h"
 #include "sidecar/config/state.h"
 #include "sidecar/dns/network_resolver.h"
 #include "sidecar/domains/redirect_checks.h"
@@ -59,7 +58,7 @@ void log_from_publisher(Severity severity, const std::string& message) {
 void answer_until_stopped(const Endpoint& listen, const Api& api, StopSignals& stop_signals) {
     const HttpServer server(
         listen.host, listen.port, [&api](const Request& request) { return api.handle(request); },
-        render_refusal);
+        answer_refusal);
     write_log(
         LogLevel::info, "listening",
         {{"host", listen.host}, {"port", server.port()}, {"version", REDIRECT_GUARD_VERSION}});
@@ -102,7 +101,8 @@ void serve(const Config& config) {
     std::optional<RecheckScheduler> rechecks(std::in_place, services, config.recheck.concurrency,
                                              config.dns.timeout);
 
-    const Api api(services, operator_token, [&publisher] { return publisher->status(); });
+    const Api api(services, operator_token, [&publisher] { return publisher->status(); },
+                  {config.rate_limit.per_minute, config.rate_limit.burst});
     answer_until_stopped(config.listen, api, stop_signals);
 
     rechecks.reset();

@@ -30,6 +30,11 @@ struct ResolverAddress {
     Endpoint endpoint;
 };
 
+struct RateLimitConfig {
+    unsigned per_minute = 0;
+    unsigned burst = 0;
+};
+
 struct DnsConfig {
     std::string label;
     std::vector<ResolverAddress> resolvers;
@@ -62,6 +67,7 @@ struct Config {
     std::filesystem::path state_dir;
     std::filesystem::path public_suffix_list;
     LogLevel log_level = LogLevel::info;
+    RateLimitConfig rate_limit;
     DnsConfig dns;
     RecheckConfig recheck;
     EmailConfig email;

@@ -32,6 +32,7 @@ constexpr std::string_view public_resolvers =
     "https://cloudflare-dns.com/dns-query, https://dns.google/dns-query";
 constexpr std::string_view system_suffix_list = "/usr/share/publicsuffix/public_suffix_list.dat";
 
+constexpr auto rate_limit = &Config::rate_limit;
 constexpr auto dns = &Config::dns;
 constexpr auto recheck = &Config::recheck;
 constexpr auto email = &Config::email;
@@ -47,6 +48,8 @@ const std::vector<ConfigKey>& config_keys() {
         key<&Config::state_dir>("state_dir", "/var/lib/redirect-guard", parse_path),
         key<&Config::public_suffix_list>("public_suffix_list", system_suffix_list, parse_path),
         key<&Config::log_level>("log_level", "info", parse_log_level),
+        key<rate_limit, &RateLimitConfig::per_minute>("rate_limit.per_minute", "1500", parse_count),
+        key<rate_limit, &RateLimitConfig::burst>("rate_limit.burst", "300", parse_count),
         key<dns, &DnsConfig::label>("dns.label", "redirect-guard", parse_record_label),
         key<dns, &DnsConfig::resolvers>("dns.resolvers", public_resolvers, parse_resolvers),
         key<dns, &DnsConfig::quorum>("dns.quorum", "1", parse_count),

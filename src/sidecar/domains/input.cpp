@@ -47,6 +47,13 @@ std::string_view without_outer_spaces(std::string_view text) {
     return text.substr(0, text.find_last_not_of(' ') + 1);
 }
 
+/// RFC 5322, section 3.2.3, with the UTF-8 that RFC 6532 adds.
+bool is_dot_atom(std::string_view text) {
+    return !text.empty() && !text.starts_with('.') && !text.ends_with('.') &&
+           text.find("..") == std::string_view::npos &&
+           text.find_first_of(" \"(),:;<>@[\\]") == std::string_view::npos;
+}
+
 }  // namespace
 
 Result<OrganizationId> parse_organization_id(std::string_view text) {
@@ -69,6 +76,34 @@ Result<std::string> parse_organization_name(std::string_view text) {
         return *problem;
     }
     return std::string(text);
+}
+
+Result<std::string> parse_email_address(std::string_view text) {
+    text = without_outer_spaces(text);
+    if (auto problem = check_line(text, "An address", max_email_address_bytes)) {
+        return *problem;
+    }
+    const std::size_t at = text.find('@');
+    if (at == std::string_view::npos || !is_dot_atom(text.substr(0, at)) ||
+        !is_dot_atom(text.substr(at + 1))) {
+        return Problem{"malformed", "Write one bare address, such as ada@example.com."};
+    }
+    std::string address(text);
+    std::ranges::transform(address, address.begin(), [](char letter) {
+        return letter >= 'A' && letter <= 'Z' ? static_cast<char>(letter - 'A' + 'a') : letter;
+    });
+    return address;
+}
+
+Result<std::optional<std::string>> parse_profile_field(std::string_view text) {
+    text = without_outer_spaces(text);
+    if (text.empty()) {
+        return std::optional<std::string>();
+    }
+    if (auto problem = check_line(text, "It", max_profile_field_bytes)) {
+        return *problem;
+    }
+    return std::optional(std::string(text));
 }
 
 Result<std::string> digest_of_key(std::string_view key) {

@@ -18,6 +18,12 @@ namespace redirect_guard {
 /// Any one line of text that is not blank. Spaces at its ends are dropped.
 [[nodiscard]] Result<std::string> parse_organization_name(std::string_view text);
 
+/// `local@domain`, in lower case. What would need quoting in a message's header is refused.
+[[nodiscard]] Result<std::string> parse_email_address(std::string_view text);
+
+/// One line of text, or nothing if it is blank.
+[[nodiscard]] Result<std::optional<std::string>> parse_profile_field(std::string_view text);
+
 /// The digest, as the store keeps it, of a key that was made elsewhere.
 [[nodiscard]] Result<std::string> digest_of_key(std::string_view key);
 [[nodiscard]] Result<std::string> parse_key_digest(std::string_view sha256_text);

@@ -1,5 +1,6 @@
 #include "sidecar/domains/organizations.h"
 
+#include "sidecar/domains/events.h"
 #include "sidecar/domains/failure.h"
 #include "sidecar/domains/limits.h"
 #include "sidecar/domains/quotas.h"
@@ -27,6 +28,8 @@ Organization create_organization(const Context& context, const std::optional<Org
                       {"id_taken", "An organization has the ID " + organization.id.text() + "."},
                       "Choose another ID, or leave it out to have one made.");
     }
+    record_event(transaction, context, organization.id, "organization.created",
+                 organization.id.text(), {{"name", name}});
     transaction.commit();
     return organization;
 }
@@ -42,6 +45,7 @@ Organization get_organization(const Context& context) {
 Organization remove_organization(const Context& context) {
     WriteTransaction transaction = context.services.store.write();
     Organization organization = require_organization(transaction, context.caller);
+    record_organization_removal(transaction, context, organization.id);
     delete_organization(transaction, organization.id);
     transaction.commit();
     return organization;
@@ -67,6 +71,7 @@ IssuedKey create_key(const Context& context, const std::optional<std::string>& d
     }
     require_room_for_key(transaction, key.organization);
     insert_key(transaction, key);
+    record_event(transaction, context, key.organization, "key.created", key.id.text());
     transaction.commit();
     return {key, secret};
 }
@@ -84,6 +89,7 @@ ApiKey revoke_key(const Context& context, const KeyId& id) {
                       "Use an id from the organization's list of keys, not the key itself.");
     }
     delete_key(transaction, *key);
+    record_event(transaction, context, key->organization, "key.deleted", id.text());
     transaction.commit();
     return *key;
 }

@@ -26,7 +26,7 @@ protected:
 
     Publisher::Status publisher;
     Headers headers{{"authorization", "bearer secret"}, {"x-organization-id", "acme"}};
-    Api api{services, "secret", [this] { return publisher; }};
+    Api api{services, "secret", [this] { return publisher; }, {.per_minute = 60, .burst = 1000}};
 };
 
 TEST_F(AdminApi, EveryRouteButTheProbesNeedsTheToken) {

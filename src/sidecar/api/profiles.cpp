@@ -1,0 +1,78 @@
+#include "sidecar/domains/profiles.h"
+
+#include "sidecar/api/body.h"
+#include "sidecar/api/envelope.h"
+#include "sidecar/api/paging.h"
+#include "sidecar/api/resources.h"
+#include "sidecar/domains/input.h"
+
+namespace redirect_guard {
+namespace {
+
+Json with_business_fields(Json::Members fields, const Profile& profile) {
+    fields.emplace_back("legal_name", profile.legal_name);
+    fields.emplace_back("jurisdiction", profile.jurisdiction);
+    fields.emplace_back("registration_number", profile.registration_number);
+    return Json::object(fields);
+}
+
+schema::Fields with_business_fields(schema::Fields fields, const Schema& each) {
+    for (const char* name : {"legal_name", "jurisdiction", "registration_number"}) {
+        fields.emplace_back(name, each);
+    }
+    return fields;
+}
+
+Response render_own(const OwnProfile& own) {
+    return ok(with_business_fields({{"public", own.is_public}}, own.profile));
+}
+
+Response get_profile(const Call& call) {
+    return render_own(read_own_profile(call.context));
+}
+
+Response put_profile(const Call& call) {
+    const Body body(call);
+    const auto field = [&](std::string_view name) {
+        return body.optional_parsed(name, parse_profile_field).value_or(std::nullopt);
+    };
+    const Profile profile{field("legal_name"), field("jurisdiction"), field("registration_number")};
+    return render_own(replace_profile(call.context, profile));
+}
+
+Response get_public_profile(const Call& call) {
+    const PublicProfile shown =
+        read_public_profile(call.context.services.store, OrganizationId(call.path.at("org")),
+                            requested_page(call.request));
+    Response response =
+        ok(with_business_fields({{"name", shown.name},
+                                 {"verified_domains", shown.verified_domains.records},
+                                 {"next_cursor", render_cursor(shown.verified_domains.next)}},
+                                shown.profile));
+    // Sign-in pages on any origin show it.
+    response.headers.emplace_back("Access-Control-Allow-Origin", "*");
+    return response;
+}
+
+}  // namespace
+
+Routes profile_routes() {
+    using namespace schema;
+    const Schema own =
+        named("Profile", object(with_business_fields({{"public", flag()}}, nullable(text()))));
+    const Fields shown{
+        {"name", text()}, {"verified_domains", list(text())}, {"next_cursor", nullable(text())}};
+    return {
+        Route("GET", "/v1/auth/orgs/profile", Access::reader, "Read the profile", get_profile)
+            .answers(own),
+        Route("PUT", "/v1/auth/orgs/profile", Access::owner, "Replace the profile", put_profile)
+            .takes(with_business_fields({{"public", omissible(flag())}}, omissible(text())))
+            .answers(own),
+        Route("GET", "/v1/public/orgs/{org}", Access::anyone,
+              "Read what an organization has proved", get_public_profile)
+            .lists(object(with_business_fields(shown, nullable(text()))))
+            .fails_with({ErrorCode::database_unavailable}),
+    };
+}
+
+}  // namespace redirect_guard

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "sidecar/domains/context.h"
+#include "sidecar/store/members.h"
+
+namespace redirect_guard {
+
+struct IssuedMember {
+    Member record;
+    /// The token, if one was made just now. It cannot be had again.
+    std::optional<std::string> token;
+};
+
+enum class WithToken : bool { no, yes };
+
+IssuedMember create_member(const Context& context, const std::string& email, Role role,
+                           WithToken with_token);
+[[nodiscard]] Page<Member> list_members(const Context& context, const PageRequest& page);
+[[nodiscard]] Member read_member(const Context& context, const MemberId& id);
+Member change_role(const Context& context, const MemberId& id, Role role);
+Member remove_member(const Context& context, const MemberId& id);
+
+/// A member has one token at most, so the earlier one stops working.
+IssuedMember issue_token(const Context& context, const MemberId& id);
+/// The member stays, and an owner still gets email.
+Member revoke_token(const Context& context, const MemberId& id);
+
+}  // namespace redirect_guard
