@@ -173,18 +173,19 @@ def test_a_slow_name_holds_up_one_worker_and_the_rest_go_on(stack):
         released.set()
 
 
-def test_look_ups_are_bounded_and_a_stop_gives_back_every_claim(stack):
+@pytest.mark.parametrize("address", ["url", "doh_url"])
+def test_look_ups_are_bounded_and_a_stop_abandons_them(stack, address):
     released = threading.Event()
     stack.dns.script("*", lambda question: released.wait() and stack.dns.resolve(question))
     settings = {"recheck.interval": "1s", "recheck.concurrency": 3, "dns.timeout": "5m"}
-    sidecar = stack.sidecar(settings)
+    sidecar = stack.sidecar({**settings, "dns.resolvers": [getattr(stack.dns, address)]})
     leased = "SELECT name FROM domains WHERE leased_until > 0"
     try:
         import_unpublished(sidecar, [f"customer{number}.com" for number in range(60)])
         wait_until(lambda: len(query(sidecar, leased)) > 12, "a queue of claims")
         wait_until(lambda: len(set(stack.dns.queries)) >= 3, "busy workers")
         assert len(set(stack.dns.queries)) == 3
+        sidecar.stop()
     finally:
         released.set()
-    sidecar.stop()
-    assert query(sidecar, leased) == []
+    assert query(sidecar, leased + " OR last_checked_at IS NOT NULL") == []

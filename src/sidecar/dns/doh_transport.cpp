@@ -39,13 +39,25 @@ HeaderList make_headers() {
     return headers;
 }
 
-CURLcode post(CURL* handle, const DnsQuery& query, DnsDeadline deadline, std::string& body) {
+/// libcurl calls this at least once a second, and gives up unless it answers 0.
+int is_stopped(void* stop, curl_off_t /*to_receive*/, curl_off_t /*received*/,
+               curl_off_t /*to_send*/, curl_off_t /*sent*/) {
+    return static_cast<const std::stop_token*>(stop)->stop_requested() ? 1 : 0;
+}
+
+CURLcode post(CURL* handle, const DnsQuery& query, const DnsDeadline& deadline, std::string& body) {
     body.clear();
     curl_easy_setopt(handle, CURLOPT_POSTFIELDS, query.bytes().data());
     curl_easy_setopt(handle, CURLOPT_POSTFIELDSIZE, static_cast<long>(query.bytes().size()));
     curl_easy_setopt(handle, CURLOPT_WRITEDATA, &body);
     curl_easy_setopt(handle, CURLOPT_TIMEOUT_MS, static_cast<long>(time_until(deadline).count()));
-    return curl_easy_perform(handle);
+    curl_easy_setopt(handle, CURLOPT_XFERINFOFUNCTION, is_stopped);
+    curl_easy_setopt(handle, CURLOPT_XFERINFODATA, &deadline.stop);
+    curl_easy_setopt(handle, CURLOPT_NOPROGRESS, 0L);
+    const CURLcode result = curl_easy_perform(handle);
+    // The handle outlives the deadline, and closing it may report progress.
+    curl_easy_setopt(handle, CURLOPT_NOPROGRESS, 1L);
+    return result;
 }
 
 class DohTransport final : public DnsTransport {
@@ -55,7 +67,7 @@ public:
           ca_file_(std::move(ca_file)),
           cleartext_(::strncasecmp(server_.url.c_str(), "http:", sizeof "http") == 0) {}
 
-    DnsReply exchange(const DnsQuery& query, DnsDeadline deadline) override {
+    DnsReply exchange(const DnsQuery& query, const DnsDeadline& deadline) override {
         Handle handle = take_handle();
         std::string body;
         const CURLcode result = cleartext_ ? post_in_clear(handle.get(), query, deadline, body)
@@ -79,7 +91,7 @@ public:
 private:
     /// Without TLS nothing negotiates the version, and unbound speaks only HTTP/2 where others
     /// speak only HTTP/1.1. So try the one that last worked, and then the other.
-    CURLcode post_in_clear(CURL* handle, const DnsQuery& query, DnsDeadline deadline,
+    CURLcode post_in_clear(CURL* handle, const DnsQuery& query, const DnsDeadline& deadline,
                            std::string& body) {
         CURLcode result = CURLE_OK;
         const bool usual = speaks_http2_;

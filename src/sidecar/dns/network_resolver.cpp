@@ -36,7 +36,7 @@ std::vector<std::string> records_at(const DnsReply& reply, const std::string& na
 }
 
 DnsAnswer resolve(DnsTransport& transport, std::string name, RecordType type,
-                  DnsDeadline deadline) {
+                  const DnsDeadline& deadline) {
     unsigned followed = 0;
     while (const auto query = DnsQuery::make(name, type)) {
         const DnsReply reply = transport.exchange(*query, deadline);
@@ -70,7 +70,7 @@ public:
     }
 
     std::vector<DnsAnswer> look_up(std::string_view name, RecordType type) override {
-        const DnsDeadline deadline = std::chrono::steady_clock::now() + timeout_;
+        const DnsDeadline deadline{std::chrono::steady_clock::now() + timeout_, stop_.get_token()};
         std::vector<std::future<DnsAnswer>> pending;
         for (std::size_t index = 0; index < transports_.size(); ++index) {
             // The first is asked from this thread, once the others are under way.
@@ -82,18 +82,23 @@ public:
         return answers;
     }
 
+    void abandon_look_ups() override { stop_.request_stop(); }
+
 private:
-    DnsAnswer ask(std::size_t index, std::string_view name, RecordType type, DnsDeadline deadline) {
+    DnsAnswer ask(std::size_t index, std::string_view name, RecordType type,
+                  const DnsDeadline& deadline) {
         try {
             return resolve(*transports_[index], std::string(name), type, deadline);
         } catch (const std::runtime_error& error) {
-            write_log(LogLevel::warning, "no answer from a resolver",
+            write_log(stop_.stop_requested() ? LogLevel::debug : LogLevel::warning,
+                      "no answer from a resolver",
                       {{"resolver", hosts_[index]}, {"name", name}, {"error", error.what()}});
             return {DnsStatus::unreachable, {}, error.what()};
         }
     }
 
     Duration timeout_;
+    std::stop_source stop_;
     std::vector<std::unique_ptr<DnsTransport>> transports_;
     /// For the log: a whole URL may hold an account's secret.
     std::vector<std::string> hosts_;

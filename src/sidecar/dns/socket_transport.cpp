@@ -18,6 +18,8 @@ using Clock = std::chrono::steady_clock;
 
 /// It doubles with each datagram that goes unanswered.
 constexpr std::chrono::milliseconds first_resend_delay{700};
+/// No one wait is longer, so that a stop is noticed.
+constexpr std::chrono::milliseconds longest_wait{200};
 
 /// Each query has a socket, and so a random source port, of its own.
 class Socket {
@@ -31,7 +33,7 @@ public:
         }
     }
 
-    void send(std::string_view bytes, DnsDeadline deadline) const {
+    void send(std::string_view bytes, const DnsDeadline& deadline) const {
         while (!bytes.empty()) {
             if (becomes_ready(POLLOUT, time_until(deadline))) {
                 bytes.remove_prefix(or_throw(
@@ -51,7 +53,7 @@ public:
         return bytes;
     }
 
-    [[nodiscard]] std::string receive_exactly(std::size_t size, DnsDeadline deadline) const {
+    [[nodiscard]] std::string receive_exactly(std::size_t size, const DnsDeadline& deadline) const {
         std::string bytes;
         while (bytes.size() < size) {
             const auto piece = receive(size - bytes.size(), time_until(deadline));
@@ -66,14 +68,15 @@ public:
 private:
     [[nodiscard]] bool becomes_ready(short events, std::chrono::milliseconds wait) const {
         pollfd watched{descriptor_.get(), events, 0};
-        return ::poll(&watched, 1, static_cast<int>(wait.count())) > 0;
+        return ::poll(&watched, 1, static_cast<int>(std::min(wait, longest_wait).count())) > 0;
     }
 
     Descriptor descriptor_;
 };
 
 /// RFC 1035, 4.2.2: each message follows its length.
-DnsReply exchange_over_tcp(const addrinfo& address, const DnsQuery& query, DnsDeadline deadline) {
+DnsReply exchange_over_tcp(const addrinfo& address, const DnsQuery& query,
+                           const DnsDeadline& deadline) {
     const Socket socket(address, SOCK_STREAM);
     std::uint16_t length = htons(query.bytes().size());
     const std::string prefix(reinterpret_cast<const char*>(&length), sizeof length);
@@ -87,11 +90,12 @@ DnsReply exchange_over_tcp(const addrinfo& address, const DnsQuery& query, DnsDe
 }
 
 /// A datagram that is no reply is passed over, so that it cannot shut out the real one.
-DnsReply exchange_over_udp(const addrinfo& address, const DnsQuery& query, DnsDeadline deadline) {
+DnsReply exchange_over_udp(const addrinfo& address, const DnsQuery& query,
+                           const DnsDeadline& deadline) {
     const Socket socket(address, SOCK_DGRAM);
     auto delay = first_resend_delay;
-    for (DnsDeadline resend = Clock::now();;) {
-        const DnsDeadline now = Clock::now();
+    for (auto resend = Clock::now();;) {
+        const auto now = Clock::now();
         if (now >= resend) {
             socket.send(query.bytes(), deadline);
             resend = now + std::exchange(delay, delay * 2);
@@ -113,7 +117,7 @@ class SocketTransport final : public DnsTransport {
 public:
     explicit SocketTransport(Endpoint server) : server_(std::move(server)) {}
 
-    DnsReply exchange(const DnsQuery& query, DnsDeadline deadline) override {
+    DnsReply exchange(const DnsQuery& query, const DnsDeadline& deadline) override {
         const auto addresses = find_addresses();
         const addrinfo* address = addresses.get();
         for (; address->ai_next != nullptr; address = address->ai_next) {

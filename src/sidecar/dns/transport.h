@@ -4,13 +4,18 @@
 #include <filesystem>
 #include <memory>
 #include <stdexcept>
+#include <stop_token>
 
 #include "sidecar/config/config.h"
 #include "sidecar/dns/wire.h"
 
 namespace redirect_guard {
 
-using DnsDeadline = std::chrono::steady_clock::time_point;
+struct DnsDeadline {
+    std::chrono::steady_clock::time_point time;
+    /// A stop brings the deadline forward to now.
+    std::stop_token stop;
+};
 
 /// The way to one resolver. Safe to use from many threads.
 class DnsTransport {
@@ -19,7 +24,7 @@ public:
 
     /// Throws std::runtime_error if no reply to `query` has come by `deadline`. Domain owners read
     /// its message, so that names no address.
-    virtual DnsReply exchange(const DnsQuery& query, DnsDeadline deadline) = 0;
+    virtual DnsReply exchange(const DnsQuery& query, const DnsDeadline& deadline) = 0;
 };
 
 /// UDP, and TCP for what does not fit.
@@ -30,9 +35,9 @@ public:
     const ResolverAddress& server, const std::filesystem::path& ca_file);
 
 /// Never 0, which to libcurl means no limit: past the deadline it throws std::runtime_error.
-[[nodiscard]] inline std::chrono::milliseconds time_until(DnsDeadline deadline) {
-    const auto left = deadline - std::chrono::steady_clock::now();
-    if (left.count() <= 0) {
+[[nodiscard]] inline std::chrono::milliseconds time_until(const DnsDeadline& deadline) {
+    const auto left = deadline.time - std::chrono::steady_clock::now();
+    if (left.count() <= 0 || deadline.stop.stop_requested()) {
         throw std::runtime_error("timed out");
     }
     return std::chrono::ceil<std::chrono::milliseconds>(left);

@@ -42,6 +42,9 @@ public:
     /// Asks every resolver at once, and returns one answer for each, in the configured order.
     /// It blocks for at most `dns.timeout`, and may be called from many threads.
     virtual std::vector<DnsAnswer> look_up(std::string_view name, RecordType type) = 0;
+
+    /// For shutting down: look-ups under way, and all later ones, end soon as `unreachable`.
+    virtual void abandon_look_ups() {}
 };
 
 }  // namespace redirect_guard

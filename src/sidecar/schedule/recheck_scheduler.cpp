@@ -60,6 +60,7 @@ RecheckScheduler::~RecheckScheduler() {
     // All are told before any is waited for, or the others would start new look-ups meanwhile.
     keeper_.request_stop();
     std::ranges::for_each(workers_, &std::jthread::request_stop);
+    services_.resolver.abandon_look_ups();
     keeper_.join();
     workers_.clear();
     try {
@@ -128,6 +129,10 @@ bool RecheckScheduler::tidy() {
 void RecheckScheduler::work(const std::stop_token& stop) {
     while (std::optional<Recheck> recheck = take_claim(stop)) {
         recheck->proof = look_up_and_count(services_, recheck->domain);
+        if (stop.stop_requested()) {
+            // The resolver that was cut short may be the one that had the record.
+            recheck->proof.reset();
+        }
         const std::lock_guard lock(mutex_);
         finished_.push_back(std::move(*recheck));
     }

@@ -20,7 +20,8 @@ class RecheckScheduler {
 public:
     RecheckScheduler(const Services& services, unsigned concurrency,
                      std::chrono::milliseconds look_up_timeout);
-    /// Waits for the look-ups under way, saves their results and gives back the other claims.
+    /// Saves the results that are in and gives back the other claims. It abandons all the
+    /// resolver's look-ups, so stop whatever else uses that first.
     ~RecheckScheduler();
     RecheckScheduler(const RecheckScheduler&) = delete;
     RecheckScheduler& operator=(const RecheckScheduler&) = delete;
