@@ -5,6 +5,7 @@
 #include "sidecar/domains/failure.h"
 #include "sidecar/domains/limits.h"
 #include "sidecar/domains/organizations.h"
+#include "sidecar/domains/quotas.h"
 #include "sidecar/store/identifiers.h"
 
 namespace redirect_guard {
@@ -105,6 +106,7 @@ Grant complete(WriteTransaction& transaction, const Context& context, Challenge&
 Challenge issue_challenge(WriteTransaction& transaction, const Context& context,
                           const DomainName& name, ChallengeChange change) {
     const Time now = context.services.now();
+    require_room_for_challenge(transaction, context.caller.organization, name, now);
     Challenge challenge{.id = ChallengeId(new_identifier("chl_")),
                         .organization = context.caller.organization,
                         .name = name,
