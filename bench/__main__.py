@@ -2,9 +2,9 @@
 
 import argparse
 
-from . import stages, throughput
+from . import changes, stages, throughput
 
-PARTS = {"stages": stages.run, "throughput": throughput.run}
+PARTS = {"stages": stages.run, "throughput": throughput.run, "changes": changes.run}
 
 
 def main() -> None:

@@ -30,9 +30,8 @@ def write_import_file(path: Path, customers: int, token: str = "") -> Path:
         file.write("organization_id,domain,pattern,token\n")
         for customer in range(customers):
             for host, prefix in patterns_of(customer):
-                file.write(
-                    f"{ORGANIZATION % customer},{DOMAIN % customer},https://{host}{prefix},{token}\n"
-                )
+                owner = f"{ORGANIZATION % customer},{DOMAIN % customer}"
+                file.write(f"{owner},https://{host}{prefix},{token}\n")
     return path
 
 

@@ -1,10 +1,14 @@
 -- wrk's requests: a 260-byte session body for a customer drawn at random.
--- Arguments: the number of customers, and "org" or "key". bench/fleet.py has the same names.
+-- Arguments: the number of customers, "org" or "key", and a pause in milliseconds.
+-- bench/fleet.py has the same names.
 
 local customers, template
 
 function init(arguments)
     customers = tonumber(arguments[1])
+    local pause = tonumber(arguments[3])
+    -- wrk pauses only if this function exists.
+    delay = pause > 0 and function() return pause end or nil
     local body = '{"customer_email":"ada@example.com","customer_name":"Ada Example",'
         .. '"locale":"en-GB","mode":"signin","expires_in":1800,'
         .. '"metadata":{"order":"A-1000","plan":"team","seats":25,"ab":true},'

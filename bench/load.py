@@ -8,6 +8,7 @@ from pathlib import Path
 
 from stack.nginx import Nginx
 
+SCRIPT = Path(__file__).parent / "load.lua"
 CONNECTIONS = 32
 WORKER_CORE, CLIENT_CORE = min(os.sched_getaffinity(0)), max(os.sched_getaffinity(0))
 
@@ -29,27 +30,26 @@ def cpu_seconds(pid: int) -> float:
     return sum(int((thread / "schedstat").read_text().split()[0]) for thread in threads) / 1e9
 
 
-def pin_workers(nginx: Nginx) -> None:
-    """As worker_cpu_affinity does, it binds the module's threads too."""
-    for pid in nginx.worker_pids():
-        for thread in Path(f"/proc/{pid}/task").iterdir():
-            os.sched_setaffinity(int(thread.name), {WORKER_CORE})
-
-
-def start_load(nginx: Nginx, customers: int, caller: str, seconds: int) -> subprocess.Popen[str]:
-    script = Path(__file__).parent / "load.lua"
-    command = ["taskset", "-c", str(CLIENT_CORE), "wrk", "-t1", f"-c{CONNECTIONS}", f"-d{seconds}"]
-    command += ["-s", str(script), nginx.url, "--", str(customers), caller]
-    return subprocess.Popen(command, stdout=subprocess.PIPE, text=True)
+def pin(pid: int, core: int) -> None:
+    """Binds the main thread, as worker_cpu_affinity does."""
+    os.sched_setaffinity(pid, {core})
 
 
 class Load:
     """Runs in the background from its creation until `finish`."""
 
-    def __init__(self, nginx: Nginx, customers: int, caller: str, seconds: int) -> None:
+    def __init__(
+        self, nginx: Nginx, customers: int, seconds: int, caller: str = "org", pause_ms: int = 0
+    ) -> None:
+        """With no pause between a connection's requests, the load is all that wrk can give."""
         self._pids = nginx.worker_pids()
         self._cpu_before = sum(map(cpu_seconds, self._pids))
-        self._wrk = start_load(nginx, customers, caller, seconds)
+        wrk = ["wrk", "-t1", f"-c{CONNECTIONS}", f"-d{seconds}", "-s", str(SCRIPT), nginx.url]
+        self._wrk = subprocess.Popen(
+            ["taskset", "-c", str(CLIENT_CORE), *wrk, "--", str(customers), caller, str(pause_ms)],
+            stdout=subprocess.PIPE,
+            text=True,
+        )
 
     @property
     def running(self) -> bool:

@@ -2,15 +2,18 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 from stack import Stack
 from stack.nginx import STATUS, Nginx
 from stack.waiting import wait_until
 
 from . import fleet
-from .load import pin_workers
+from .load import WORKER_CORE, pin
 
 SESSIONS = "/v1/sessions"
+GUARD = "redirect_guard on; redirect_guard_org $http_x_organization_id;"
+KEY_GUARD = "redirect_guard on; redirect_guard_key $http_authorization;"
 HTTP = "keepalive_requests 100000000;"
 
 
@@ -23,24 +26,21 @@ class Setup:
 
 
 def start_edge(
-    stack: Stack, check: str, *, server: str = "", http: str = "", main: str = "", workers: int = 1
+    stack: Stack, check: str, *, server: str = "", http: str = "", **options: Any
 ) -> Nginx:
     """`return` would answer before any check, so the content handler is empty_gif."""
+    options = {"workers": 1, "name_workers": False, **options}
+    guarded = "redirect_guard" in check
     location = f"location = {SESSIONS} {{ {check} empty_gif; }} {server}"
-    return stack.nginx(location, http=HTTP + http, main=main, workers=workers, name_workers=False)
-
-
-def guarded_by(directive: str) -> Callable[[Stack, int], Nginx]:
-    return lambda stack, _: start_edge(stack, f"redirect_guard on; {directive}")
+    nginx = stack.nginx(location, http=HTTP + http, guarded=guarded, **options)
+    if guarded:
+        wait_until(lambda: nginx.request(STATUS).status == 200, "a snapshot")
+    return nginx
 
 
 BARE = Setup("No check", lambda stack, _: start_edge(stack, ""), checks=False)
-BY_ORGANIZATION = Setup(
-    "Redirect Guard, by organization", guarded_by("redirect_guard_org $http_x_organization_id;")
-)
-BY_KEY = Setup(
-    "Redirect Guard, by API key", guarded_by("redirect_guard_key $http_authorization;"), "key"
-)
+BY_ORGANIZATION = Setup("Redirect Guard", lambda stack, _: start_edge(stack, GUARD))
+BY_KEY = Setup("Redirect Guard, by API key", lambda stack, _: start_edge(stack, KEY_GUARD), "key")
 
 
 def is_allowed(nginx: Nginx, customer: int, url: str) -> bool:
@@ -55,7 +55,6 @@ def is_allowed(nginx: Nginx, customer: int, url: str) -> bool:
 def start_checked(setup: Setup, stack: Stack, customers: int) -> Nginx:
     """Starts a set-up, and sees that it really allows and refuses."""
     nginx = setup.start(stack, customers)
-    wait_until(lambda: nginx.request(STATUS).status == 200, "a snapshot")
     last = customers - 1
     domain = fleet.DOMAIN % last
     wait_until(lambda: is_allowed(nginx, last, fleet.url_of(last)), f"{setup.name} to allow")
@@ -69,5 +68,6 @@ def start_checked(setup: Setup, stack: Stack, customers: int) -> Nginx:
     for url, allowed in verdicts.items():
         if is_allowed(nginx, last, url) != (allowed or not setup.checks):
             raise RuntimeError(f"{setup.name} gave the wrong answer for {url}")
-    pin_workers(nginx)
+    for pid in nginx.worker_pids():
+        pin(pid, WORKER_CORE)
     return nginx

@@ -5,13 +5,14 @@ import statistics
 
 from stack import Stack
 
-from . import fleet
+from . import chart, fleet
 from .load import Load, Round
+from .peers import AUTH_REQUEST, LUA_DICTIONARY, LUA_REDIS
 from .report import print_table, spread
 from .setups import BARE, BY_KEY, BY_ORGANIZATION, Setup, start_checked
 
 CUSTOMERS = 100_000
-SETUPS = [BARE, BY_ORGANIZATION, BY_KEY]
+SETUPS = [BARE, BY_ORGANIZATION, BY_KEY, LUA_DICTIONARY, LUA_REDIS, AUTH_REQUEST]
 
 
 def measure(rounds: int) -> dict[Setup, list[Round]]:
@@ -22,7 +23,7 @@ def measure(rounds: int) -> dict[Setup, list[Round]]:
         order = random.Random(1)
         for _ in range(1 + rounds):
             for setup in order.sample(SETUPS, len(SETUPS)):
-                results[setup].append(Load(edges[setup], CUSTOMERS, setup.caller, 1).finish())
+                results[setup].append(Load(edges[setup], CUSTOMERS, 1, setup.caller).finish())
     # The first round only warms up.
     return {setup: measured[1:] for setup, measured in results.items()}
 
@@ -45,6 +46,11 @@ def run(rounds: int) -> None:
     results = measure(rounds)
     print_table(
         f"Through NGINX, {CUSTOMERS:,} domains",
-        ["Set-up", "Worker CPU, µs", "Added, µs", "Share of bare", "Requests/s", "p50 / p99 / p99.9, µs"],
+        ["Set-up", "CPU, µs", "Added, µs", "Share of bare", "Requests/s", "p50 / p99 / p99.9, µs"],
         [row(setup.name, results[setup], results[BARE]) for setup in SETUPS],
     )
+    costs = {
+        setup.name: statistics.median(each.cpu_per_request for each in results[setup])
+        for setup in SETUPS
+    }
+    print(f"\nThe chart is in {chart.draw(costs, costs[BARE.name])}.")

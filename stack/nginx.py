@@ -39,17 +39,23 @@ class Nginx(Server):
         main: str = "",
         guard: str | None = None,
         name_workers: bool = True,
+        guarded: bool = True,
     ) -> None:
         """Writes the config, with `server`, `http` and `main` added to the blocks of those names.
 
         The backend is the upstream `sessions`. `guard` replaces the Redis and cache directives.
-        `name_workers` adds the response header that the await methods need.
+        `name_workers` adds the response header that the await methods need. Unless `guarded`,
+        the module is not even loaded.
         """
         if guard is None:
             guard = f"redirect_guard_redis {self.redis_url}; redirect_guard_cache {self.cache};"
+        module = f"load_module {MODULE};"
+        status = f"location = {STATUS} {{ redirect_guard_status; }}"
+        if not guarded:
+            module = guard = status = ""
         self._write(
             f"""
-            load_module {MODULE};
+            {module}
             {main}
             worker_processes {self.workers};
             events {{ worker_connections 512; }}
@@ -61,7 +67,7 @@ class Nginx(Server):
                     listen {self.address} reuseport;
                     listen {LOOPBACK}:{self.http2_port} http2;
                     root {self.folder};
-                    location = {STATUS} {{ redirect_guard_status; }}
+                    {status}
                     {server}
                 }}
             }}
