@@ -9,6 +9,8 @@ import unicodedata
 from pathlib import Path
 from urllib.parse import unquote
 
+from stack.paths import BUILD
+
 SEED = 20240229
 
 # cases/domains.csv for org_acme, as a browser would have to see it: host, port, path segments.
@@ -77,6 +79,25 @@ def is_registered(place):
     )
 
 
+def is_as_judged(place, judged):
+    """A browser resolves dot segments. Only a domain with no patterns allows those that climb."""
+    host, port, path = judged.split("\t")
+    dotted = {".", ".."} & {unquote(segment) for segment in path.split("/")}
+    return (place["hostname"].removesuffix("."), place["port"] or "443") == (host, port) and (
+        dotted or unquote(place["pathname"]) == unquote(path or "/")
+    )
+
+
+def disagreements(urls):
+    lines = "".join(f"{url}\n" for url in urls).encode()
+    ours = subprocess.check_output([BUILD / "bin" / "judged_parts"], input=lines).decode()
+    return [
+        (url, place, judged)
+        for url, place, judged in zip(urls, destinations(urls), ours.split("\n")[:-1], strict=True)
+        if not (place and is_registered(place) and is_as_judged(place, judged))
+    ]
+
+
 def test_a_browser_lands_inside_the_pattern_that_allowed_a_url(case_sidecar):
     generator = random.Random(SEED)
     # A final carriage return would be taken for a part of the line's ending.
@@ -84,8 +105,7 @@ def test_a_browser_lands_inside_the_pattern_that_allowed_a_url(case_sidecar):
     allowed = allowed_among(case_sidecar, urls)
 
     assert 3000 < len(allowed) < len(urls) / 2
-    places = zip(allowed, destinations(allowed), strict=True)
-    assert [(url, place) for url, place in places if not (place and is_registered(place))] == []
+    assert disagreements(allowed) == []
 
 
 def test_no_character_maps_into_a_verified_host_here_and_elsewhere_in_a_browser(case_sidecar):
@@ -101,5 +121,4 @@ def test_no_character_maps_into_a_verified_host_here_and_elsewhere_in_a_browser(
     allowed = allowed_among(case_sidecar, urls)
 
     assert len(allowed) > 100
-    places = zip(allowed, destinations(allowed), strict=True)
-    assert [(url, place) for url, place in places if not (place and is_registered(place))] == []
+    assert disagreements(allowed) == []

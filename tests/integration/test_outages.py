@@ -7,8 +7,8 @@ from threading import Event
 import pytest
 
 from edge import (
-    FOREIGN, GUARDED, NOT_VERIFIED, OURS, PROXY, SHOW_VARIABLES, ask, await_outcome, outcome,
-    start_edge, variable,
+    FOREIGN, GUARDED, NOT_REGISTERED, NOT_VERIFIED, OURS, PROXY, SHOW_VARIABLES, ask,
+    await_outcome, outcome, start_edge, variable,
 )
 from stack import wait_until
 from stack.nginx import STATUS
@@ -207,3 +207,20 @@ def test_a_cache_manager_process_does_no_harm(stack, owner):
     await_outcome(nginx, OURS, "allow")
     nginx.reload()
     assert_changes_flow(stack, owner, nginx)
+
+
+def test_a_large_overlay_is_folded_into_a_new_base_with_nothing_lost(stack):
+    owner = stack.sidecar().operator.create_organization("org_acme")
+    owner.prove("acme.co", stack.dns)
+    nginx = start_edge(stack, GUARDED)
+    first_base = wait_until(lambda: set(nginx.cache.glob("base-*")), "a base")
+
+    urls = [f"https://acme.co/{index}/{'x' * 1000}" for index in range(60)]
+    for url in urls:
+        owner.add_pattern(url).expect(201)
+    wait_until(lambda: not first_base & set(nginx.cache.glob("base-*")), "the fold")
+
+    await_outcome(nginx, urls[-1], "allow")
+    assert {outcome(ask(nginx, url)) for url in urls} == {"allow"}
+    assert outcome(ask(nginx, OURS)) == NOT_REGISTERED
+    assert nginx.log.count("fetched a whole snapshot") == 1

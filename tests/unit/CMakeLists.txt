@@ -11,6 +11,9 @@ function(add_unit_tests name folder)
     add_test(NAME ${name} COMMAND ${name} --gtest_brief=1)
 endfunction()
 
+add_executable(judged_parts judged_parts.cpp)
+target_link_libraries(judged_parts PRIVATE url)
+
 add_unit_tests(edge_tests edge verdict channel)
 if(REDIRECT_GUARD_SIDECAR)
     add_unit_tests(sidecar_tests sidecar sidecar)

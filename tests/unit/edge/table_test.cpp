@@ -68,9 +68,9 @@ TEST(Table, AKeyFindsItsOrganizationUntilItIsRemoved) {
     const std::string overlay = std::move(changes).finish(2, 1);
     const Snapshot snapshot{*Table::load(base), *Table::load(overlay)};
 
-    EXPECT_EQ(organization_of_key(snapshot, "one"), "org_one");
-    EXPECT_EQ(organization_of_key(snapshot, "two"), "");
-    EXPECT_EQ(organization_of_key(snapshot, "three"), "");
+    EXPECT_EQ(KeyLookUp(snapshot, "one").organization(), "org_one");
+    EXPECT_EQ(KeyLookUp(snapshot, "two").organization(), "");
+    EXPECT_EQ(KeyLookUp(snapshot, "three").organization(), "");
     const std::string folded = merge(snapshot.base, {&snapshot.overlay, 1});
     EXPECT_EQ(Table::load(folded)->record_count(), 1);
 }

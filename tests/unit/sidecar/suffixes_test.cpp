@@ -134,6 +134,10 @@ protected:
     std::unique_ptr<SuffixList> list;
 };
 
+TEST_F(SuffixConformance, ARecentSuffixCounts) {
+    EXPECT_EQ(text_of(reduce_to_apex("login.example.bank.in", *list)), "example.bank.in");
+}
+
 TEST_F(SuffixConformance, ThePublishedCasesHoldAndTheirIdnNamesAreRefused) {
     for (const auto& [entry, expected] : lines_of("psl_tests.txt")) {
         const auto apex = reduce_to_apex(entry, *list);
