@@ -2,9 +2,9 @@
 
 import argparse
 
-from . import changes, stages, throughput
+from . import changes, scale, stages, throughput
 
-PARTS = {"stages": stages.run, "throughput": throughput.run, "changes": changes.run}
+PARTS = {"stages": stages.run, "throughput": throughput.run, "changes": changes.run, "scale": scale.run}
 
 
 def main() -> None:

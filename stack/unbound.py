@@ -55,6 +55,11 @@ class Unbound(Server):
         for value in values:
             self._run(*self.control_command(), "local_data", f'{name}. 0 IN TXT "{value}"')
 
+    def publish_everywhere(self, zone: str, value: str) -> None:
+        """Gives every name in a zone the same TXT record."""
+        self._run(*self.control_command(), "local_zone", f"{zone}.", "redirect")
+        self.publish(zone, value)
+
     def withdraw(self, name: str) -> None:
         self._run(*self.control_command(), "local_data_remove", name)
 

@@ -84,7 +84,7 @@ void key(benchmark::State& state, Temperature temperature) {
     const Snapshot& snapshot = snapshot_for(state);
     Inputs keys(state, temperature, key_of);
     for ([[maybe_unused]] auto iteration : state) {
-        if (organization_of_key(snapshot, keys.next()).empty()) {
+        if (KeyLookUp(snapshot, keys.next()).organization().empty()) {
             state.SkipWithError("not found");
         }
         drain(temperature);

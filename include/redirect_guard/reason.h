@@ -41,7 +41,7 @@ enum class Reason : std::uint8_t {
     // The request that carries it.
     duplicate_field,
     field_not_string,
-    ambiguous_charset,
+    ambiguous_encoding,
     malformed_json,
     json_root_not_object,
     json_too_deep,

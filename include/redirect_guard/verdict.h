@@ -4,6 +4,7 @@
 #include <optional>
 #include <string_view>
 
+#include "redirect_guard/digest.h"
 #include "redirect_guard/pattern.h"
 #include "redirect_guard/reason.h"
 #include "redirect_guard/result.h"
@@ -30,8 +31,20 @@ private:
     std::unique_ptr<RegexCache> regexes_;
 };
 
-/// The organization that owns an API key, or nothing. It points into the snapshot.
-[[nodiscard]] std::string_view organization_of_key(const Snapshot& snapshot, std::string_view key);
+/// Finds the organization that owns an API key. Making one asks for the memory that the answer
+/// needs, so work done before `organization` hides a cache miss.
+class KeyLookUp {
+public:
+    KeyLookUp(const Snapshot& snapshot, std::string_view key);
+
+    /// Empty if the key is unknown. It points into the snapshot.
+    [[nodiscard]] std::string_view organization() const;
+
+private:
+    const Snapshot& snapshot_;
+    Digest digest_;
+    std::uint64_t hash_;
+};
 
 /// Finds what would stop a pattern's regexes from running: their size, their syntax, or a
 /// `subdomain_regex` with no `*` to match.

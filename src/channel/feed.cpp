@@ -1,6 +1,7 @@
 #include "redirect_guard/feed.h"
 
 #include <poll.h>
+#include <sched.h>
 #include <sys/inotify.h>
 
 #include <csignal>
@@ -12,6 +13,17 @@
 
 namespace redirect_guard {
 namespace {
+
+/// A thread inherits worker_cpu_affinity, and would take its time from that very worker. This
+/// frees it to run wherever the master may, and stops it from pre-empting others when it wakes.
+void yield_to_requests() {
+    cpu_set_t cores;
+    if (sched_getaffinity(getppid(), sizeof cores, &cores) == 0) {
+        sched_setaffinity(0, sizeof cores, &cores);
+    }
+    const sched_param no_priority{};
+    pthread_setschedparam(pthread_self(), SCHED_BATCH, &no_priority);
+}
 
 /// A thread inherits its maker's mask. NGINX's signals must reach its event loop.
 template <typename Function>
@@ -27,6 +39,7 @@ std::jthread start_without_signals(const char* name, Function function) {
     } const blocker;
     return std::jthread([name, function](const std::stop_token& token) {
         pthread_setname_np(pthread_self(), name);
+        yield_to_requests();
         function(token);
     });
 }

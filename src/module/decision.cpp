@@ -1,5 +1,6 @@
 #include "module/decision.h"
 
+#include <optional>
 #include <stdexcept>
 
 #include "module/body.h"
@@ -37,63 +38,75 @@ std::string_view query_of(ngx_str_t target) {
     return mark == std::string_view::npos ? "" : view(target).substr(mark + 1);
 }
 
-Reason judge_urls(ngx_http_request_t* r, const LocationConfiguration& location, Worker& worker,
-                  Decision& decision) {
-    const bool by_key = location.key != nullptr;
-    const std::string_view caller = evaluate(r, by_key ? location.key : location.organization);
-    const Loopback loopback = loopback_of(r, location);
-
-    const Feed::Reading reading(worker.feed);
-    const Snapshot* snapshot = reading.snapshot();
-    if (snapshot == nullptr) {
-        return Reason::no_snapshot;
-    }
-    decision.version = snapshot->overlay.version();
-    if (!by_key) {
-        decision.organization = caller;
-    } else if (const std::string_view key = without_scheme(caller); !key.empty()) {
-        decision.organization = copy(r->pool, organization_of_key(*snapshot, key));
-    }
-    if (decision.organization.empty()) {
-        return by_key ? Reason::unknown_key : Reason::empty_organization;
-    }
-    Reason reason = Reason::none;
-    for (const std::string_view url : worker.finder.urls()) {
-        reason = worker.judge.verdict(*snapshot, decision.organization, url, loopback);
-        if (is_refusal(reason)) {
-            return reason;
+/// One request's judging, against one snapshot.
+class Hearing {
+public:
+    Hearing(ngx_http_request_t* r, const LocationConfiguration& location, Worker& worker)
+        : r_(r), location_(location), worker_(worker), reading_(worker.feed) {
+        // Begun before the body is searched, by which time its memory has arrived.
+        if (location.key != nullptr && reading_.snapshot() != nullptr) {
+            if (const auto key = without_scheme(evaluate(r, location.key)); !key.empty()) {
+                key_.emplace(*reading_.snapshot(), key);
+            }
         }
     }
-    decision.url = copy(r->pool, worker.finder.urls().front());
-    return reason;
-}
 
-Decision judge_text(ngx_http_request_t* r, const LocationConfiguration& location, Worker& worker,
-                    const RequestText& text) {
-    Decision decision;
-    decision.reason = worker.finder.search(location.fields, text);
-    if (decision.reason == Reason::none && !worker.finder.urls().empty()) {
-        decision.reason = judge_urls(r, location, worker, decision);
-    }
-    return decision;
-}
-
-/// A backend may be sent the query as rewritten, or by `$request_uri` as the client wrote it.
-/// `$uri` and its captures are decoded, so a `%3F` in the path may begin one too.
-Decision judge_each_query(ngx_http_request_t* r, const LocationConfiguration& location,
-                          Worker& worker, RequestText text) {
-    text.query = view(r->args);
-    Decision decision = judge_text(r, location, worker, text);
-    for (const std::string_view query : {query_of(r->unparsed_uri), query_of(r->uri)}) {
-        if (!is_refusal(decision.reason) && !query.empty() && query != view(r->args)) {
-            text.query = query;
-            const Decision other = judge_text(r, location, worker, text);
-            decision =
-                is_refusal(other.reason) || decision.reason == Reason::none ? other : decision;
+    /// A backend may be sent the query as rewritten, or by `$request_uri` as the client wrote it.
+    /// `$uri` and its captures are decoded, so a `%3F` in the path may begin one too.
+    Decision judge_each_query(RequestText text) {
+        text.query = view(r_->args);
+        Decision decision = judge(text);
+        for (const std::string_view query : {query_of(r_->unparsed_uri), query_of(r_->uri)}) {
+            if (!is_refusal(decision.reason) && !query.empty() && query != view(r_->args)) {
+                text.query = query;
+                const Decision other = judge(text);
+                decision =
+                    is_refusal(other.reason) || decision.reason == Reason::none ? other : decision;
+            }
         }
+        return decision;
     }
-    return decision;
-}
+
+private:
+    Decision judge(const RequestText& text) {
+        Decision decision;
+        decision.reason = worker_.finder.search(location_.fields, text);
+        if (decision.reason == Reason::none && !worker_.finder.urls().empty()) {
+            decision.reason = judge_urls(decision);
+        }
+        return decision;
+    }
+
+    Reason judge_urls(Decision& decision) {
+        const Snapshot* snapshot = reading_.snapshot();
+        if (snapshot == nullptr) {
+            return Reason::no_snapshot;
+        }
+        decision.version = snapshot->overlay.version();
+        const bool by_key = location_.key != nullptr;
+        const std::string_view organization = !by_key ? evaluate(r_, location_.organization)
+                                              : key_  ? key_->organization()
+                                                      : "";
+        if (organization.empty()) {
+            return by_key ? Reason::unknown_key : Reason::empty_organization;
+        }
+        const Loopback loopback = loopback_of(r_, location_);
+        const auto urls = worker_.finder.urls();
+        Reason reason = Reason::none;
+        for (auto url = urls.begin(); url != urls.end() && !is_refusal(reason); ++url) {
+            reason = worker_.judge.verdict(*snapshot, organization, *url, loopback);
+        }
+        decision.organization = by_key ? copy(r_->pool, organization) : organization;
+        decision.url = is_refusal(reason) ? "" : copy(r_->pool, urls.front());
+        return reason;
+    }
+
+    ngx_http_request_t* r_;
+    const LocationConfiguration& location_;
+    Worker& worker_;
+    const Feed::Reading reading_;
+    std::optional<KeyLookUp> key_;
+};
 
 }  // namespace
 
@@ -105,7 +118,7 @@ Decision decide(ngx_http_request_t* r, const LocationConfiguration& location) no
         decision.reason =
             worker != nullptr ? gather_body(r, location.max_body, text) : Reason::internal_error;
         if (decision.reason == Reason::none) {
-            decision = judge_each_query(r, location, *worker, text);
+            decision = Hearing(r, location, *worker).judge_each_query(text);
         }
         release_body(r, text);
     } catch (const std::exception& error) {

@@ -92,7 +92,7 @@ constexpr std::array<ReasonText, reason_count> texts{
     row(Reason::field_not_string, "field_not_string", invalid_url,
         "The redirect field is not a plain string.",
         "Send one string under the plain name of the field."),
-    row(Reason::ambiguous_charset, "ambiguous_encoding", invalid_url,
+    row(Reason::ambiguous_encoding, "ambiguous_encoding", invalid_url,
         "Backends would decode the redirect field in different ways.",
         "Use UTF-8. In a query or a form, percent-encode the whole URL, with each % as %25."),
     row(Reason::malformed_json, "malformed_json", invalid_body, "The body is not valid JSON.",

@@ -81,7 +81,7 @@ Reason FieldFinder::search(std::span<const Field> fields, const RequestText& req
         }
         for (std::size_t field = 0; format.latin && field < fields.size(); ++field) {
             if (!ascii::is_ascii(sightings.value(field))) {
-                return Reason::ambiguous_charset;
+                return Reason::ambiguous_encoding;
             }
         }
     }
@@ -91,7 +91,7 @@ Reason FieldFinder::search(std::span<const Field> fields, const RequestText& req
             urls_[count_++] = url;
             // Some servers read a request line as Latin-1, which would make it another host.
             if (!ascii::is_ascii(request.query) && has_international_host(url)) {
-                sightings.refuse(Reason::ambiguous_charset);
+                sightings.refuse(Reason::ambiguous_encoding);
             }
         }
     }

@@ -97,6 +97,22 @@ Spelling spelling_of(const Field& field, std::string_view text) {
     return text.front() == '[' || text.front() == ']' ? Spelling::structured : Spelling::other_name;
 }
 
+/// Most pairs are told from every field by their first two letters, with nothing decoded.
+bool could_name_a_field(std::span<const Field> fields, std::string_view pair) {
+    return !pair.empty() && std::any_of(fields.begin(), fields.end(), [pair](const Field& field) {
+        const std::string_view name = field.names.front();
+        for (std::size_t at = 0; at < std::min({std::size_t{2}, pair.size(), name.size()}); ++at) {
+            if (!ascii::is_letter(pair[at])) {
+                return true;
+            }
+            if (ascii::to_lower(pair[at]) != name[at]) {
+                return false;
+            }
+        }
+        return true;
+    });
+}
+
 /// Express keeps a whole value undecoded if one escape is broken, so that a `%2F` no longer ends
 /// the host. ASP.NET decodes `%u002e`. A value cut at `;` may end in `.. `, which a browser trims.
 bool has_one_reading(std::string_view value) {
@@ -141,6 +157,9 @@ void FormSearch::search(std::span<const Field> fields, std::string_view form,
 
 void FormSearch::search_pair(std::span<const Field> fields, std::string_view pair,
                              bool after_semicolon, Sightings& sightings) {
+    if (!could_name_a_field(fields, pair)) {
+        return;
+    }
     const auto equals = pair.find('=');
     const std::string_view name = decode_name(pair.substr(0, equals));
     for (std::size_t field = 0; field < fields.size(); ++field) {
@@ -149,7 +168,7 @@ void FormSearch::search_pair(std::span<const Field> fields, std::string_view pai
             const std::string_view value = equals == npos ? "" : pair.substr(equals + 1);
             sightings.add_string(field, decode_value(field, value));
             if (!has_one_reading(value)) {
-                sightings.refuse(Reason::ambiguous_charset);
+                sightings.refuse(Reason::ambiguous_encoding);
             }
         } else if (spelling != Spelling::other_name) {
             sightings.add_other(field);

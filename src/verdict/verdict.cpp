@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "redirect_guard/digest.h"
 #include "snapshot/index.h"
 #include "snapshot/trie.h"
 #include "url/path.h"
@@ -172,10 +171,15 @@ Reason Judge::verdict(const Snapshot& snapshot, std::string_view organization,
                           : match_escaped_path(Node(domain.trie()), target, *regexes_);
 }
 
-std::string_view organization_of_key(const Snapshot& snapshot, std::string_view key) {
-    const Digest digest = sha256(key);
-    const std::uint64_t hash = hash_of(as_text(digest), snapshot.base.seed());
-    const Record record = find_record(snapshot, RecordKind::key, as_text(digest), hash);
+KeyLookUp::KeyLookUp(const Snapshot& snapshot, std::string_view key)
+    : snapshot_(snapshot),
+      digest_(sha256(key)),
+      hash_(hash_of(as_text(digest_), snapshot.base.seed())) {
+    Index(snapshot.base).prefetch(hash_);
+}
+
+std::string_view KeyLookUp::organization() const {
+    const Record record = find_record(snapshot_, RecordKind::key, as_text(digest_), hash_);
     return record ? record.organization() : std::string_view();
 }
 
