@@ -4,7 +4,12 @@ import argparse
 
 from . import changes, scale, stages, throughput
 
-PARTS = {"stages": stages.run, "throughput": throughput.run, "changes": changes.run, "scale": scale.run}
+PARTS = {
+    "stages": stages.run,
+    "throughput": throughput.run,
+    "changes": changes.run,
+    "scale": scale.run,
+}
 
 
 def main() -> None:

@@ -6,6 +6,7 @@ import time
 from collections import defaultdict
 from collections.abc import Callable
 from contextlib import ExitStack
+from functools import partial
 from http.client import HTTPConnection
 
 from stack import Stack
@@ -130,9 +131,9 @@ class WholeSnapshots:
         sidecar.settings["redis"] = f"{stack.redis.url}/1"
 
     def prepare(self) -> None:
-        self._redis.pipeline().execute_command("SELECT", 1).flushdb().execute_command(
-            "SELECT", 0
-        ).execute()
+        self._redis.select(1)
+        self._redis.flushdb()
+        self._redis.select(0)
         self._sidecar.run("import", self._file, check=True)
 
     def release(self, _load: Load) -> None:
@@ -152,25 +153,31 @@ def report_tail_latency(stack: Stack, sidecar: Sidecar, changer: Changer, rounds
     frozen.stop()
     following = start_edge(stack, GUARD)
 
-    def compare(name: str, count: int, prepare: Callable[[], None], work: Callable[[Load], None]) -> list[str]:
+    def compare(
+        name: str,
+        count: int,
+        work: Callable[[Load], None] | None = None,
+        prepare: Callable[[], None] = lambda: None,
+    ) -> list[str]:
         p99: dict[Nginx, list[float]] = defaultdict(list)
         for edge in [quiet, following] * count:
             prepare()
             before = version_of(following)
             load = Load(edge, size, ROUND_SECONDS, pause_ms=PAUSE_MS)
-            work(load)
+            if work:
+                work(load)
             p99[edge].append(load.finish().p99)
-            if name != "Nothing" and version_of(following) == before:
+            if work and version_of(following) == before:
                 raise RuntimeError(f"the edge did not follow: {name}")
         ratios = [own / other for own, other in zip(p99[following], p99[quiet])]
         return [name, spread(p99[quiet]), spread(p99[following]), spread(ratios, 2)]
 
-    rows = [
-        compare("Nothing", max(2, rounds // 3), lambda: None, lambda _: None),
-        compare(f"{CHANGES_PER_SECOND} changes a second", rounds, lambda: None, lambda load: change_steadily(changer, load)),
-    ]
+    fewer = max(2, rounds // 3)
+    steadily = partial(change_steadily, changer)
+    rows = [compare("Nothing", fewer)]
+    rows.append(compare(f"{CHANGES_PER_SECOND} changes a second", fewer, steadily))
     wholes = WholeSnapshots(stack, sidecar)
-    rows.append(compare("A whole snapshot loads", max(2, rounds // 3), wholes.prepare, wholes.release))
+    rows.append(compare("A whole snapshot loads", fewer, wholes.release, wholes.prepare))
     header = ["Meanwhile", "Quiet edge, µs", "Following edge, µs", "Ratio"]
     print_table(f"p99 of requests, {size:,} domains", header, rows)
 

@@ -16,8 +16,8 @@ void for_each_in(const Table& table, Visitor visit) {
 std::string newest_records(const Table& start, std::span<const Table> changes) {
     TableBuilder builder(start.seed());
     std::set<std::pair<RecordKind, std::string_view>> seen;
-    for (auto table = changes.rbegin(); table != changes.rend(); ++table) {
-        for_each_in(*table, [&](Record record) {
+    for (std::size_t left = changes.size(); left > 0; --left) {
+        for_each_in(changes[left - 1], [&](Record record) {
             if (seen.emplace(record.header().kind, record.name()).second) {
                 builder.add_record(record.bytes());
             }

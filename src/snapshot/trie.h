@@ -111,7 +111,7 @@ public:
     [[nodiscard]] std::string_view regex_rules() const {
         const char* start = label().end();
         if (get(node_field::has_regexes) == 0) {
-            return {start, 0};
+            return {start, start};
         }
         return {start + sizeof(std::uint32_t), read_as<std::uint32_t>(start)};
     }
