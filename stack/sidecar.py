@@ -24,6 +24,8 @@ class Sidecar(Server):
             "listen": self.address,
             "database": f"sqlite:{self.folder}/guard.db",
             "state_dir": str(self.folder),
+            # Never the public address, whatever a test forgets to set.
+            "public_suffix_list_url": f"{self.url}/no-suffix-list",
             **settings,
         }
 

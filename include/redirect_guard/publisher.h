@@ -1,5 +1,6 @@
 #pragma once
 
+#include <chrono>
 #include <memory>
 #include <optional>
 #include <string>
@@ -34,6 +35,16 @@ public:
     /// Commits an empty transaction whose version is above `floor`.
     virtual void advance_past(Version floor) = 0;
 };
+
+struct PublishedHead {
+    Version version;
+    /// When a publisher last saw the database at that version.
+    std::chrono::sys_time<std::chrono::milliseconds> confirmed_at;
+};
+
+/// What Redis offers the edges, whoever signed it; nothing if it has no snapshot. It writes
+/// nothing, and throws if Redis does not answer.
+[[nodiscard]] std::optional<PublishedHead> read_published_head(const RedisAddress& address);
 
 /// Keeps Redis level with the database. It holds no state that matters: any number of publishers,
 /// in any processes, may serve one Redis, and each may die at any moment.

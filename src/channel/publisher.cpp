@@ -88,6 +88,16 @@ private:
     std::thread thread_;
 };
 
+std::optional<PublishedHead> read_published_head(const RedisAddress& address) {
+    const Flag never;
+    const Result<SignedHead> opened = open_head(Redis(address, never).run({"GET", head_key}).text);
+    if (!opened) {
+        return std::nullopt;
+    }
+    return PublishedHead{opened->head.version, std::chrono::sys_time<Milliseconds>(
+                                                   Milliseconds(opened->head.confirmed_at))};
+}
+
 Publisher::Publisher(RedisAddress address, SigningKey key, SnapshotSource& source, ChannelLog log)
     : implementation_(
           std::make_unique<Implementation>(std::move(address), key, source, std::move(log))) {}

@@ -73,7 +73,7 @@ def holder(module_stack):
         ("org_acme,example.com,,,more", "more cells"),
         ('org_acme,"example.com,,\norg_acme,example.net,,', "never closed"),
         ('org_acme,exa"mple.com,,', "quote"),
-        ("org_acme,example.com,https://example.com/\udcff,", "invalid UTF-8"),
+        ("org_acme,example.com,https://example.com/\udc81,", "invalid UTF-8"),
         pytest.param("x" * 70_000, "line is over", id="a long line"),
     ],
 )

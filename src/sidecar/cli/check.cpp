@@ -8,6 +8,7 @@
 #include "sidecar/domains/redirect_checks.h"
 #include "sidecar/store/organizations.h"
 #include "sidecar/suffixes/suffix_file.h"
+#include "sidecar/suffixes/upkeep.h"
 
 namespace redirect_guard {
 namespace {
@@ -33,7 +34,7 @@ std::optional<std::string> read_line(std::istream& input) {
 class Checker {
 public:
     Checker(const Config& config, OrganizationId organization, Loopback loopback)
-        : suffixes_(load_suffix_list(config.public_suffix_list)),
+        : suffixes_(load_suffix_list(suffix_list_file(config))),
           store_(config.database, IfMissing::fail),
           organization_(std::move(organization)),
           loopback_(loopback) {

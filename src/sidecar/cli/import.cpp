@@ -1,5 +1,7 @@
 #include "sidecar/cli/import.h"
 
+#include <unistd.h>
+
 #include <cerrno>
 #include <csignal>
 #include <fstream>
@@ -12,7 +14,9 @@
 #include "sidecar/import/importer.h"
 #include "sidecar/store/snapshots.h"
 #include "sidecar/store/sqlite.h"
+#include "sidecar/store/sqlite_files.h"
 #include "sidecar/suffixes/suffix_file.h"
+#include "sidecar/suffixes/upkeep.h"
 
 namespace redirect_guard {
 namespace {
@@ -23,10 +27,14 @@ std::string counted(std::size_t count, std::string_view noun) {
     return std::to_string(count) + ' ' + std::string(noun) + (count == 1 ? "" : "s");
 }
 
-void print_errors(const ImportReport& report, const std::string& file) {
-    for (const auto& [line, message] : report.errors) {
+void print_remarks(const std::vector<ImportRemark>& remarks, const std::string& file) {
+    for (const auto& [line, message] : remarks) {
         std::cerr << printable(file) << ": line " << line << ": " << printable(message) << '\n';
     }
+}
+
+void print_errors(const ImportReport& report, const std::string& file) {
+    print_remarks(report.errors, file);
     std::cerr << "Nothing was imported: " << counted(report.error_count, "error");
     if (report.error_count > report.errors.size()) {
         std::cerr << ", of which the first " << report.errors.size() << " are shown";
@@ -56,23 +64,57 @@ std::ifstream open_file(const std::string& name) {
 
 /// A dry run leaves no new database behind.
 Store open_store(const Config& config, bool dry_run) {
-    constexpr std::string_view scheme = "sqlite:";
-    const bool absent = config.database.starts_with(scheme) &&
-                        !std::filesystem::exists(config.database.substr(scheme.size()));
-    if (dry_run && absent) {
+    const auto file = sqlite_file_in(config.database);
+    if (dry_run && file && !std::filesystem::exists(*file)) {
         return Store([] { return connect_to_sqlite(":memory:"); });
     }
     return Store(config.database);
 }
 
-ImportReport import_file(std::istream& input, Store& store, const ImportRules& rules,
-                         bool dry_run) {
-    WriteTransaction transaction = store.write();
-    ImportReport report = import_rows(input, transaction, rules);
-    if (report.error_count == 0 && !dry_run) {
-        transaction.commit();
+/// One line of a terminal, rewritten as the rows go by. Logs and pipes are spared it.
+class ProgressLine {
+public:
+    explicit ProgressLine(std::istream& input) : input_(*input.rdbuf()) {
+        const std::streamoff start = position();
+        if (shown_ && start >= 0) {
+            size_ = input_.pubseekoff(0, std::ios::end, std::ios::in);
+            input_.pubseekpos(start, std::ios::in);
+        }
     }
-    return report;
+    ~ProgressLine() { std::cerr << (shown_ ? erase : ""); }
+    ProgressLine(const ProgressLine&) = delete;
+    ProgressLine& operator=(const ProgressLine&) = delete;
+
+    void show(std::size_t rows_read, std::size_t rows_written) {
+        if (!shown_) {
+            return;
+        }
+        const std::string share =
+            size_ > 0 ? " (" + std::to_string(position() * 100 / size_) + "%)" : "";
+        std::cerr << std::string(erase) + "Read " + counted(rows_read, "row") + share +
+                         ", applied " + std::to_string(rows_written);
+    }
+
+private:
+    static constexpr const char* erase = "\r\x1b[K";
+
+    /// Negative for a pipe.
+    std::streamoff position() { return input_.pubseekoff(0, std::ios::cur, std::ios::in); }
+
+    std::streambuf& input_;
+    bool shown_ = ::isatty(STDERR_FILENO) != 0;
+    std::streamoff size_ = 0;
+};
+
+ImportReport import_file(std::istream& input, Store& store, const ImportRules& rules,
+                         const ImportOptions& options) {
+    ProgressLine progress(input);
+    return import_rows(input, store, rules,
+                       {.encoding = options.encoding,
+                        .dry_run = options.dry_run,
+                        .on_progress = [&](std::size_t read, std::size_t written) {
+                            progress.show(read, written);
+                        }});
 }
 
 void print_trouble(Severity severity, const std::string& message) {
@@ -102,13 +144,18 @@ int run_import(const Config& config, const ImportOptions& options) {
     std::ifstream file = piped ? std::ifstream() : open_file(options.file);
     // Only when unsynchronized does std::cin tell a failed read from the end of its input.
     std::ios::sync_with_stdio(false);
-    const auto suffixes = load_suffix_list(config.public_suffix_list);
+    const auto suffixes = load_suffix_list(suffix_list_file(config));
     Store store = open_store(config, options.dry_run);
+    if (sqlite_file_in(config.database)) {
+        enlarge_sqlite_cache(store.read().connection());
+    }
     const Time now = std::chrono::floor<Time::duration>(std::chrono::system_clock::now());
     const ImportRules rules{*suffixes, config.dns.label, config.recheck.interval, now};
-    const ImportReport report = import_file(piped ? std::cin : file, store, rules, options.dry_run);
+    const ImportReport report = import_file(piped ? std::cin : file, store, rules, options);
+    const std::string name = piped ? "standard input" : options.file;
+    print_remarks(report.notes, "warning: " + name);
     if (report.error_count != 0) {
-        print_errors(report, piped ? "standard input" : options.file);
+        print_errors(report, name);
         return exit_bad_rows;
     }
     print_summary(report, options.dry_run);

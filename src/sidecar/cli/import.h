@@ -9,6 +9,8 @@ namespace redirect_guard {
 struct ImportOptions {
     /// `-` is standard input.
     std::string file;
+    /// For a file that marks none; may be empty.
+    std::string encoding;
     bool dry_run = false;
 };
 

@@ -4,9 +4,13 @@
 #include <stdexcept>
 #include <string>
 
+#include "sidecar/cli/backup.h"
 #include "sidecar/cli/check.h"
+#include "sidecar/cli/export.h"
 #include "sidecar/cli/import.h"
+#include "sidecar/cli/psl.h"
 #include "sidecar/cli/serve.h"
+#include "sidecar/cli/status.h"
 #include "sidecar/config/config.h"
 #include "sidecar/log/log.h"
 
@@ -30,7 +34,11 @@ public:
                         return 0;
                     });
         add_import();
+        add_export();
         add_check();
+        add_status();
+        add_backup();
+        add_psl();
     }
 
     int run(int count, char** arguments) {
@@ -58,7 +66,10 @@ private:
     static constexpr const char* config_help = "TOML settings; REDIRECT_GUARD_* variables win";
 
     CLI::App& add_command(const std::string& name, const std::string& summary, Command command) {
-        CLI::App& parser = *app_.add_subcommand(name, summary);
+        return bind(*app_.add_subcommand(name, summary), std::move(command));
+    }
+
+    CLI::App& bind(CLI::App& parser, Command command) {
         parser.add_option("-c,--config", config_file_, config_help)->type_name("FILE");
         parser.callback([this, command = std::move(command)] { chosen_ = command; });
         return parser;
@@ -71,6 +82,41 @@ private:
         parser.add_option("FILE", import_.file, "CSV or JSON Lines; - is standard input")
             ->required();
         parser.add_flag("--dry-run", import_.dry_run, "Check the file, and change nothing");
+        parser.add_option("--encoding", import_.encoding, "Of a file with no byte-order mark")
+            ->type_name("NAME");
+    }
+
+    void add_export() {
+        CLI::App& parser = add_command(
+            "export", "Write organizations, domains and patterns as `import` reads them",
+            [this](const Config& config) { return run_export(config, export_); });
+        parser.add_option("FILE", export_.file, "Standard output if left out");
+        parser.add_option("--format", export_.format, "By default the file's extension, or csv")
+            ->check(CLI::IsMember({"csv", "jsonl"}));
+        parser.add_flag("--force", export_.force, "Replace FILE if it exists");
+    }
+
+    void add_status() {
+        add_command("status",
+                    "Report on the database, Redis and the outbox; exit with 1 if unhealthy",
+                    [this](const Config& config) { return run_status(config, status_); })
+            .add_flag("--json", status_.json, "Print one JSON object");
+    }
+
+    void add_backup() {
+        CLI::App& parser =
+            add_command("backup", "Copy the database to a file, also while serving",
+                        [this](const Config& config) { return run_backup(config, backup_); });
+        parser.add_option("FILE", backup_.file, "The copy")->required();
+        parser.add_flag("--force", backup_.force, "Replace FILE if it exists");
+    }
+
+    void add_psl() {
+        CLI::App& group = *app_.add_subcommand("psl", "Look after the Public Suffix List");
+        group.require_subcommand(1)->fallthrough();
+        bind(*group.add_subcommand("update", "Download the list into state_dir"),
+             [this](const Config& config) { return run_psl_update(config, psl_); })
+            .add_option("--url", psl_.url, "In place of public_suffix_list_url");
     }
 
     void add_check() {
@@ -86,7 +132,11 @@ private:
                   "redirect-guard"};
     std::string config_file_;
     ImportOptions import_;
+    ExportOptions export_;
     CheckOptions check_;
+    StatusOptions status_;
+    BackupOptions backup_;
+    PslOptions psl_;
     Command chosen_;
 };
 

@@ -11,7 +11,7 @@
 #include "sidecar/log/log.h"
 #include "sidecar/schedule/recheck_scheduler.h"
 #include "sidecar/store/snapshots.h"
-#include "sidecar/suffixes/suffix_file.h"
+#include "sidecar/suffixes/live_suffix_list.h"
 
 namespace redirect_guard {
 namespace {
@@ -87,7 +87,7 @@ void serve(const Config& config) {
 
     const std::string operator_token = load_operator_token(config.state_dir);
     const SigningKey signing_key = load_signing_key(config.state_dir);
-    const auto suffixes = load_suffix_list(config.public_suffix_list);
+    const auto suffixes = std::make_unique<LiveSuffixList>(config);
     const auto resolver = make_resolver(config.dns);
     Store store(config.database);
     note_suffix_list(store, suffixes->digest());
@@ -100,12 +100,14 @@ void serve(const Config& config) {
     publisher->start();
     std::optional<RecheckScheduler> rechecks(std::in_place, services, config.recheck.concurrency,
                                              config.dns.timeout);
+    std::jthread suffix_follower = suffixes->follow_changes(store);
 
     const Api api(services, operator_token, [&publisher] { return publisher->status(); },
                   {config.rate_limit.per_minute, config.rate_limit.burst});
     answer_until_stopped(config.listen, api, stop_signals);
 
     rechecks.reset();
+    suffix_follower = {};
     const Publisher::Status status = publisher->status();
     publisher.reset();
     store.on_new_version({});

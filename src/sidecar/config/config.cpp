@@ -99,7 +99,7 @@ std::optional<Problem> collect(const toml::table& table, const std::string& sect
 }
 
 std::optional<Problem> collect_file(const std::filesystem::path& file, Settings& settings) {
-    const auto text = read_file(file, max_config_bytes);
+    const auto text = read_text_file(file, max_config_bytes);
     if (!text) {
         return text.problem();
     }

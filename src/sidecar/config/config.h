@@ -65,7 +65,9 @@ struct Config {
     std::string database;
     RedisAddress redis;
     std::filesystem::path state_dir;
+    /// Empty: see `suffix_list_file`.
     std::filesystem::path public_suffix_list;
+    std::string public_suffix_list_url;
     LogLevel log_level = LogLevel::info;
     RateLimitConfig rate_limit;
     DnsConfig dns;

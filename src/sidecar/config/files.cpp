@@ -6,6 +6,8 @@
 #include <fstream>
 #include <system_error>
 
+#include "sidecar/config/decoder.h"
+
 namespace redirect_guard {
 
 Result<std::string> read_file(const std::filesystem::path& path, std::size_t max_bytes) {
@@ -25,6 +27,19 @@ Result<std::string> read_file(const std::filesystem::path& path, std::size_t max
         return Problem{"unreadable_file", "cannot read " + path.string() + ": " + cause};
     }
     return contents;
+}
+
+Result<std::string> read_text_file(const std::filesystem::path& path, std::size_t max_bytes) {
+    Result<std::string> bytes = read_file(path, max_bytes);
+    const std::string encoding(bytes ? marked_encoding(*bytes) : "");
+    if (encoding.empty()) {
+        return bytes;
+    }
+    std::string text;
+    if (Decoder decoder(encoding); !decoder.decode(*bytes, text) || decoder.is_within_character()) {
+        return Problem{"wrong_encoding", path.string() + " is invalid " + encoding};
+    }
+    return text;
 }
 
 }  // namespace redirect_guard

@@ -12,4 +12,8 @@ namespace redirect_guard {
 [[nodiscard]] Result<std::string> read_file(const std::filesystem::path& path,
                                             std::size_t max_bytes);
 
+/// The same as UTF-8, from whichever Unicode encoding its first bytes show.
+[[nodiscard]] Result<std::string> read_text_file(const std::filesystem::path& path,
+                                                 std::size_t max_bytes);
+
 }  // namespace redirect_guard

@@ -30,7 +30,8 @@ ConfigKey key(std::string_view name, std::string_view default_value,
 
 constexpr std::string_view public_resolvers =
     "https://cloudflare-dns.com/dns-query, https://dns.google/dns-query";
-constexpr std::string_view system_suffix_list = "/usr/share/publicsuffix/public_suffix_list.dat";
+constexpr std::string_view published_suffix_list =
+    "https://publicsuffix.org/list/public_suffix_list.dat";
 
 constexpr auto rate_limit = &Config::rate_limit;
 constexpr auto dns = &Config::dns;
@@ -46,7 +47,9 @@ const std::vector<ConfigKey>& config_keys() {
         key<&Config::database>("database", "", parse_database),
         key<&Config::redis>("redis", "redis://127.0.0.1:6379", parse_redis_address),
         key<&Config::state_dir>("state_dir", "/var/lib/redirect-guard", parse_path),
-        key<&Config::public_suffix_list>("public_suffix_list", system_suffix_list, parse_path),
+        key<&Config::public_suffix_list>("public_suffix_list", "", parse_optional_path),
+        key<&Config::public_suffix_list_url>("public_suffix_list_url", published_suffix_list,
+                                             parse_download_url),
         key<&Config::log_level>("log_level", "info", parse_log_level),
         key<rate_limit, &RateLimitConfig::per_minute>("rate_limit.per_minute", "1500", parse_count),
         key<rate_limit, &RateLimitConfig::burst>("rate_limit.burst", "300", parse_count),

@@ -1,17 +1,13 @@
 #include "sidecar/config/state.h"
 
-#include <fcntl.h>
 #include <openssl/rand.h>
-#include <sys/stat.h>
 
 #include <array>
-#include <cstdlib>
 #include <functional>
 #include <stdexcept>
 
-#include "channel/descriptor.h"
+#include "sidecar/config/draft.h"
 #include "sidecar/config/files.h"
-#include "sidecar/config/system_call.h"
 #include "sidecar/log/log.h"
 
 namespace redirect_guard {
@@ -22,56 +18,6 @@ namespace fs = std::filesystem;
 constexpr std::size_t max_state_file_bytes = 4096;
 constexpr std::size_t operator_token_random_bytes = 32;
 constexpr std::size_t min_operator_token_bytes = 16;
-constexpr mode_t secret_mode = 0600;
-constexpr mode_t public_mode = 0644;
-
-/// A complete, synced file beside its destination, under a name that goes when this does.
-class Draft {
-public:
-    Draft(const fs::path& destination, std::string_view contents, mode_t mode)
-        : destination_(destination),
-          path_(destination.string() + ".XXXXXX"),
-          file_(or_throw(::mkostemp(path_.data(), O_CLOEXEC), "create")) {
-        try {
-            while (!contents.empty()) {
-                contents.remove_prefix(
-                    or_throw(::write(file_.get(), contents.data(), contents.size()), "write"));
-            }
-            or_throw(::fchmod(file_.get(), mode), "chmod");
-            or_throw(::fsync(file_.get()), "sync");
-        } catch (const std::system_error&) {
-            ::unlink(path_.c_str());
-            throw;
-        }
-    }
-    ~Draft() { ::unlink(path_.c_str()); }
-    Draft(const Draft&) = delete;
-    Draft& operator=(const Draft&) = delete;
-
-    /// Unlike `rename`, `link` leaves the winner of a race in place.
-    void publish_unless_present() const {
-        if (::link(path_.c_str(), destination_.c_str()) != 0 && errno != EEXIST) {
-            or_throw(-1, "link");
-        }
-        sync_folder();
-    }
-
-    void replace() const {
-        or_throw(::rename(path_.c_str(), destination_.c_str()), "rename");
-        sync_folder();
-    }
-
-private:
-    void sync_folder() const {
-        const Descriptor folder(
-            or_throw(::open(destination_.parent_path().c_str(), O_RDONLY | O_CLOEXEC), "open"));
-        or_throw(::fsync(folder.get()), "sync");
-    }
-
-    fs::path destination_;
-    std::string path_;
-    Descriptor file_;
-};
 
 std::runtime_error cannot_make(const fs::path& path, const std::system_error& error) {
     return std::runtime_error("cannot make " + path.string() + ": " + error.code().message() +
@@ -82,7 +28,7 @@ std::string read_or_make_secret(const fs::path& path, const std::function<std::s
     try {
         if (!fs::exists(path)) {
             fs::create_directories(path.parent_path());
-            Draft(path, make(), secret_mode).publish_unless_present();
+            Draft(path, secret_mode).write(make()).publish_unless_present();
         }
     } catch (const std::system_error& error) {
         throw cannot_make(path, error);
@@ -114,7 +60,7 @@ void refresh_public_key(const fs::path& path, const std::string& pem) {
         return;
     }
     try {
-        Draft(path, pem, public_mode).replace();
+        Draft(path, public_mode).write(pem).replace();
     } catch (const std::system_error& error) {
         write_log(LogLevel::warning, cannot_make(path, error).what());
     }

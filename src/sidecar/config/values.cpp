@@ -185,6 +185,16 @@ Result<std::vector<ResolverAddress>> parse_resolvers(std::string_view text) {
     return resolvers;
 }
 
+Result<std::string> parse_download_url(std::string_view text) {
+    const std::string url(text);
+    const std::string scheme = url_part(url, CURLUPART_SCHEME);
+    if (scheme == "https" ||
+        (scheme == "http" && is_loopback(without_brackets(url_part(url, CURLUPART_HOST))))) {
+        return url;
+    }
+    return bad_value("write an https:// address; http:// is for loopback hosts only");
+}
+
 Result<std::string> parse_smtp(std::string_view text) {
     const std::string scheme = url_part(std::string(text), CURLUPART_SCHEME);
     if (text.empty() || scheme == "smtp" || scheme == "smtps") {

@@ -26,6 +26,8 @@ Result<std::string> parse_database(std::string_view text);
 Result<std::string> parse_record_label(std::string_view text);
 /// URLs, with commas or blanks between them.
 Result<std::vector<ResolverAddress>> parse_resolvers(std::string_view text);
+/// HTTPS, or HTTP to a loopback host.
+Result<std::string> parse_download_url(std::string_view text);
 Result<std::string> parse_smtp(std::string_view text);
 Result<std::string> parse_sender(std::string_view text);
 

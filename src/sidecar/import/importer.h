@@ -1,46 +1,41 @@
 #pragma once
 
-#include <chrono>
 #include <cstddef>
+#include <functional>
 #include <istream>
 #include <string>
 #include <vector>
 
-#include "sidecar/domains/suffix_list.h"
+#include "sidecar/import/entry.h"
+#include "sidecar/import/merger.h"
 #include "sidecar/store/store.h"
 
 namespace redirect_guard {
 
-inline constexpr std::size_t max_reported_import_errors = 50;
-inline constexpr std::size_t max_imported_token_bytes = 255;
-
-struct ImportRules {
-    const SuffixList& suffixes;
-    /// `dns.label`, so that a token may be given as the record's whole value.
-    std::string label;
-    std::chrono::milliseconds recheck_interval;
-    Time now;
-};
-
-struct ImportError {
+struct ImportRemark {
     std::size_t line;
     std::string message;
 };
 
-struct ImportReport {
+struct ImportReport : ImportCounts {
     std::size_t rows = 0;
-    std::size_t organizations_added = 0;
-    std::size_t domains_added = 0;
-    std::size_t patterns_added = 0;
-    /// An old file is no new proof, so the domains of these rows stay downgraded.
-    std::size_t rows_left_downgraded = 0;
     std::size_t error_count = 0;
     /// The first few.
-    std::vector<ImportError> errors;
+    std::vector<ImportRemark> errors;
+    /// What was assumed about the file.
+    std::vector<ImportRemark> notes;
 };
 
-/// Adds what `input` has and the database lacks. Commit only if the report has no error.
-[[nodiscard]] ImportReport import_rows(std::istream& input, WriteTransaction& transaction,
-                                       const ImportRules& rules);
+struct ImportManner {
+    /// For a file that marks none; may be empty.
+    std::string encoding{};
+    bool dry_run = false;
+    /// Hears now and then how many rows were read, and how many of them applied.
+    std::function<void(std::size_t, std::size_t)> on_progress{};
+};
+
+/// Adds what `input` has and the database lacks, in one transaction, unless there is any error.
+[[nodiscard]] ImportReport import_rows(std::istream& input, Store& store, const ImportRules& rules,
+                                       const ImportManner& manner);
 
 }  // namespace redirect_guard

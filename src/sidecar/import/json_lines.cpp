@@ -2,30 +2,46 @@
 
 #include "sidecar/domains/trim.h"
 #include "sidecar/import/formats.h"
-#include "sidecar/log/log.h"
 
 namespace redirect_guard {
 namespace {
+
+Result<std::string> text_of(std::string_view name, const simdjson::dom::element& value) {
+    if (value.is_string()) {
+        const std::string_view text = value.get_string().value_unsafe();
+        // A blank is part of a regex.
+        return std::string(name.ends_with("_regex") ? text : trim_blanks(text));
+    }
+    if (value.is_null()) {
+        return std::string();
+    }
+    if ((name == "patterns_required" || name == "rechecked") && value.is_bool()) {
+        return std::string(value.get_bool().value_unsafe() ? "true" : "false");
+    }
+    if ((name == "organization_id" || name == "consecutive_misses") && value.is_uint64()) {
+        return std::to_string(value.get_uint64().value_unsafe());
+    }
+    return Problem{"not_a_string", std::string(name) + ": Write a string or null."};
+}
 
 Result<ImportRow> parse_line(simdjson::dom::parser& parser, std::string_view line) {
     simdjson::dom::object object;
     if (parser.parse(line.data(), line.size()).get(object) != simdjson::SUCCESS) {
         return Problem{"malformed_json", "The line is not one whole JSON object."};
     }
-    std::vector<std::string> names;
-    std::vector<std::string> cells;
+    Cells names;
+    Cells cells;
     for (const auto [name, value] : object) {
-        names.emplace_back(name);
-        if (value.is_string() || value.is_null()) {
-            cells.emplace_back(value.is_null() ? "" : value.get_string().value_unsafe());
-        } else if (name == "organization_id" && value.is_uint64()) {
-            cells.push_back(std::to_string(value.get_uint64().value_unsafe()));
-        } else {
-            return Problem{"not_a_string", printable(name) + ": Write a string or null."};
+        const ImportColumn* const column = find_column(name);
+        Result<std::string> text = text_of(column == nullptr ? name : column->name, value);
+        if (!text) {
+            return text.problem();
         }
+        names.emplace_back(name);
+        cells.push_back(std::move(*text));
     }
     const auto columns = find_columns(names);
-    return columns ? make_row(*columns, cells) : columns.problem();
+    return columns ? make_row(*columns, std::move(cells)) : columns.problem();
 }
 
 }  // namespace

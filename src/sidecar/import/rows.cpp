@@ -1,8 +1,9 @@
 #include "sidecar/import/rows.h"
 
 #include <algorithm>
+#include <cctype>
 
-#include "sidecar/domains/trim.h"
+#include "sidecar/import/cells.h"
 #include "sidecar/import/formats.h"
 #include "sidecar/log/log.h"
 
@@ -21,17 +22,51 @@ Problem unknown_column(std::string_view name) {
                                   "\". The columns are " + known + '.'};
 }
 
+std::string folded(std::string_view name) {
+    std::string letters;
+    for (const unsigned char byte : trim_cell(name)) {
+        if (byte != ' ' && byte != '_' && byte != '-') {
+            letters += static_cast<char>(std::tolower(byte));
+        }
+    }
+    if (letters.starts_with("organisation")) {
+        letters[letters.find('s')] = 'z';
+    }
+    return letters;
+}
+
+bool is_clean(const std::string& cell) {
+    return std::ranges::all_of(cell, [](char byte) { return byte >= ' ' && byte <= '~'; }) ||
+           printable(cell) == cell;
+}
+
+/// An array counts, so that it is refused as JSON; a title in brackets does not.
+bool begins_json(std::string_view line) {
+    return line.starts_with('{') ||
+           (line.starts_with('[') && (line == "[" || trim_cell(line.substr(1)).starts_with('{')));
+}
+
 }  // namespace
 
-Result<ImportColumns> find_columns(const std::vector<std::string>& names) {
+const ImportColumn* find_column(std::string_view name) {
+    const auto* column = std::ranges::find(import_columns, name, &ImportColumn::name);
+    if (column == import_columns.end()) {
+        column = std::ranges::find(import_columns, folded(name),
+                                   [](const ImportColumn& each) { return folded(each.name); });
+    }
+    return column == import_columns.end() ? nullptr : column;
+}
+
+Result<ImportColumns> find_columns(const Cells& names) {
     ImportColumns columns;
     for (const std::string& name : names) {
-        const auto* const column = std::ranges::find(import_columns, name, &ImportColumn::name);
-        if (column == import_columns.end()) {
+        const ImportColumn* const column = find_column(name);
+        if (column == nullptr && !name.empty()) {
             return unknown_column(name);
         }
-        if (std::ranges::count(columns, column) != 0) {
-            return Problem{"duplicate_column", "The column " + name + " is there twice."};
+        if (column != nullptr && std::ranges::count(columns, column) != 0) {
+            return Problem{"duplicate_column",
+                           "The column " + std::string(column->name) + " is there twice."};
         }
         columns.push_back(column);
     }
@@ -44,28 +79,35 @@ Result<ImportColumns> find_columns(const std::vector<std::string>& names) {
     return columns;
 }
 
-Result<ImportRow> make_row(const ImportColumns& columns, const std::vector<std::string>& cells) {
+Result<ImportRow> make_row(const ImportColumns& columns, Cells cells) {
     if (cells.size() > columns.size()) {
         return Problem{"extra_cells",
-                       "The row has more cells than the header. Quote a cell that holds a comma."};
+                       "The row has more cells than the header. Quote a cell that holds the "
+                       "separator."};
     }
     ImportRow row;
     for (std::size_t index = 0; index < cells.size(); ++index) {
-        const std::string_view cell = trim_blanks(cells[index]);
-        if (printable(cell) != cell) {
-            return Problem{"invalid_text", std::string(columns[index]->name) +
-                                               ": It holds a control character or invalid UTF-8."};
+        if (cells[index].empty()) {
+            continue;
         }
-        row.*columns[index]->cell = cell;
+        if (columns[index] == nullptr) {
+            return Problem{"unnamed_column",
+                           "Column " + std::to_string(index + 1) + " has a value but no name."};
+        }
+        if (!is_clean(cells[index])) {
+            return Problem{"invalid_text", std::string(columns[index]->name) +
+                                               ": It holds a line break or a control character."};
+        }
+        row.*columns[index]->cell = std::move(cells[index]);
     }
     return row;
 }
 
-void read_rows(std::istream& input, RowSink& sink) {
-    Lines lines(input, sink);
+void read_rows(std::istream& input, const std::string& encoding, RowSink& sink) {
+    Lines lines(input, encoding, sink);
     while (lines.advance()) {
-        const std::string_view text = trim_blanks(lines.text());
-        if (text.starts_with('{') || text.starts_with('[')) {
+        const std::string_view text = trim_cell(lines.text());
+        if (begins_json(text)) {
             read_json_lines(lines, sink);
             return;
         }

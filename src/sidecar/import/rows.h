@@ -11,8 +11,6 @@
 
 namespace redirect_guard {
 
-inline constexpr std::size_t max_import_row_bytes = std::size_t{64} * 1024;
-
 /// One row as it is written. A cell that is left out is empty.
 struct ImportRow {
     std::string organization_id;
@@ -20,30 +18,61 @@ struct ImportRow {
     std::string domain;
     std::string pattern;
     std::string token;
+    std::string match;
+    std::string subdomain_regex;
+    std::string path_regex;
+    std::string patterns_required;
+    std::string status;
+    std::string verified_via;
+    std::string verified_at;
+    std::string last_checked_at;
+    std::string consecutive_misses;
+    std::string downgraded_at;
+    std::string downgrade_reason;
+    std::string rechecked;
 };
+
+/// The status of a row that is only an organization. An empty domain alone is likelier a slip.
+inline constexpr std::string_view no_domain_status = "no_domain";
 
 struct ImportColumn {
     std::string_view name;
     std::string ImportRow::*cell;
-    bool required;
+    bool required = false;
 };
 
-inline constexpr std::array<ImportColumn, 5> import_columns{{
+inline constexpr auto import_columns = std::to_array<ImportColumn>({
     {"organization_id", &ImportRow::organization_id, true},
-    {"organization_name", &ImportRow::organization_name, false},
+    {"organization_name", &ImportRow::organization_name},
     {"domain", &ImportRow::domain, true},
-    {"pattern", &ImportRow::pattern, false},
-    {"token", &ImportRow::token, false},
-}};
+    {"pattern", &ImportRow::pattern},
+    {"token", &ImportRow::token},
+    {"match", &ImportRow::match},
+    {"subdomain_regex", &ImportRow::subdomain_regex},
+    {"path_regex", &ImportRow::path_regex},
+    {"patterns_required", &ImportRow::patterns_required},
+    {"status", &ImportRow::status},
+    {"verified_via", &ImportRow::verified_via},
+    {"verified_at", &ImportRow::verified_at},
+    {"last_checked_at", &ImportRow::last_checked_at},
+    {"consecutive_misses", &ImportRow::consecutive_misses},
+    {"downgraded_at", &ImportRow::downgraded_at},
+    {"downgrade_reason", &ImportRow::downgrade_reason},
+    {"rechecked", &ImportRow::rechecked},
+});
 
+/// Null stands for a column with no name, whose cells must be empty.
 using ImportColumns = std::vector<const ImportColumn*>;
+using Cells = std::vector<std::string>;
+
+/// Null if there is none. Case, blanks, `_` and `-` do not matter.
+[[nodiscard]] const ImportColumn* find_column(std::string_view name);
 
 /// An unknown name is a problem: to pass over `patern` would open the whole domain.
-[[nodiscard]] Result<ImportColumns> find_columns(const std::vector<std::string>& names);
+[[nodiscard]] Result<ImportColumns> find_columns(const Cells& names);
 
 /// `cells` are in the order of `columns`, and may stop short.
-[[nodiscard]] Result<ImportRow> make_row(const ImportColumns& columns,
-                                         const std::vector<std::string>& cells);
+[[nodiscard]] Result<ImportRow> make_row(const ImportColumns& columns, Cells cells);
 
 class RowSink {
 public:
@@ -51,10 +80,12 @@ public:
 
     /// `line` is where the row begins, from 1.
     virtual void take(std::size_t line, const Result<ImportRow>& row) = 0;
+    /// Hears what was assumed about the file.
+    virtual void note(std::size_t line, const std::string& message) = 0;
 };
 
 /// Streams JSON Lines if the input begins with a brace, and otherwise CSV with a header.
-/// Whatever ends the reading early goes to `sink` as a problem.
-void read_rows(std::istream& input, RowSink& sink);
+/// Whatever ends the reading early goes to `sink` as a problem. `encoding` may be empty.
+void read_rows(std::istream& input, const std::string& encoding, RowSink& sink);
 
 }  // namespace redirect_guard

@@ -11,11 +11,10 @@
 #include <unordered_map>
 
 #include "sidecar/config/files.h"
+#include "sidecar/suffixes/limits.h"
 
 namespace redirect_guard {
 namespace {
-
-constexpr std::size_t max_suffix_list_bytes = std::size_t{16} * 1024 * 1024;
 
 using Names = std::set<std::string>;
 
@@ -34,7 +33,7 @@ std::string name_in_rule(std::string rule) {
 }
 
 /// The names at which a rule begins a suffix. `*.name` begins one at `name`, as libpsl has it.
-Names suffix_names(const std::string& text, const std::filesystem::path& file) {
+Names suffix_names(const std::string& text, const std::string& origin) {
     Names names;
     std::istringstream lines(text);
     std::size_t number = 1;
@@ -45,7 +44,7 @@ Names suffix_names(const std::string& text, const std::filesystem::path& file) {
         }
         std::string name = name_in_rule(rule);
         if (name.empty()) {
-            throw std::runtime_error(file.string() + ':' + std::to_string(number) +
+            throw std::runtime_error(origin + ':' + std::to_string(number) +
                                      ": this is no rule of a public suffix list");
         }
         if (!rule.starts_with('!')) {
@@ -53,7 +52,7 @@ Names suffix_names(const std::string& text, const std::filesystem::path& file) {
         }
     }
     if (names.empty()) {
-        throw std::runtime_error(file.string() + " holds no public suffixes");
+        throw std::runtime_error(origin + " holds no public suffixes");
     }
     return names;
 }
@@ -109,12 +108,20 @@ private:
 
 }  // namespace
 
-std::unique_ptr<SuffixList> load_suffix_list(const std::filesystem::path& file) {
+std::string read_suffix_list(const std::filesystem::path& file) {
     const auto text = read_file(file, max_suffix_list_bytes);
     if (!text) {
         throw std::runtime_error("public_suffix_list: " + text.problem().message);
     }
-    return std::make_unique<SuffixFile>(*text, suffix_names(*text, file));
+    return *text;
+}
+
+std::unique_ptr<SuffixList> parse_suffix_list(const std::string& text, const std::string& origin) {
+    return std::make_unique<SuffixFile>(text, suffix_names(text, origin));
+}
+
+std::unique_ptr<SuffixList> load_suffix_list(const std::filesystem::path& file) {
+    return parse_suffix_list(read_suffix_list(file), file.string());
 }
 
 }  // namespace redirect_guard

@@ -2,6 +2,7 @@
 
 #include <filesystem>
 #include <memory>
+#include <string>
 
 #include "sidecar/domains/suffix_list.h"
 
@@ -9,5 +10,12 @@ namespace redirect_guard {
 
 /// Reads a list in publicsuffix.org's text format, or throws std::runtime_error with the cause.
 [[nodiscard]] std::unique_ptr<SuffixList> load_suffix_list(const std::filesystem::path& file);
+
+/// The same from text; `origin` names it in messages.
+[[nodiscard]] std::unique_ptr<SuffixList> parse_suffix_list(const std::string& text,
+                                                            const std::string& origin);
+
+/// The file's text, or throws std::runtime_error.
+[[nodiscard]] std::string read_suffix_list(const std::filesystem::path& file);
 
 }  // namespace redirect_guard

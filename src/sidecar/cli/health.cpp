@@ -1,0 +1,93 @@
+#include "sidecar/cli/health.h"
+
+#include <csignal>
+#include <thread>
+
+#include "sidecar/suffixes/suffix_file.h"
+#include "sidecar/suffixes/upkeep.h"
+
+namespace redirect_guard {
+namespace {
+
+using namespace std::chrono_literals;
+
+/// What a publisher is allowed for a commit that was made just now.
+constexpr auto max_publishing_lag = 2s;
+constexpr auto head_poll_interval = 100ms;
+constexpr std::chrono::seconds max_heartbeat_age = 60s;
+constexpr std::chrono::hours max_outbox_wait = 1h;
+
+void examine_database(Store& store, Health& health) {
+    const Transaction transaction = store.read();
+    health.database = {take_inventory(transaction, health.now),
+                       current_version(transaction.connection()), outbox_backlog(transaction)};
+    if (health.now - health.database->outbox.oldest.value_or(health.now) > max_outbox_wait) {
+        health.warnings.emplace_back("an email or a webhook has waited for over an hour");
+    }
+}
+
+std::optional<PublishedHead> await_head(const RedisAddress& redis, Version wanted) {
+    const auto deadline = std::chrono::steady_clock::now() + max_publishing_lag;
+    std::optional<PublishedHead> head = read_published_head(redis);
+    while ((!head || head->version < wanted) && std::chrono::steady_clock::now() < deadline) {
+        std::this_thread::sleep_for(head_poll_interval);
+        head = read_published_head(redis);
+    }
+    return head;
+}
+
+void examine_redis(const Config& config, Health& health) {
+    const Version wanted = health.database ? health.database->version : 0;
+    health.head = await_head(config.redis, wanted);
+    if (!health.head) {
+        health.problems.emplace_back("Redis holds no snapshot; is `serve` running?");
+    } else if (health.head->version < wanted) {
+        health.problems.emplace_back("Redis is behind the database; is `serve` running?");
+    } else if (health.now - health.head->confirmed_at > max_heartbeat_age) {
+        health.problems.emplace_back(
+            "the snapshot was last confirmed over a minute ago; is `serve` running?");
+    }
+}
+
+/// Asked after Redis, since a commit in between may rightly have put Redis ahead.
+void require_same_history(Store& store, Health& health) {
+    if (health.head && health.head->version > current_version(store.read().connection())) {
+        health.problems.emplace_back(
+            "Redis is ahead of the database, which was restored or is not the one being served");
+    }
+}
+
+void examine_suffix_list(const Config& config, Health& health) {
+    const std::filesystem::path file = suffix_list_file(config);
+    const std::string text = read_suffix_list(file);
+    std::ignore = parse_suffix_list(text, file.string());
+    health.suffix_list_age = age_of_suffix_list(text, file);
+    if (const auto warning = old_suffix_list_warning(*health.suffix_list_age, config)) {
+        health.warnings.push_back(*warning);
+    }
+}
+
+}  // namespace
+
+Health examine_health(const Config& config) {
+    std::signal(SIGPIPE, SIG_IGN);
+    Health health{std::chrono::floor<Time::duration>(std::chrono::system_clock::now())};
+    const auto attempt = [&](const std::string& part, const auto& examine) {
+        try {
+            examine();
+        } catch (const std::exception& error) {
+            health.problems.push_back(part + ": " + error.what());
+        }
+    };
+    std::optional<Store> store;
+    attempt("database",
+            [&] { examine_database(store.emplace(config.database, IfMissing::fail), health); });
+    attempt("Redis", [&] { examine_redis(config, health); });
+    if (store && health.database) {
+        attempt("database", [&] { require_same_history(*store, health); });
+    }
+    attempt("suffix list", [&] { examine_suffix_list(config, health); });
+    return health;
+}
+
+}  // namespace redirect_guard

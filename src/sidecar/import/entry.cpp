@@ -1,0 +1,232 @@
+#include "sidecar/import/entry.h"
+
+#include <strings.h>
+
+#include <algorithm>
+#include <charconv>
+#include <initializer_list>
+#include <utility>
+
+#include "sidecar/domains/apex.h"
+#include "sidecar/domains/input.h"
+#include "sidecar/domains/patterns.h"
+#include "sidecar/domains/proof.h"
+#include "sidecar/domains/recheck_rule.h"
+#include "sidecar/import/limits.h"
+#include "sidecar/import/times.h"
+
+namespace redirect_guard {
+namespace {
+
+/// Takes a row's cells one after another, and keeps the first problem.
+class Findings {
+public:
+    template <typename Value>
+    Value take(std::string_view column, Result<Value> result) {
+        if (!result) {
+            refuse(column, result.problem());
+            return Value();
+        }
+        return std::move(*result);
+    }
+
+    void refuse(std::string_view column, const Problem& problem) {
+        if (!first_) {
+            first_ = {problem.reason, std::string(column) + ": " + problem.message};
+        }
+    }
+
+    [[nodiscard]] const std::optional<Problem>& first() const { return first_; }
+
+private:
+    std::optional<Problem> first_;
+};
+
+template <typename Value>
+using Words = std::initializer_list<std::pair<const char*, Value>>;
+
+/// An empty cell means the first word.
+template <typename Value>
+Result<Value> parse_word(const std::string& text, Words<Value> words) {
+    std::string known;
+    for (const auto& [word, value] : words) {
+        if (text.empty() || ::strcasecmp(text.c_str(), word) == 0) {
+            return value;
+        }
+        known.append(known.empty() ? "" : ", ").append(word);
+    }
+    return Problem{"unknown_word", "Write one of " + known + '.'};
+}
+
+Result<bool> parse_flag(const std::string& text) {
+    return parse_word<bool>(text, {{"false", false},
+                                   {"true", true},
+                                   {"no", false},
+                                   {"yes", true},
+                                   {"0", false},
+                                   {"1", true}});
+}
+
+Result<std::optional<Time>> parse_time(const std::string& text) {
+    const std::optional<Time> time = text.empty() ? std::nullopt : read_timestamp(text);
+    if (!time && !text.empty()) {
+        return Problem{"invalid_time", "Write a time with its zone, such as 2025-01-31T09:30:00Z."};
+    }
+    return time;
+}
+
+Result<std::int64_t> parse_misses(const std::string& text) {
+    std::uint32_t count = 0;
+    const char* const end = text.data() + text.size();
+    const auto [stop, error] = std::from_chars(text.data(), end, count);
+    if (!text.empty() && (stop != end || error != std::errc())) {
+        return Problem{"invalid_number", "Write a whole number."};
+    }
+    return std::int64_t{count};
+}
+
+Result<std::optional<std::string>> parse_reason(const std::string& text) {
+    if (text.size() > max_downgrade_reason_bytes ||
+        text.find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789_") != std::string::npos) {
+        return Problem{"invalid_reason", "Write one lower-case word, as `export` does."};
+    }
+    return text.empty() ? std::nullopt : std::optional(text);
+}
+
+Result<std::optional<ChallengeToken>> parse_token(std::string_view text, std::string_view label) {
+    if (text.empty()) {
+        return std::optional<ChallengeToken>();
+    }
+    const std::string prefix = ProofRecord(label, {}, {}).value;
+    text.remove_prefix(text.starts_with(prefix) ? prefix.size() : 0);
+    const bool plain = std::ranges::all_of(
+        text, [](unsigned char byte) { return byte > ' ' && byte <= '~' && byte != '"'; });
+    if (text.empty() || text.size() > max_imported_token_bytes || !plain) {
+        return Problem{"invalid_token", "Write what follows " + prefix + " in the record: up to " +
+                                            std::to_string(max_imported_token_bytes) +
+                                            " ASCII characters, with no space or quote."};
+    }
+    if (text.find("-verification=") != std::string_view::npos) {
+        return Problem{"other_label",
+                       "This record's label is not dns.label, so it would be missed."};
+    }
+    return std::optional(ChallengeToken(std::string(text)));
+}
+
+void parse_proof(const ImportRow& row, const ImportRules& rules, Domain& domain,
+                 Findings& findings) {
+    domain.token = findings.take("token", parse_token(row.token, rules.label));
+    const bool by_dns =
+        row.verified_via.empty()
+            ? domain.token.has_value()
+            : findings.take("verified_via", parse_word<bool>(row.verified_via,
+                                                             {{"dns", true}, {"operator", false}}));
+    if (by_dns && !domain.token) {
+        findings.refuse("token", {"missing_token", "A domain that DNS proves needs its token."});
+    }
+    domain.verified_via = by_dns ? VerifiedVia::dns : VerifiedVia::operator_word;
+    domain.verified_at =
+        findings.take("verified_at", parse_time(row.verified_at)).value_or(rules.now);
+    domain.last_checked_at = findings.take("last_checked_at", parse_time(row.last_checked_at));
+    domain.consecutive_misses =
+        findings.take("consecutive_misses", parse_misses(row.consecutive_misses));
+}
+
+void parse_status(const ImportRow& row, Time now, Domain& domain, Findings& findings) {
+    domain.status = findings.take(
+        "status", parse_word<DomainStatus>(row.status, {{"active", DomainStatus::active},
+                                                        {"downgraded", DomainStatus::downgraded}}));
+    domain.downgraded_at = findings.take("downgraded_at", parse_time(row.downgraded_at));
+    domain.downgrade_reason = findings.take("downgrade_reason", parse_reason(row.downgrade_reason));
+    if (domain.status == DomainStatus::downgraded) {
+        domain.downgraded_at = domain.downgraded_at.value_or(now);
+    } else if (domain.downgraded_at || domain.downgrade_reason) {
+        findings.refuse("status", {"contradiction",
+                                   "An active domain has no downgraded_at or downgrade_reason."});
+    }
+}
+
+void parse_schedule(const ImportRow& row, const ImportRules& rules, Domain& domain,
+                    Findings& findings) {
+    const bool active = domain.status == DomainStatus::active;
+    // Unless the file says so, a downgraded domain never comes back by itself.
+    const bool rechecked = row.rechecked.empty()
+                               ? active && domain.verified_via == VerifiedVia::dns
+                               : findings.take("rechecked", parse_flag(row.rechecked));
+    if (rechecked && !domain.token) {
+        findings.refuse("token", {"missing_token", "A domain that is rechecked needs its token."});
+    }
+    if (rechecked) {
+        domain.next_check_at = next_slot(domain.name, rules.now, rules.recheck_interval);
+    }
+}
+
+Domain parse_domain(const ImportRow& row, const ImportRules& rules, Findings& findings) {
+    Domain domain{.name = findings.take("domain", require_apex(row.domain, rules.suffixes))};
+    parse_proof(row, rules, domain, findings);
+    parse_status(row, rules.now, domain, findings);
+    parse_schedule(row, rules, domain, findings);
+    domain.patterns_required =
+        findings.take("patterns_required", parse_flag(row.patterns_required));
+    return domain;
+}
+
+Result<std::optional<Pattern>> parse_pattern_on(const DomainName& domain, const PatternText& text,
+                                                const SuffixList& suffixes) {
+    if (text.pattern.empty()) {
+        if (text.match != Match::prefix || !text.subdomain_regex.empty() ||
+            !text.path_regex.empty()) {
+            return Problem{"missing_pattern", "The row's match or regex needs a pattern."};
+        }
+        return std::optional<Pattern>();
+    }
+    auto pattern = parse_whole_pattern(text);
+    if (!pattern) {
+        return pattern.problem();
+    }
+    if (!covers(domain, *pattern, suffixes)) {
+        return Problem{"outside_domain", domain.text() + " does not cover " + pattern->host + '.'};
+    }
+    return std::optional(std::move(*pattern));
+}
+
+void require_only_organization(const ImportRow& row, Findings& findings) {
+    for (const ImportColumn& column : import_columns) {
+        if (!column.name.starts_with("organization_") && column.name != "status" &&
+            !(row.*column.cell).empty()) {
+            findings.refuse(column.name,
+                            {"contradiction", "Leave it empty where the status is no_domain."});
+        }
+    }
+}
+
+}  // namespace
+
+Result<ImportEntry> parse_entry(const ImportRow& row, const ImportRules& rules) {
+    Findings findings;
+    ImportEntry entry;
+    entry.organization =
+        findings.take("organization_id", parse_organization_id(row.organization_id));
+    entry.organization_name =
+        findings.take("organization_name", parse_organization_name(row.organization_name.empty()
+                                                                       ? row.organization_id
+                                                                       : row.organization_name));
+    if (row.status == no_domain_status) {
+        require_only_organization(row, findings);
+    } else {
+        entry.domain = parse_domain(row, rules, findings);
+        entry.domain->organization = entry.organization;
+        const Match match = findings.take(
+            "match",
+            parse_word<Match>(row.match, {{"prefix", Match::prefix}, {"exact", Match::exact}}));
+        const PatternText text{row.pattern, match, row.subdomain_regex, row.path_regex};
+        entry.pattern =
+            findings.take("pattern", parse_pattern_on(entry.domain->name, text, rules.suffixes));
+    }
+    if (const std::optional<Problem>& problem = findings.first()) {
+        return *problem;
+    }
+    return entry;
+}
+
+}  // namespace redirect_guard

@@ -1,0 +1,128 @@
+#include "sidecar/import/exporter.h"
+
+#include <csv.h>
+
+#include <algorithm>
+
+#include "sidecar/import/cells.h"
+#include "sidecar/import/rows.h"
+#include "sidecar/import/times.h"
+#include "sidecar/json/json.h"
+#include "sidecar/store/inventory.h"
+
+namespace redirect_guard {
+namespace {
+
+constexpr std::size_t block_bytes = std::size_t{64} * 1024;
+
+using RowVisit = std::function<void(const ImportRow&)>;
+
+std::string cell_of(const std::optional<Time>& time) {
+    return time ? write_timestamp(*time) : std::string();
+}
+
+ImportRow with_domain(ImportRow row, const Domain& domain) {
+    row.domain = domain.name.text();
+    row.token = domain.token.value_or(ChallengeToken()).text();
+    row.patterns_required = domain.patterns_required ? "true" : "false";
+    row.status = to_string(domain.status);
+    row.verified_via = to_string(domain.verified_via);
+    row.verified_at = cell_of(domain.verified_at);
+    row.last_checked_at = cell_of(domain.last_checked_at);
+    row.consecutive_misses = std::to_string(domain.consecutive_misses);
+    row.downgraded_at = cell_of(domain.downgraded_at);
+    row.downgrade_reason = domain.downgrade_reason.value_or("");
+    row.rechecked = domain.token && domain.next_check_at ? "true" : "false";
+    return row;
+}
+
+void visit_patterns(ImportRow row, std::vector<RegisteredPattern> patterns, const RowVisit& visit) {
+    if (patterns.empty()) {
+        visit(row);
+    }
+    std::ranges::sort(patterns, {}, &RegisteredPattern::id);
+    for (const RegisteredPattern& pattern : patterns) {
+        row.pattern = pattern.text.pattern;
+        row.match = to_string(pattern.text.match);
+        row.subdomain_regex = pattern.text.subdomain_regex;
+        row.path_regex = pattern.text.path_regex;
+        visit(row);
+    }
+}
+
+void visit_rows(const Transaction& transaction, const RowVisit& visit) {
+    for_each_organization(transaction, [&](const Organization& organization) {
+        ImportRow row;
+        row.organization_id = organization.id.text();
+        row.organization_name = organization.name;
+        bool has_domain = false;
+        for_each_domain_of(transaction, organization.id, [&](const Domain& domain) {
+            has_domain = true;
+            visit_patterns(with_domain(row, domain), select_patterns_of(transaction, domain.id),
+                           visit);
+        });
+        if (!has_domain) {
+            row.status = no_domain_status;
+            visit(row);
+        }
+    });
+}
+
+void append_csv_header(std::string& text) {
+    for (const ImportColumn& column : import_columns) {
+        text.append(column.name) += ',';
+    }
+    text.back() = '\n';
+}
+
+void append_csv(const ImportRow& row, std::string& text) {
+    for (const ImportColumn& column : import_columns) {
+        const std::string cell = guard_cell(row.*column.cell);
+        if (cell.find_first_of(",;\" ") == std::string::npos) {
+            text += cell;
+        } else {
+            const std::size_t size = csv_write(nullptr, 0, cell.data(), cell.size());
+            text.resize(text.size() + size);
+            csv_write(&text[text.size() - size], size, cell.data(), cell.size());
+        }
+        text += ',';
+    }
+    text.back() = '\n';
+}
+
+Json json_of(std::string_view column, const std::string& cell) {
+    if (cell.empty()) {
+        return nullptr;
+    }
+    const bool literal =
+        column == "patterns_required" || column == "rechecked" || column == "consecutive_misses";
+    return literal ? Json::encoded(cell) : Json(cell);
+}
+
+void append_json(const ImportRow& row, std::string& text) {
+    Json::Members members;
+    for (const ImportColumn& column : import_columns) {
+        members.emplace_back(column.name, json_of(column.name, row.*column.cell));
+    }
+    text.append(Json::object(members).text()) += '\n';
+}
+
+}  // namespace
+
+void export_rows(const Transaction& transaction, ExportFormat format,
+                 const std::function<void(std::string_view)>& write) {
+    std::string block;
+    if (format == ExportFormat::csv) {
+        append_csv_header(block);
+    }
+    visit_rows(transaction, [&](const ImportRow& row) {
+        (format == ExportFormat::csv ? append_csv : append_json)(row, block);
+        if (block.size() >= block_bytes) {
+            write(block);
+            block.clear();
+        }
+    });
+    write(block);
+}
+
+}  // namespace redirect_guard

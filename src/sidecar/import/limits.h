@@ -1,0 +1,17 @@
+#pragma once
+
+#include <cstddef>
+
+namespace redirect_guard {
+
+inline constexpr std::size_t max_import_row_bytes = std::size_t{64} * 1024;
+inline constexpr std::size_t max_lines_above_header = 20;
+inline constexpr std::size_t max_reported_import_errors = 50;
+inline constexpr std::size_t max_imported_token_bytes = 255;
+inline constexpr std::size_t max_downgrade_reason_bytes = 64;
+/// So many rows are read and checked before other writers have to wait.
+inline constexpr std::size_t max_rows_read_ahead = 100'000;
+/// An import that changes more organizations is recorded only as a whole.
+inline constexpr std::size_t max_organizations_with_import_event = 10'000;
+
+}  // namespace redirect_guard

@@ -1,0 +1,139 @@
+#include "sidecar/import/merger.h"
+
+#include "sidecar/domains/events.h"
+#include "sidecar/import/limits.h"
+#include "sidecar/store/organization_names.h"
+#include "sidecar/store/patterns.h"
+
+namespace redirect_guard {
+namespace {
+
+constexpr const char* elsewhere = ", in the database or on an earlier line.";
+
+Json::Members describe(const ImportCounts& counts) {
+    return {{"organizations_added", counts.organizations_added},
+            {"domains_added", counts.domains_added},
+            {"patterns_added", counts.patterns_added},
+            {"records_updated", counts.records_updated}};
+}
+
+}  // namespace
+
+std::optional<Problem> Merger::add(const ImportEntry& entry) {
+    add_organization(entry);
+    if (!entry.domain) {
+        return std::nullopt;
+    }
+    if (auto problem = add_domain(*entry.domain)) {
+        return problem;
+    }
+    return entry.pattern ? add_pattern(*entry.pattern) : std::nullopt;
+}
+
+void Merger::commit() {
+    const Author author("import", now_);
+    if (counts_by_organization_.size() <= max_organizations_with_import_event) {
+        for (const auto& [organization, counts] : counts_by_organization_) {
+            record_event(transaction_, author, organization, "organization.imported",
+                         organization.text(), describe(counts));
+        }
+    }
+    if (!counts_by_organization_.empty()) {
+        record_event(transaction_, author, {}, "import.completed", "", describe(counts_));
+    }
+    transaction_.commit();
+}
+
+/// An organization goes by its ID until some row names it.
+void Merger::add_organization(const ImportEntry& entry) {
+    if (organization_.id != entry.organization) {
+        const auto known = find_organization(transaction_, entry.organization);
+        organization_ =
+            known.value_or(Organization{entry.organization, entry.organization_name, now_});
+        if (!known) {
+            insert_organization(transaction_, organization_);
+            count(&ImportCounts::organizations_added);
+        }
+    }
+    if (organization_.name == organization_.id.text() &&
+        organization_.name != entry.organization_name) {
+        organization_.name = entry.organization_name;
+        rename_organization(transaction_, organization_.id, organization_.name);
+        count(&ImportCounts::records_updated);
+    }
+}
+
+std::optional<Problem> Merger::add_domain(const Domain& wanted) {
+    if (domain_.name == wanted.name && domain_.organization == wanted.organization &&
+        domain_.status == wanted.status) {
+        return reconcile_domain(wanted);
+    }
+    if (wanted.status == DomainStatus::active) {
+        const auto holder = find_active_domain(transaction_, wanted.name);
+        if (holder && holder->organization != wanted.organization) {
+            return Problem{"domain_held", "domain: " + wanted.name.text() + " is held by " +
+                                              holder->organization.text() + elsewhere};
+        }
+    }
+    if (auto known = find_domain(transaction_, wanted.organization, wanted.name)) {
+        domain_ = std::move(*known);
+        return reconcile_domain(wanted);
+    }
+    domain_ = wanted;
+    domain_.id = new_domain_id();
+    save_domain(transaction_, domain_);
+    count(&ImportCounts::domains_added);
+    return std::nullopt;
+}
+
+/// A known domain may gain a token or come to require patterns. Neither allows any new URL.
+std::optional<Problem> Merger::reconcile_domain(const Domain& wanted) {
+    if (domain_.status == DomainStatus::active && wanted.status != DomainStatus::active) {
+        return Problem{"other_status", "status: " + wanted.name.text() + " is active" + elsewhere +
+                                           " An import downgrades nothing."};
+    }
+    if (wanted.token && domain_.token && wanted.token != domain_.token) {
+        return Problem{"other_token", "token: " + wanted.name.text() + " has another token" +
+                                          elsewhere + " Leave the cell empty to keep that."};
+    }
+    counts_.rows_left_downgraded += domain_.status != wanted.status ? 1 : 0;
+    const bool gains_token = wanted.token && !domain_.token;
+    if (gains_token) {
+        domain_.token = wanted.token;
+        domain_.verified_via = wanted.verified_via;
+        if (domain_.status == DomainStatus::active) {
+            domain_.next_check_at = wanted.next_check_at;
+        }
+    }
+    if (gains_token || (wanted.patterns_required && !domain_.patterns_required)) {
+        domain_.patterns_required = domain_.patterns_required || wanted.patterns_required;
+        save_domain(transaction_, domain_);
+        count(&ImportCounts::records_updated);
+    }
+    return std::nullopt;
+}
+
+std::optional<Problem> Merger::add_pattern(const Pattern& pattern) {
+    if (find_pattern(transaction_, domain_.id, pattern)) {
+        return std::nullopt;
+    }
+    const bool has_regex = !pattern.subdomain_regex.empty() || !pattern.path_regex.empty();
+    if (has_regex &&
+        count_regex_patterns(transaction_, domain_.id) >= max_regex_patterns_per_domain) {
+        return Problem{"too_many_regexes", "pattern: A domain may have at most " +
+                                               std::to_string(max_regex_patterns_per_domain) +
+                                               " patterns with a regex."};
+    }
+    insert_pattern(transaction_, domain_, pattern, now_);
+    count(&ImportCounts::patterns_added);
+    return std::nullopt;
+}
+
+void Merger::count(std::size_t ImportCounts::*kind) {
+    ++(counts_.*kind);
+    if (counts_by_organization_.size() <= max_organizations_with_import_event) {
+        ++(counts_by_organization_[organization_.id].*kind);
+    }
+}
+
+}  // namespace redirect_guard

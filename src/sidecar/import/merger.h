@@ -1,0 +1,50 @@
+#pragma once
+
+#include <cstddef>
+#include <map>
+#include <optional>
+
+#include "sidecar/import/entry.h"
+#include "sidecar/store/organizations.h"
+
+namespace redirect_guard {
+
+struct ImportCounts {
+    std::size_t organizations_added = 0;
+    std::size_t domains_added = 0;
+    std::size_t patterns_added = 0;
+    /// Organizations that gained a name, and domains that gained a token or `patterns_required`.
+    std::size_t records_updated = 0;
+    /// An old file is no new proof, so the domains of these rows stay downgraded.
+    std::size_t rows_left_downgraded = 0;
+};
+
+/// Adds entries to the database, and is its only writer for as long as it lasts.
+class Merger {
+public:
+    Merger(Store& store, Time now, ImportCounts& counts)
+        : transaction_(store.write()), now_(now), counts_(counts) {}
+
+    /// Earlier entries are found through the transaction, so they count as the database does.
+    [[nodiscard]] std::optional<Problem> add(const ImportEntry& entry);
+    /// Records what was added in the audit log, with no webhook.
+    void commit();
+
+private:
+    void add_organization(const ImportEntry& entry);
+    std::optional<Problem> add_domain(const Domain& wanted);
+    std::optional<Problem> reconcile_domain(const Domain& wanted);
+    std::optional<Problem> add_pattern(const Pattern& pattern);
+    void count(std::size_t ImportCounts::*kind);
+
+    WriteTransaction transaction_;
+    Time now_;
+    ImportCounts& counts_;
+    /// It stops growing at one past the number that get events of their own.
+    std::map<OrganizationId, ImportCounts> counts_by_organization_;
+    /// Those of the last entry, which the next one usually shares.
+    Organization organization_{};
+    Domain domain_;
+};
+
+}  // namespace redirect_guard

@@ -1,0 +1,49 @@
+#include "sidecar/import/times.h"
+
+#include <array>
+#include <cctype>
+#include <ctime>
+
+namespace redirect_guard {
+
+using std::chrono::milliseconds;
+using std::chrono::seconds;
+
+std::string write_timestamp(Time time) {
+    const auto whole = std::chrono::floor<seconds>(time);
+    const std::time_t since_epoch = whole.time_since_epoch().count();
+    std::tm parts{};
+    gmtime_r(&since_epoch, &parts);
+    std::array<char, sizeof "2000-01-01T00:00:00."> text{};
+    const std::size_t size = std::strftime(text.data(), text.size(), "%FT%T.", &parts);
+    // The added second gives the leading zeros.
+    const std::string fraction = std::to_string((time - whole + seconds(1)).count()).substr(1);
+    return std::string(text.data(), size) + fraction + 'Z';
+}
+
+std::optional<Time> read_timestamp(const std::string& text) {
+    std::tm parts{};
+    const bool has_space = text.find('T') == std::string::npos;
+    const char* rest = strptime(text.c_str(), has_space ? "%F %T" : "%FT%T", &parts);
+    if (rest == nullptr) {
+        return std::nullopt;
+    }
+    milliseconds fraction{};
+    if (*rest == '.') {
+        for (milliseconds place(100); std::isdigit(static_cast<unsigned char>(*++rest)) != 0;
+             place /= 10) {
+            fraction += place * (*rest - '0');
+        }
+    }
+    rest = strptime(rest, "%z", &parts);
+    const seconds offset(parts.tm_gmtoff);
+    const int day = parts.tm_mday;
+    const seconds local(timegm(&parts));
+    // timegm turns 30 February into a day of March.
+    if (rest == nullptr || *rest != '\0' || parts.tm_mday != day || local < offset) {
+        return std::nullopt;
+    }
+    return Time(local - offset + fraction);
+}
+
+}  // namespace redirect_guard

@@ -1,0 +1,16 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "sidecar/store/connection.h"
+
+namespace redirect_guard {
+
+/// RFC 3339, in UTC and to the millisecond.
+[[nodiscard]] std::string write_timestamp(Time time);
+
+/// RFC 3339. A time with no zone is refused, since it could be any of a day's worth.
+[[nodiscard]] std::optional<Time> read_timestamp(const std::string& text);
+
+}  // namespace redirect_guard
