@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, ClassVar, TypeVar
 
 from .backend import Backend
+from .mail import MailServer
 from .nginx import Nginx
 from .ports import reserved_port
 from .redis_server import RedisServer
@@ -16,6 +17,7 @@ from .server import Server, Site
 from .sidecar import Sidecar
 from .unbound import Unbound
 from .warden import Warden
+from .webhooks import WebhookReceiver
 
 SomeServer = TypeVar("SomeServer", bound=Server)
 
@@ -88,6 +90,20 @@ class Stack:
         resolver = ScriptedDns(self.reserve_port(), self.reserve_port())
         self._resources.enter_context(resolver.serve())
         return resolver
+
+    def mail_server(self, *, start: bool = True, **options: Any) -> MailServer:
+        server = MailServer(self.reserve_port(), self.folder, **options)
+        self._resources.callback(server.stop)
+        if start:
+            server.start()
+        return server
+
+    def webhook_receiver(self, *, start: bool = True) -> WebhookReceiver:
+        receiver = WebhookReceiver(self.reserve_port())
+        self._resources.callback(receiver.stop)
+        if start:
+            receiver.start()
+        return receiver
 
     def sidecar(self, settings: Mapping[str, Any] | None = None, *, start: bool = True) -> Sidecar:
         """Uses `redis` and `dns` unless `settings` names others, so never a public resolver."""

@@ -3,6 +3,7 @@
 import subprocess
 from pathlib import Path
 
+from .certificates import make_certificate
 from .paths import program
 from .ports import LOOPBACK
 from .server import Server, Site
@@ -36,7 +37,7 @@ class Unbound(Server):
         self.config_file.write_text(
             CONFIG.format(host=LOOPBACK, port=self.port, folder=self.folder)
         )
-        self._make_certificate()
+        make_certificate(self.certificate, self.folder / "key.pem")
 
     @property
     def sidecar_settings(self) -> dict[str, object]:
@@ -62,14 +63,6 @@ class Unbound(Server):
 
     def withdraw(self, name: str) -> None:
         self._run(*self.control_command(), "local_data_remove", name)
-
-    def _make_certificate(self) -> None:
-        self._run(
-            *(program("openssl"), "req", "-x509", "-nodes", "-days", "365"),
-            *("-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256"),
-            *("-subj", f"/CN={LOOPBACK}", "-addext", f"subjectAltName=IP:{LOOPBACK}"),
-            *("-keyout", "key.pem", "-out", self.certificate),
-        )
 
     def _run(self, *command: str | Path) -> None:
         result = subprocess.run(command, cwd=self.folder, capture_output=True, text=True)

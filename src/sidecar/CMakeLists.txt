@@ -21,11 +21,14 @@ add_folder(schedule schedule PUBLIC domains PRIVATE log metrics)
 add_folder(dns dns PUBLIC config domains PRIVATE CURL::libcurl PkgConfig::ldns)
 add_folder(suffixes suffixes PUBLIC domains PRIVATE config CURL::libcurl PkgConfig::idn2 PkgConfig::psl)
 add_folder(import import PUBLIC domains PRIVATE config csv log simdjson::simdjson)
-add_folder(api api PUBLIC domains http PRIVATE log nlohmann_json::nlohmann_json OpenSSL::Crypto)
+add_folder(notify notify PUBLIC config store PRIVATE CURL::libcurl metrics OpenSSL::Crypto)
+add_folder(api api PUBLIC domains http
+           PRIVATE config log nlohmann_json::nlohmann_json OpenSSL::Crypto)
 
 add_library(sidecar INTERFACE)
 target_include_directories(sidecar INTERFACE ${PROJECT_SOURCE_DIR}/src)
-target_link_libraries(sidecar INTERFACE api config dns domains http import log schedule store suffixes)
+target_link_libraries(sidecar INTERFACE api config dns domains http import log notify schedule
+                      store suffixes)
 
 file(GLOB commands CONFIGURE_DEPENDS cli/*.cpp)
 add_executable(redirect-guard ${commands})

@@ -32,6 +32,8 @@ HttpError http_error(ErrorCode code) {
             return {"KEY_NOT_FOUND", 404};
         case ErrorCode::key_exists:
             return {"KEY_EXISTS", 409};
+        case ErrorCode::webhook_not_found:
+            return {"WEBHOOK_NOT_FOUND", 404};
         case ErrorCode::apex_invalid:
             return {"APEX_INVALID", 400};
         case ErrorCode::apex_takeover_required:

@@ -20,4 +20,7 @@ namespace redirect_guard {
 
 [[nodiscard]] Routes redirect_routes();
 
+[[nodiscard]] Routes event_routes();
+[[nodiscard]] Routes webhook_routes();
+
 }  // namespace redirect_guard

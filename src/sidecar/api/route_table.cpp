@@ -14,6 +14,8 @@ constexpr std::pair<std::string_view, Routes (*)()> resources[]{
     {"Challenges", challenge_routes},
     {"Domains", domain_routes},
     {"Redirects", redirect_routes},
+    {"Events", event_routes},
+    {"Webhooks", webhook_routes},
 };
 
 Routes join_resources() {

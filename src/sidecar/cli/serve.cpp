@@ -9,6 +9,7 @@
 #include "sidecar/domains/redirect_checks.h"
 #include "sidecar/http/server.h"
 #include "sidecar/log/log.h"
+#include "sidecar/notify/dispatcher.h"
 #include "sidecar/schedule/recheck_scheduler.h"
 #include "sidecar/store/snapshots.h"
 #include "sidecar/suffixes/live_suffix_list.h"
@@ -91,7 +92,9 @@ void serve(const Config& config) {
     const auto resolver = make_resolver(config.dns);
     Store store(config.database);
     note_suffix_list(store, suffixes->digest());
-    const Services services{store, *resolver, *suffixes, system_time, policy_of(config)};
+    const Services services{store,       *resolver,         *suffixes,
+                            system_time, policy_of(config), !config.email.smtp.empty()};
+    const Dispatcher dispatcher(store, system_time, config.email);
 
     StoredSnapshots snapshots(store, boundaries_in(*suffixes));
     std::optional<Publisher> publisher(std::in_place, config.redis, signing_key, snapshots,

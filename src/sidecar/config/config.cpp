@@ -136,6 +136,12 @@ Result<Config> to_config(Settings settings) {
                               "the quorum is more than the number of resolvers, which is " +
                                   std::to_string(config.dns.resolvers.size()));
     }
+    if (config.email.username.empty() != config.email.password_file.empty()) {
+        const char* given =
+            config.email.username.empty() ? "email.password_file" : "email.username";
+        return config_problem(settings.at(given).origin,
+                              "set both email.username and email.password_file, or neither");
+    }
     if (config.database.empty()) {
         config.database = "sqlite:" + (config.state_dir / "guard.db").string();
     }

@@ -52,10 +52,25 @@ struct RecheckConfig {
     unsigned concurrency = 0;
 };
 
+struct Mailbox {
+    /// May be empty.
+    std::string name;
+    std::string address;
+};
+
+/// When an `smtp://` server must offer TLS.
+enum class Starttls : std::uint8_t { with_credentials, always };
+
 struct EmailConfig {
     /// Empty: no mail is sent.
     std::string smtp;
-    std::string from;
+    Mailbox from;
+    Starttls starttls = Starttls::with_credentials;
+    /// Both are set, or neither.
+    std::string username;
+    std::filesystem::path password_file;
+    /// Empty: the server is checked against the system's authorities.
+    std::filesystem::path ca_file;
 };
 
 /// The defaults are in the table of keys.cpp: get one from `load_config`.

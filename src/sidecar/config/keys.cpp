@@ -64,6 +64,10 @@ const std::vector<ConfigKey>& config_keys() {
         key<recheck, &RecheckConfig::concurrency>("recheck.concurrency", "32", parse_concurrency),
         key<email, &EmailConfig::smtp>("email.smtp", "", parse_smtp),
         key<email, &EmailConfig::from>("email.from", "redirect-guard@localhost", parse_sender),
+        key<email, &EmailConfig::starttls>("email.starttls", "auto", parse_starttls),
+        key<email, &EmailConfig::username>("email.username", "", parse_text),
+        key<email, &EmailConfig::password_file>("email.password_file", "", parse_optional_path),
+        key<email, &EmailConfig::ca_file>("email.ca_file", "", parse_optional_path),
     };
     return keys;
 }

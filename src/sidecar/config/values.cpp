@@ -20,6 +20,7 @@ constexpr Duration max_duration = 3650 * 24h;
 constexpr std::size_t max_resolvers = 8;
 /// What a DNS label's 63 bytes leave beside `_` and `-verification`.
 constexpr std::size_t max_record_label_bytes = 49;
+constexpr std::size_t max_webhook_url_bytes = 2048;
 constexpr std::uint16_t dns_port = 53;
 
 Problem bad_value(std::string message) {
@@ -203,11 +204,62 @@ Result<std::string> parse_smtp(std::string_view text) {
     return bad_value("write smtp://host:port or smtps://host:port");
 }
 
-Result<std::string> parse_sender(std::string_view text) {
-    if (text.find('@') == std::string_view::npos) {
-        return bad_value("write an email address");
+Result<Mailbox> parse_sender(std::string_view text) {
+    std::string_view name;
+    std::string_view address = text;
+    if (const std::size_t open = text.rfind('<');
+        open != std::string_view::npos && text.ends_with('>')) {
+        address = text.substr(open + 1, text.size() - open - 2);
+        name = text.substr(0, open);
+        name = name.substr(0, name.find_last_not_of(" \"") + 1);
+        name.remove_prefix(std::min(name.find_first_not_of(" \""), name.size()));
     }
-    return parse_text(text);
+    if (!is_mail_address(address) || !parse_text(name)) {
+        return bad_value("write an email address, or Name <address>");
+    }
+    return Mailbox{std::string(name), std::string(address)};
+}
+
+Result<Starttls> parse_starttls(std::string_view text) {
+    if (text != "auto" && text != "always") {
+        return bad_value("write auto or always");
+    }
+    return text == "auto" ? Starttls::with_credentials : Starttls::always;
+}
+
+Result<std::string> parse_webhook_url(std::string_view text) {
+    const std::string url(text);
+    if (url.size() > max_webhook_url_bytes) {
+        return Problem{"too_long", "A URL may have at most " +
+                                       std::to_string(max_webhook_url_bytes) + " bytes."};
+    }
+    const std::string scheme = url_part(url, CURLUPART_SCHEME);
+    if (!parse_text(url) || (scheme != "http" && scheme != "https")) {
+        return Problem{"invalid_url", "Write a whole URL that begins https:// or http://."};
+    }
+    if (url_has_credentials(url)) {
+        return Problem{"credentials_in_url",
+                       "Leave out the user and password: the signature proves the sender."};
+    }
+    return url;
+}
+
+bool is_mail_address(std::string_view text) {
+    const auto is_allowed = [](char letter) {
+        constexpr std::string_view specials = "<>()[],;:\\\"";
+        return static_cast<unsigned char>(letter) > ' ' && letter != '\x7f' &&
+               specials.find(letter) == std::string_view::npos;
+    };
+    return std::ranges::all_of(text, is_allowed) && std::ranges::count(text, '@') == 1 &&
+           !text.starts_with('@') && !text.ends_with('@');
+}
+
+std::string url_host(const std::string& url) {
+    return without_brackets(url_part(url, CURLUPART_HOST));
+}
+
+bool url_has_credentials(const std::string& url) {
+    return !url_part(url, CURLUPART_USER).empty() || !url_part(url, CURLUPART_PASSWORD).empty();
 }
 
 }  // namespace redirect_guard

@@ -29,8 +29,16 @@ Result<std::vector<ResolverAddress>> parse_resolvers(std::string_view text);
 /// HTTPS, or HTTP to a loopback host.
 Result<std::string> parse_download_url(std::string_view text);
 Result<std::string> parse_smtp(std::string_view text);
-Result<std::string> parse_sender(std::string_view text);
+/// `address` or `Name <address>`.
+Result<Mailbox> parse_sender(std::string_view text);
+Result<Starttls> parse_starttls(std::string_view text);
+Result<std::string> parse_webhook_url(std::string_view text);
 
+/// Whether it can stand, as it is, for one recipient in an SMTP command and in a header.
+[[nodiscard]] bool is_mail_address(std::string_view text);
+/// Without brackets. Empty if the URL is malformed.
+[[nodiscard]] std::string url_host(const std::string& url);
+[[nodiscard]] bool url_has_credentials(const std::string& url);
 [[nodiscard]] bool is_loopback(const std::string& host);
 
 }  // namespace redirect_guard

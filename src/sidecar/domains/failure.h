@@ -27,6 +27,7 @@ enum class ErrorCode : std::uint8_t {
     organization_exists,
     key_not_found,
     key_exists,
+    webhook_not_found,
     apex_invalid,
     apex_takeover_required,
     challenge_not_found,

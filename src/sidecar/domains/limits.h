@@ -20,6 +20,9 @@ inline constexpr std::size_t member_token_random_bytes = 32;
 inline constexpr std::size_t max_organization_name_bytes = 1024;
 inline constexpr std::size_t max_api_key_bytes = 4096;
 inline constexpr std::size_t api_key_random_bytes = 32;
+inline constexpr std::size_t webhook_secret_random_bytes = 32;
+/// Each has a thread, and a row in the outbox for every change to a domain.
+inline constexpr std::size_t max_webhook_endpoints = 32;
 inline constexpr std::size_t challenge_token_random_bytes = 16;
 
 /// After this long, SERVFAIL is taken to be the zone's lasting state, and counts as a miss.

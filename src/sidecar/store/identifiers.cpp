@@ -1,5 +1,6 @@
 #include "sidecar/store/identifiers.h"
 
+#include <openssl/evp.h>
 #include <openssl/rand.h>
 
 #include <algorithm>
@@ -37,6 +38,16 @@ std::string to_hexadecimal(std::string_view bytes) {
         text += digits[static_cast<unsigned char>(byte) / 16];
         text += digits[static_cast<unsigned char>(byte) % 16];
     }
+    return text;
+}
+
+std::string to_base64(std::string_view bytes) {
+    // OpenSSL adds a NUL.
+    std::string text((bytes.size() + 2) / 3 * 4 + 1, '\0');
+    EVP_EncodeBlock(reinterpret_cast<unsigned char*>(text.data()),
+                    reinterpret_cast<const unsigned char*>(bytes.data()),
+                    static_cast<int>(bytes.size()));
+    text.pop_back();
     return text;
 }
 

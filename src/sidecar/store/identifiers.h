@@ -17,7 +17,8 @@ namespace redirect_guard {
 [[nodiscard]] std::string random_hexadecimal(std::size_t bytes);
 
 [[nodiscard]] std::string to_hexadecimal(std::string_view bytes);
-/// Both take digits in either case.
+[[nodiscard]] std::string to_base64(std::string_view bytes);
+/// These two take digits in either case.
 [[nodiscard]] std::optional<std::string> from_hexadecimal(std::string_view text);
 [[nodiscard]] std::optional<Digest> digest_from_hexadecimal(std::string_view text);
 

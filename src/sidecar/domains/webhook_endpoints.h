@@ -1,0 +1,23 @@
+#pragma once
+
+#include <string>
+
+#include "sidecar/domains/context.h"
+#include "sidecar/store/outbox.h"
+#include "sidecar/store/webhook_endpoints.h"
+
+namespace redirect_guard {
+
+/// Makes a new secret for it. `url` must have passed `parse_webhook_url`.
+WebhookEndpoint create_webhook_endpoint(const Context& context, const std::string& url);
+
+struct WebhookEndpointReport {
+    WebhookEndpoint endpoint;
+    Backlog backlog;
+};
+
+[[nodiscard]] Page<WebhookEndpointReport> list_webhook_endpoints(const Context& context,
+                                                                 const PageRequest& page);
+WebhookEndpoint remove_webhook_endpoint(const Context& context, const WebhookEndpointId& id);
+
+}  // namespace redirect_guard

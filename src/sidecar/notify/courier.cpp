@@ -1,0 +1,130 @@
+#include "sidecar/notify/courier.h"
+
+#include <algorithm>
+
+#include "sidecar/log/log.h"
+#include "sidecar/metrics/metrics.h"
+#include "sidecar/notify/limits.h"
+#include "sidecar/store/identifiers.h"
+
+namespace redirect_guard {
+namespace {
+
+constexpr Counter deliveries{"deliveries_total",
+                             "Attempts to send emails and webhooks, and messages given up"};
+
+void count(std::string_view destination, std::string_view outcome, std::int64_t amount = 1) {
+    deliveries.add(
+        {{"kind", destination == email_destination ? "email" : "webhook"}, {"outcome", outcome}},
+        static_cast<double>(amount));
+}
+
+}  // namespace
+
+Courier::Courier(Store& store, std::function<Time()> now, std::string destination,
+                 std::unique_ptr<Sender> sender)
+    : store_(store),
+      now_(std::move(now)),
+      destination_(std::move(destination)),
+      sender_(std::move(sender)) {
+    for (const char* outcome : {"delivered", "failed", "given_up"}) {
+        count(destination_, outcome, 0);
+    }
+}
+
+Time Courier::deliver(const std::stop_token& stop) {
+    // Only reading while idle keeps the writer's turn free.
+    const std::optional<Time> due_at = next_due_time(store_.read(), destination_);
+    const Time start = now_();
+    if (const Time next = std::max(due_at.value_or(Time::max()), paused_until_); next > start) {
+        return next;
+    }
+    const Lease lease{ClaimId(new_identifier("claim_")), start, start + outbox_lease};
+    std::vector<Parcel> parcels = claim(lease);
+    for (Parcel& parcel : parcels) {
+        if (stop.stop_requested() || now_() > start + batch_time || paused_until_ > start) {
+            break;
+        }
+        attempt(parcel, stop);
+    }
+    settle(parcels, lease.claim);
+    return start;
+}
+
+std::vector<Courier::Parcel> Courier::claim(const Lease& lease) {
+    WriteTransaction transaction = store_.write();
+    std::vector<Parcel> parcels;
+    for (Message& message : claim_messages(transaction, destination_, lease, messages_per_batch)) {
+        // One that is not reached goes back to its place in the queue.
+        const Time due_at = std::min(message.created_at, lease.from);
+        parcels.push_back({std::move(message), due_at});
+    }
+    transaction.commit();
+    return parcels;
+}
+
+void Courier::attempt(Parcel& parcel, const std::stop_token& stop) {
+    const Delivery delivery = send(parcel.message, stop);
+    if (delivery.outcome == Delivery::Outcome::unavailable) {
+        paused_until_ = retry_time(++failures_in_outage_, max_outage_pause);
+    } else {
+        failures_in_outage_ = 0;
+    }
+    if (delivery.outcome == Delivery::Outcome::delivered) {
+        parcel.due_at.reset();
+        count(destination_, "delivered");
+    } else if (!stop.stop_requested()) {
+        parcel.due_at = retry_time(++parcel.message.attempts, max_retry_delay);
+        count(destination_, "failed");
+        write_log(LogLevel::warning, "a delivery failed, and will be tried again",
+                  {{"destination", destination_},
+                   {"id", parcel.message.id.text()},
+                   {"attempts", parcel.message.attempts},
+                   {"cause", delivery.cause}});
+    }
+}
+
+Delivery Courier::send(const Message& message, const std::stop_token& stop) {
+    try {
+        return sender_->send(message, now_(), stop);
+    } catch (const std::exception& error) {
+        return {Delivery::Outcome::unavailable, error.what()};
+    }
+}
+
+void Courier::settle(const std::vector<Parcel>& parcels, const ClaimId& claim) {
+    WriteTransaction transaction = store_.write();
+    for (const Parcel& parcel : parcels) {
+        if (parcel.due_at) {
+            release_message(transaction, parcel.message, claim, *parcel.due_at);
+        } else {
+            delete_message(transaction, parcel.message.id);
+        }
+    }
+    transaction.commit();
+}
+
+/// The delay doubles with each failure. Up to a quarter is taken off, so that retries spread out.
+Time Courier::retry_time(std::int64_t failures, Time::duration longest_delay) {
+    Time::duration delay = first_retry_delay;
+    for (; failures > 1 && delay < longest_delay; --failures) {
+        delay = std::min(delay * 2, longest_delay);
+    }
+    std::uniform_int_distribution<Time::rep> jitter(0, delay.count() / 4);
+    return now_() + delay - Time::duration(jitter(random_));
+}
+
+void give_up_old_messages(Store& store, std::string_view destination, Time now) {
+    const Time limit = now - max_message_age;
+    if (backlog_of(store.read(), destination).oldest.value_or(now) >= limit) {
+        return;
+    }
+    WriteTransaction transaction = store.write();
+    const std::int64_t dropped = delete_messages_before(transaction, destination, limit);
+    transaction.commit();
+    count(destination, "given_up", dropped);
+    write_log(LogLevel::error, "gave up messages that could not be delivered",
+              {{"destination", destination}, {"messages", dropped}});
+}
+
+}  // namespace redirect_guard

@@ -1,0 +1,87 @@
+#include "sidecar/notify/webhook_sender.h"
+
+#include <openssl/hmac.h>
+
+#include <algorithm>
+
+#include "redirect_guard/digest.h"
+#include "sidecar/notify/limits.h"
+#include "sidecar/notify/transfer.h"
+#include "sidecar/store/identifiers.h"
+
+namespace redirect_guard {
+namespace {
+
+/// The receiver, or a proxy before it, is down or asks for less traffic.
+constexpr std::array statuses_of_overload{429L, 502L, 503L, 504L};
+
+std::string signature_of(const std::string& content, const std::string& key) {
+    Digest code{};
+    if (HMAC(EVP_sha256(), key.data(), static_cast<int>(key.size()),
+             reinterpret_cast<const unsigned char*>(content.data()), content.size(),
+             reinterpret_cast<unsigned char*>(code.data()), nullptr) == nullptr) {
+        throw std::runtime_error("OpenSSL could not sign");
+    }
+    return "v1," + to_base64(as_text(code));
+}
+
+std::size_t discard(char* /*bytes*/, std::size_t /*one*/, std::size_t size, void* total) {
+    auto& received = *static_cast<std::size_t*>(total);
+    received += size;
+    return received <= max_webhook_response_bytes ? size : 0;
+}
+
+class WebhookSender final : public Sender {
+public:
+    explicit WebhookSender(const WebhookEndpoint& endpoint)
+        : key_(from_hexadecimal(endpoint.secret).value_or("")),
+          transfer_(endpoint.url, "http,https") {
+        transfer_.set(CURLOPT_USERAGENT, "redirect-guard/" REDIRECT_GUARD_VERSION);
+        transfer_.set(CURLOPT_WRITEFUNCTION, discard);
+        transfer_.set(CURLOPT_WRITEDATA, &received_);
+        transfer_.set(CURLOPT_HEADERFUNCTION, discard);
+        transfer_.set(CURLOPT_HEADERDATA, &received_);
+    }
+
+    Delivery send(const Message& message, Time now, const std::stop_token& stop) override {
+        const std::string& id = message.id.text();
+        const std::string timestamp = std::to_string(std::chrono::system_clock::to_time_t(now));
+        const CurlList headers =
+            curl_list({"Content-Type: application/json", "webhook-id: " + id,
+                       "webhook-timestamp: " + timestamp,
+                       "webhook-signature: " +
+                           signature_of(id + "." + timestamp + "." + message.body, key_)});
+        transfer_.set(CURLOPT_HTTPHEADER, headers.get());
+        transfer_.set(CURLOPT_POSTFIELDS, message.body.c_str());
+        received_ = 0;
+        return judge(transfer_.perform(stop));
+    }
+
+private:
+    /// The status is the answer, even if the rest of the response was too long or too slow.
+    [[nodiscard]] Delivery judge(CURLcode result) const {
+        const long status = transfer_.status();
+        if (status / 100 == 2) {
+            return {};
+        }
+        if (status == 0) {
+            return {Delivery::Outcome::unavailable, transfer_.explain(result)};
+        }
+        const bool overloaded = std::ranges::count(statuses_of_overload, status) > 0;
+        return {overloaded ? Delivery::Outcome::unavailable : Delivery::Outcome::rejected,
+                "HTTP status " + std::to_string(status)};
+    }
+
+    std::string key_;
+    std::size_t received_ = 0;
+    /// Keeps its connection open between messages.
+    Transfer transfer_;
+};
+
+}  // namespace
+
+std::unique_ptr<Sender> make_webhook_sender(const WebhookEndpoint& endpoint) {
+    return std::make_unique<WebhookSender>(endpoint);
+}
+
+}  // namespace redirect_guard

@@ -1,0 +1,142 @@
+"""The audit log: every change, and who made it."""
+
+import re
+from dataclasses import replace
+
+import pytest
+
+from stack.admin import CHALLENGES, CHECKS, DOMAINS, PATTERNS
+from stack.webhooks import WEBHOOKS
+
+EVENTS = "/v1/auth/orgs/events"
+ACME = "/v1/orgs/org_acme"
+
+
+@pytest.fixture
+def sidecar(stack):
+    return stack.sidecar()
+
+
+def add_owner(operator, organization):
+    fields = {"email": "ada@example.com", "role": "owner"}
+    member = operator.post(f"/v1/orgs/{organization}/members", **fields).expect(201).data
+    return replace(operator, token=member["token"]), member["id"]
+
+
+def events(caller, target=EVENTS):
+    return caller.get(f"{target}?limit=100").expect(200).data["events"]
+
+
+class Walk:
+    """Makes changes, and checks that each adds just the events that it should."""
+
+    def __init__(self, operator):
+        self.operator = operator
+        self.requests = []
+
+    def change(self, caller, actor, actions, method, target, **fields):
+        before = len(events(self.operator, "/v1/events"))
+        response = caller.call(method, target, fields or None)
+        assert response.status < 300, response
+        added = events(self.operator, "/v1/events")[::-1][before:]
+        assert [(each["actor"], each["action"]) for each in added] == [
+            (actor, action) for action in actions.split()
+        ]
+        self.requests.append(f"{method} {target}")
+        return response.data
+
+    def missed_routes(self):
+        return [
+            f"{method.upper()} {path}"
+            for path, methods in self.operator.get("/openapi.json").json["paths"].items()
+            for method in methods.keys() & {"post", "put", "patch", "delete"}
+            if not any(
+                re.fullmatch(f"{method.upper()} {re.sub('{.*?}', '[^/]+', path)}", request)
+                for request in self.requests
+            )
+        ]
+
+
+def test_every_route_that_changes_something_records_who_did(stack, sidecar):
+    operator = sidecar.operator
+    walk = Walk(operator)
+
+    def by_operator(*request, **fields):
+        return walk.change(operator, "operator", *request, **fields)
+
+    def by_owner(*request, **fields):
+        return walk.change(owner, member["id"], *request, **fields)
+
+    hook = by_operator("webhook.created", "POST", WEBHOOKS, url=stack.webhook_receiver().url)
+    by_operator("webhook.deleted", "DELETE", f"{WEBHOOKS}/{hook['id']}")
+    by_operator("organization.created", "POST", "/v1/orgs", id="org_acme", name="Acme")
+    key = by_operator("key.created", "POST", f"{ACME}/keys")
+    by_operator("key.deleted", "DELETE", f"{ACME}/keys/{key['id']}")
+    member = by_operator("member.created", "POST", f"{ACME}/members", email="a@b.co", role="admin")
+    membership = f"{ACME}/members/{member['id']}"
+    by_operator("member.updated", "PATCH", membership, role="owner")
+    token = by_operator("member.token_issued", "POST", f"{membership}/token")["token"]
+    owner = replace(operator, token=token)
+
+    by_owner("profile.updated", "PUT", "/v1/auth/orgs/profile", legal_name="Acme Ltd")
+    challenge = by_owner("challenge.created", "POST", f"{CHALLENGES}/dns", apex_domain="acme.co")
+    stack.dns.publish(challenge["record_name"], challenge["record_value"])
+    proof = {"challenge_id": challenge["challenge_id"]}
+    domain_id = by_owner("domain.created", "POST", f"{CHALLENGES}/dns/verify", **proof)["domain_id"]
+    domain = f"{DOMAINS}/{domain_id}"
+    by_owner("domain.updated", "PATCH", domain, patterns_required=True)
+    pattern = by_owner("pattern.created", "POST", PATTERNS, pattern="https://acme.co/cb")
+    by_owner("pattern.deleted", "DELETE", f"{PATTERNS}/{pattern['id']}")
+    by_owner("", "POST", CHECKS, redirect_url="https://acme.co/")
+    by_owner("", "POST", f"{domain}/verify")
+    again = by_owner("challenge.regenerated", "POST", f"{domain}/regenerate")
+    by_owner("challenge.deleted", "DELETE", f"{CHALLENGES}/{again['challenge_id']}")
+
+    rival = operator.create_organization("org_rival")
+    claim = rival.start_challenge("acme.co").expect(201).data
+    stack.dns.publish(claim["record_name"], claim["record_value"])
+    rival.verify(claim["challenge_id"], acknowledge_takeover=True).expect(200)
+    reversal = f"{ACME}/domains/{domain_id}/reverse-takeover"
+    by_operator("domain.updated domain.updated", "POST", reversal)
+
+    by_owner("domain.deleted", "DELETE", domain)
+    by_operator("member.token_revoked", "DELETE", f"{membership}/token")
+    by_operator("member.deleted", "DELETE", membership)
+    by_operator("organization.deleted", "DELETE", ACME)
+
+    assert walk.missed_routes() == []
+    log = str(events(operator, "/v1/events"))
+    secrets = [hook["secret"], key["key"], member["token"], token, challenge["record_value"]]
+    assert [secret for secret in secrets if secret in log] == []
+
+
+def test_an_import_is_recorded_and_a_dry_run_is_not(sidecar):
+    (sidecar.folder / "in.csv").write_text("organization_id,domain\norg_acme,acme.co\n")
+    sidecar.run("import", "--dry-run", "in.csv", check=True)
+    assert events(sidecar.operator, "/v1/events") == []
+    sidecar.run("import", "in.csv", check=True)
+    newest = events(sidecar.operator.acting_for("org_acme"))[0]
+    assert (newest["actor"], newest["action"]) == ("import", "organization.imported")
+
+
+def test_pages_run_from_the_newest_and_hold_one_organization(sidecar):
+    acme = sidecar.operator.create_organization("org_acme")
+    keys = [acme.post(f"{ACME}/keys").data["id"] for _ in range(4)]
+    sidecar.operator.create_organization("org_rival").create_key()
+
+    subjects, query = [], "limit=2"
+    while query:
+        page = acme.get(f"{EVENTS}?{query}").expect(200).data
+        subjects += [event["subject"] for event in page["events"]]
+        query = page["next_cursor"] and f"limit=2&cursor={page['next_cursor']}"
+    assert subjects == [*reversed(keys), "org_acme"]
+
+
+def test_a_new_organization_with_an_old_id_does_not_inherit_its_log(sidecar):
+    operator = sidecar.operator
+    operator.create_organization("org_acme").create_key()
+    operator.delete(ACME).expect(200)
+    operator.create_organization("org_acme")
+    owner, _ = add_owner(operator, "org_acme")
+    assert [each["action"] for each in events(owner)] == ["member.created", "organization.created"]
+    assert len(events(operator, "/v1/events")) == 5

@@ -1,0 +1,184 @@
+#include <gmock/gmock.h>
+
+#include "sidecar/domains/emails.h"
+#include "sidecar/domains/events.h"
+#include "sidecar/domains/webhook_endpoints.h"
+#include "sidecar/notify/courier.h"
+#include "sidecar/notify/limits.h"
+#include "sidecar/notify/mail_format.h"
+#include "world.h"
+
+namespace redirect_guard {
+namespace {
+
+using namespace std::chrono_literals;
+using testing::ElementsAre;
+using testing::HasSubstr;
+using testing::Not;
+using enum Delivery::Outcome;
+using Answer = std::function<Delivery::Outcome(const Message&)>;
+
+class ScriptedSender final : public Sender {
+public:
+    explicit ScriptedSender(Answer answer) : answer_(std::move(answer)) {}
+
+    Delivery send(const Message& message, Time /*now*/, const std::stop_token& /*stop*/) override {
+        return {answer_(message)};
+    }
+
+private:
+    Answer answer_;
+};
+
+class Outbox : public world::World {
+protected:
+    Outbox() { services.sends_email = true; }
+
+    void queue(const std::string& recipient) {
+        WriteTransaction transaction = store.write();
+        email_address(transaction, services, recipient, {"Subject", "Body"});
+        transaction.commit();
+    }
+
+    Courier courier(const Answer& answer) {
+        return {store, services.now, std::string(email_destination),
+                std::make_unique<ScriptedSender>([this, answer](const Message& message) {
+                    tried.push_back(message.recipient);
+                    return answer(message);
+                })};
+    }
+
+    Courier courier(Delivery::Outcome outcome) {
+        return courier([outcome](const Message&) { return outcome; });
+    }
+
+    std::int64_t backlog() { return outbox_backlog(store.read()).messages; }
+
+    std::vector<std::string> tried;
+};
+
+TEST_F(Outbox, QueuesNoEmailWithoutAMailServer) {
+    services.sends_email = false;
+    queue("a@acme.co");
+    EXPECT_EQ(backlog(), 0);
+}
+
+TEST_F(Outbox, AChangeThatIsRolledBackLeavesNoEventAndNoWebhook) {
+    const Domain domain = prove(acme, "acme.co");
+    create_webhook_endpoint(acme, "https://hooks.example/");
+    const std::size_t events = list_events(acme, {100}).records.size();
+    {
+        WriteTransaction transaction = store.write();
+        record_domain_change(transaction, acme, DomainChange::updated, domain, "test");
+        EXPECT_EQ(outbox_backlog(transaction).messages, 1);
+    }
+    EXPECT_EQ(backlog(), 0);
+    EXPECT_EQ(list_events(acme, {100}).records.size(), events);
+}
+
+TEST_F(Outbox, RetriesBeginNearASecondAndDoubleUpToAnHour) {
+    queue("a@acme.co");
+    Courier refused = courier(rejected);
+    for (Time::duration longest = 1s; tried.size() < 20;
+         longest = std::min<Time::duration>(longest * 2, 1h)) {
+        refused.deliver({});
+        const Time next = refused.deliver({});
+        ASSERT_GE(next - now, longest * 3 / 4);
+        ASSERT_LE(next - now, longest);
+        now = next;
+    }
+}
+
+TEST_F(Outbox, ARejectedMessageHoldsUpNoOther) {
+    queue("gone@acme.co");
+    queue("here@acme.co");
+    courier([](const Message& message) {
+        return message.recipient == "gone@acme.co" ? rejected : delivered;
+    }).deliver({});
+    EXPECT_THAT(tried, ElementsAre("gone@acme.co", "here@acme.co"));
+    EXPECT_EQ(backlog(), 1);
+}
+
+TEST_F(Outbox, OneMessageAtATimeProbesAServerThatIsDown) {
+    queue("a@acme.co");
+    queue("b@acme.co");
+    Courier unlucky = courier(unavailable);
+    unlucky.deliver({});
+    now = unlucky.deliver({});
+    EXPECT_EQ(tried.size(), 1);
+    unlucky.deliver({});
+    EXPECT_THAT(tried, ElementsAre("a@acme.co", "b@acme.co"));
+}
+
+TEST_F(Outbox, AMessageThatOneSidecarIsSendingIsGivenToNoOther) {
+    queue("a@acme.co");
+    courier([this](const Message&) {
+        now += delivery_timeout;
+        courier(delivered).deliver({});
+        return delivered;
+    }).deliver({});
+    EXPECT_EQ(tried.size(), 1);
+    EXPECT_EQ(backlog(), 0);
+}
+
+TEST_F(Outbox, TheClaimOfASidecarThatDiedRunsOut) {
+    queue("a@acme.co");
+    WriteTransaction transaction = store.write();
+    const Lease lease{ClaimId("dead"), now, now + outbox_lease};
+    ASSERT_EQ(claim_messages(transaction, email_destination, lease, 1).size(), 1);
+    transaction.commit();
+
+    Courier survivor = courier(delivered);
+    now = survivor.deliver({});
+    EXPECT_EQ(now, lease.until);
+    survivor.deliver({});
+    EXPECT_EQ(backlog(), 0);
+}
+
+TEST_F(Outbox, AStaleClaimCannotReleaseItsSuccessors) {
+    queue("a@acme.co");
+    WriteTransaction transaction = store.write();
+    const Lease stale{ClaimId("stale"), now, now + 1s};
+    const Lease fresh{ClaimId("fresh"), now + 1s, now + 2s};
+    ASSERT_EQ(claim_messages(transaction, email_destination, stale, 1).size(), 1);
+    const Message message = claim_messages(transaction, email_destination, fresh, 1).at(0);
+    release_message(transaction, message, stale.claim, now);
+    EXPECT_EQ(next_due_time(transaction, email_destination), fresh.until);
+}
+
+TEST_F(Outbox, GivesAMessageUpOnlyAfterFiveDays) {
+    queue("old@acme.co");
+    now += std::chrono::days(5);
+    queue("new@acme.co");
+    give_up_old_messages(store, email_destination, now);
+    EXPECT_EQ(backlog(), 2);
+    give_up_old_messages(store, email_destination, now + 1s);
+    courier(delivered).deliver({});
+    EXPECT_THAT(tried, ElementsAre("new@acme.co"));
+}
+
+std::string mail_with(const std::string& subject, const std::string& body) {
+    return format_mail({"", "guard@example.com"},
+                       {MessageId("msg_1"), "email", "a@acme.co", subject, body});
+}
+
+TEST(MailFormat, ASubjectCannotAddAHeader) {
+    EXPECT_THAT(mail_with("Hi\r\nBcc: x@y.z", ""),
+                HasSubstr("\r\nSubject: =?UTF-8?B?SGkgIEJjYzogeEB5Lno=?=\r\nMessage-ID:"));
+}
+
+TEST(MailFormat, ASubjectThatLooksEncodedIsEncodedAgain) {
+    EXPECT_THAT(mail_with("=?UTF-8?Q?x?=", ""), Not(HasSubstr("?Q?")));
+}
+
+TEST(MailFormat, AnyTextGivesShortAsciiLines) {
+    for (const std::string& text : {std::string(3000, 'x'), std::string("é\r.\r\n\n\0", 8)}) {
+        std::istringstream lines(mail_with(text, text));
+        for (std::string line; std::getline(lines, line);) {
+            EXPECT_THAT(line, testing::MatchesRegex("[ -~]{0,76}\r"));
+        }
+    }
+}
+
+}  // namespace
+}  // namespace redirect_guard
