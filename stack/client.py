@@ -1,7 +1,7 @@
 """One HTTP request to a loopback port, sent as written."""
 
 import json as json_format
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import closing
 from dataclasses import dataclass
 from http.client import HTTPConnection, HTTPMessage, HTTPResponse
@@ -52,6 +52,10 @@ class Response:
         return self
 
 
+# Each hears of every exchange: its port, method, target and response.
+observers: list[Callable[[int, str, str, Response], None]] = []
+
+
 def request(
     port: int,
     target: str,
@@ -70,9 +74,13 @@ def request(
         body = body.encode()
     if body is not None:
         pairs.append(("Content-Length", str(len(body))))
+    method = method or ("GET" if body is None else "POST")
     with closing(HTTPConnection(LOOPBACK, port, timeout=DEADLINE_SECONDS)) as connection:
-        connection.putrequest(method or ("GET" if body is None else "POST"), target)
+        connection.putrequest(method, target)
         for name, value in pairs:
             connection.putheader(name, value)
         connection.endheaders(body)
-        return Response.read(connection.getresponse())
+        response = Response.read(connection.getresponse())
+    for observer in observers:
+        observer(port, method, target, response)
+    return response

@@ -93,6 +93,11 @@ class Server(ABC):
         if (status := self._reap()) not in (0, -signal.SIGTERM):
             self._bad_exits.append(f"exited with {status}")
 
+    def wait(self) -> int:
+        """The exit status of a server that has been told to end."""
+        self._process.wait(DEADLINE_SECONDS)
+        return self._reap()
+
     def kill(self) -> None:
         """Ends the server and its children with no chance to tidy up."""
         self._reap()

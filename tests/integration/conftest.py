@@ -2,7 +2,11 @@ import pytest
 
 pytest.register_assert_rewrite("edge")
 
+from contract import Observer  # noqa: E402
 from edge import start_edge  # noqa: E402
+from stack import client  # noqa: E402
+
+client.observers.append(Observer())
 
 
 @pytest.fixture(scope="module")

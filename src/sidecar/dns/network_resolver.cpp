@@ -6,6 +6,7 @@
 
 #include "sidecar/config/files.h"
 #include "sidecar/dns/transport.h"
+#include "sidecar/metrics/metrics.h"
 
 namespace redirect_guard {
 namespace {
@@ -58,6 +59,26 @@ DnsAnswer resolve(DnsTransport& transport, std::string name, RecordType type,
     return {DnsStatus::no_such_name};
 }
 
+constexpr Counter look_ups{"dns_lookups_total", "Answers sought, by resolver and outcome."};
+
+std::string_view name_of(DnsStatus status) {
+    switch (status) {
+        case DnsStatus::records:
+            return "records";
+        case DnsStatus::no_such_name:
+            return "no_such_name";
+        case DnsStatus::no_data:
+            return "no_data";
+        case DnsStatus::server_failure:
+            return "server_failure";
+        case DnsStatus::refused:
+            return "refused";
+        case DnsStatus::unreachable:
+            break;
+    }
+    return "unreachable";
+}
+
 class NetworkResolver final : public Resolver {
 public:
     explicit NetworkResolver(const DnsConfig& config) : timeout_(config.timeout) {
@@ -79,6 +100,10 @@ public:
         }
         std::vector<DnsAnswer> answers(pending.size());
         std::ranges::transform(pending, answers.begin(), &std::future<DnsAnswer>::get);
+        for (std::size_t index = 0; index < answers.size(); ++index) {
+            look_ups.add(
+                {{"resolver", hosts_[index]}, {"outcome", name_of(answers[index].status)}});
+        }
         return answers;
     }
 

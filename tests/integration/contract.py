@@ -1,0 +1,73 @@
+"""Holds every answer of every sidecar to the OpenAPI document that the sidecar itself serves."""
+
+import re
+from urllib.parse import urlsplit
+
+from jsonschema import Draft202012Validator, FormatChecker
+from jsonschema.exceptions import best_match
+
+from stack import Stack, request
+from stack.sidecar import Sidecar
+
+DOCUMENT = "/openapi.json"
+# What a request that reaches no route may be told.
+UNROUTED = {(404, "NOT_FOUND"), (405, "METHOD_NOT_ALLOWED"), (400, "INVALID_REQUEST")}
+
+FORMATS = FormatChecker(formats=())
+
+
+@FORMATS.checks("date-time")
+def is_time(value):
+    return not isinstance(value, str) or re.fullmatch(r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\dZ", value)
+
+
+class Contract:
+    def __init__(self, document):
+        self.document = document
+
+    def operation(self, method, target):
+        """As OpenAPI has it, a fixed segment goes before a placeholder."""
+        path = urlsplit(target).path.removesuffix("/")
+        for template in sorted(self.document["paths"], key=lambda each: each.count("{")):
+            if re.fullmatch(re.sub(r"\{\w+\}", "[^/]+", template), path):
+                return self.document["paths"][template].get(method.lower())
+        return None
+
+    def breach(self, method, target, response):
+        """How the response departs from the document, or None."""
+        is_json = response.headers.get_content_type() == "application/json"
+        if is_json and response.status >= 400 and (response.status, response.code) in UNROUTED:
+            return None
+        operation = self.operation(method, target)
+        if operation is None:
+            return "the route is not documented"
+        described = operation["responses"].get(str(response.status))
+        if described is None:
+            return "the status is not documented"
+        if missing := [name for name in described.get("headers", ()) if not response.headers[name]]:
+            return f"{missing} must be sent"
+        content = described["content"].get(response.headers.get_content_type())
+        if content is None:
+            return "the media type is not documented"
+        schema = content["schema"] | {"components": self.document["components"]}
+        validator = Draft202012Validator(schema, format_checker=FORMATS)
+        body = response.json if is_json else response.body.decode(errors="replace")
+        error = best_match(validator.iter_errors(body))
+        return error and f"at {list(error.absolute_path)}: {error.message}"
+
+
+class Observer:
+    """For stack.client.observers. Every sidecar is the same binary, so one document serves."""
+
+    contract = None
+
+    def __call__(self, port, method, target, response):
+        servers = (server for stack in Stack.open_stacks for server in stack.servers)
+        if not any(isinstance(server, Sidecar) and server.port == port for server in servers):
+            return
+        if method == "HEAD" or (self.contract is None and target == DOCUMENT):
+            return
+        if self.contract is None:
+            self.contract = Contract(request(port, DOCUMENT).expect(200).json)
+        if breach := self.contract.breach(method, target, response):
+            raise AssertionError(f"{method} {target} breaks {DOCUMENT}: {breach}\n{response!r}")

@@ -1,0 +1,190 @@
+"""Every route, as every kind of caller: no one reads or changes what is not theirs."""
+
+import secrets
+from dataclasses import dataclass, field
+
+import pytest
+
+from contract import DOCUMENT
+from stack import Admin, request, wait_until
+from stack.admin import CHALLENGES, CHECKS, DOMAINS, PATTERNS
+
+ORG = "/v1/orgs/{org}"
+OWN = "/v1/auth/orgs"
+ROLES = ("member", "admin", "owner")
+
+ANYONE = ("nobody", *ROLES, "operator")
+READERS = (*ROLES, "operator")
+OWNERS = ("owner", "operator")
+OPERATOR = ("operator",)
+
+
+@dataclass
+class Case:
+    allowed: tuple
+    # Which of a tenant's records stands for {id}, or is named by the body.
+    record: str | None = None
+    body: dict = field(default_factory=dict)
+
+
+CASES = {
+    "GET /healthz": Case(ANYONE),
+    "GET /readyz": Case(ANYONE),
+    "GET /metrics": Case(ANYONE),
+    "GET /openapi.json": Case(ANYONE),
+    "GET /v1/public/orgs/{org}": Case(ANYONE),
+    "POST /v1/orgs": Case(OPERATOR, body={"name": "New"}),
+    "GET /v1/orgs": Case(OPERATOR),
+    f"GET {ORG}": Case(OPERATOR),
+    f"DELETE {ORG}": Case(OPERATOR),
+    f"POST {ORG}/members": Case(OPERATOR, body={"email": "new@example.com", "role": "owner"}),
+    f"GET {ORG}/members": Case(OPERATOR),
+    f"GET {ORG}/members/{{id}}": Case(OPERATOR, "member"),
+    f"PATCH {ORG}/members/{{id}}": Case(OPERATOR, "member", {"role": "owner"}),
+    f"DELETE {ORG}/members/{{id}}": Case(OPERATOR, "member"),
+    f"POST {ORG}/members/{{id}}/token": Case(OPERATOR, "member"),
+    f"DELETE {ORG}/members/{{id}}/token": Case(OPERATOR, "member"),
+    f"POST {ORG}/keys": Case(OPERATOR),
+    f"GET {ORG}/keys": Case(OPERATOR),
+    f"DELETE {ORG}/keys/{{id}}": Case(OPERATOR, "key"),
+    f"POST {ORG}/domains/{{id}}/reverse-takeover": Case(OPERATOR, "lost_domain"),
+    "GET /v1/events": Case(OPERATOR),
+    "POST /v1/webhooks": Case(OPERATOR, body={"url": "{receiver}"}),
+    "GET /v1/webhooks": Case(OPERATOR),
+    "DELETE /v1/webhooks/{id}": Case(OPERATOR, "webhook"),
+    f"GET {OWN}/me": Case(READERS),
+    f"GET {OWN}/profile": Case(READERS),
+    f"PUT {OWN}/profile": Case(OWNERS, body={"legal_name": "Changed"}),
+    f"GET {OWN}/events": Case(READERS),
+    f"POST {CHALLENGES}/dns": Case(OWNERS, body={"apex_domain": "example.com"}),
+    f"POST {CHALLENGES}/dns/verify": Case(OWNERS, "published", {"challenge_id": "{id}"}),
+    f"GET {CHALLENGES}": Case(READERS),
+    f"GET {CHALLENGES}/{{id}}": Case(READERS, "challenge"),
+    f"DELETE {CHALLENGES}/{{id}}": Case(OWNERS, "challenge"),
+    f"GET {DOMAINS}": Case(READERS),
+    f"GET {DOMAINS}/{{id}}": Case(READERS, "domain"),
+    f"PATCH {DOMAINS}/{{id}}": Case(OWNERS, "domain", {"patterns_required": True}),
+    f"DELETE {DOMAINS}/{{id}}": Case(OWNERS, "domain"),
+    f"POST {DOMAINS}/{{id}}/verify": Case(OWNERS, "domain"),
+    f"POST {DOMAINS}/{{id}}/regenerate": Case(OWNERS, "domain"),
+    f"POST {PATTERNS}": Case(OWNERS, "domain", {"pattern": "https://{mark}.com/new"}),
+    f"GET {PATTERNS}": Case(READERS),
+    f"DELETE {PATTERNS}/{{id}}": Case(OWNERS, "pattern"),
+    f"POST {CHECKS}": Case(READERS, body={"redirect_url": "https://{mark}.com/cb"}),
+}
+
+
+class Tenant:
+    """An organization with one of everything. `mark` is in each text that is its own."""
+
+    def __init__(self, sidecar, stack):
+        self.stack = stack
+        self.mark = "tenant-" + secrets.token_hex(6)
+        self.operator = operator = sidecar.operator.create_organization(self.mark, self.mark)
+        self.path = ORG.format(org=self.mark)
+        self.callers = {"nobody": Admin(sidecar.port, None, self.mark), "operator": operator}
+        self.ids = {}
+        for role in ROLES:
+            made = operator.post(f"{self.path}/members", email=f"{role}@{self.mark}.com", role=role)
+            self.callers[role] = Admin(sidecar.port, made.expect(201).data["token"])
+            self.ids[role] = made.data["id"]
+        self.ids["key"] = operator.post(f"{self.path}/keys").data["id"]
+        self.ids["domain"] = operator.prove(f"{self.mark}.com", stack.dns)
+        self.ids["pattern"] = operator.add_pattern(f"https://{self.mark}.com/cb").data["id"]
+        self.ids["challenge"] = operator.start_challenge(f"{self.mark}.net").data["challenge_id"]
+        operator.call("PUT", f"{OWN}/profile", {"legal_name": self.mark}).expect(200)
+
+    def published(self, admin, domain):
+        challenge = admin.start_challenge(domain).data
+        self.stack.dns.publish(challenge["record_name"], challenge["record_value"])
+        return challenge["challenge_id"]
+
+    def prepare(self, record):
+        if record == "published":
+            self.ids[record] = self.published(self.operator, f"{self.mark}.org")
+        elif record == "lost_domain":
+            self.ids[record] = self.ids["domain"]
+            rival = self.operator.create_organization()
+            challenge = self.published(rival, f"{self.mark}.com")
+            rival.verify(challenge, acknowledge_takeover=True).expect(200)
+        elif record == "webhook":
+            self.ids[record] = self.operator.post("/v1/webhooks", url=self.receiver).data["id"]
+        return self
+
+    @property
+    def receiver(self):
+        return f"http://{self.stack.backend.address}/{self.mark}"
+
+    def attempt(self, caller, route, org=None):
+        """`caller` uses the route on this tenant's records."""
+        case = CASES[route]
+        values = {"id": self.ids.get(case.record), "mark": self.mark, "receiver": self.receiver}
+        method, path = route.format(org=org or self.mark, **values).split()
+        body = {
+            name: value.format(**values) if isinstance(value, str) else value
+            for name, value in case.body.items()
+        }
+        return caller.call(method, path, body or None)
+
+    def state(self):
+        paths = [f"{self.path}/members", f"{self.path}/keys", DOMAINS, PATTERNS]
+        paths += [f"{OWN}/profile", f"{OWN}/events"]
+        return [self.operator.get(path).expect(200).data for path in paths]
+
+
+@pytest.fixture(scope="module")
+def sidecar(module_stack):
+    sidecar = module_stack.sidecar()
+    wait_until(lambda: request(sidecar.port, "/readyz").status == 200)
+    return sidecar
+
+
+@pytest.fixture(scope="module")
+def stranger(sidecar, module_stack):
+    return Tenant(sidecar, module_stack)
+
+
+def test_every_route_has_a_case(sidecar):
+    paths = request(sidecar.port, DOCUMENT).json["paths"]
+    assert {f"{method.upper()} {path}" for path in paths for method in paths[path]} == set(CASES)
+
+
+@pytest.mark.parametrize("route", CASES)
+def test_a_route_serves_those_it_is_for_and_refuses_the_rest(sidecar, module_stack, route):
+    case = CASES[route]
+    tenant = Tenant(sidecar, module_stack).prepare(case.record)
+    before = tenant.state()
+    for name in set(ANYONE) - set(case.allowed):
+        response = tenant.attempt(tenant.callers[name], route)
+        right = (401, "UNAUTHORIZED") if name == "nobody" else (403, "FORBIDDEN")
+        assert (response.status, response.code) == right, name
+    assert tenant.state() == before
+
+    for name in case.allowed:
+        if name == "operator" and case.allowed == OWNERS:
+            tenant = Tenant(sidecar, module_stack).prepare(case.record)
+        assert tenant.attempt(tenant.callers[name], route).status in (200, 201), name
+        if name in ("nobody", "member", "admin"):
+            assert tenant.state() == before, name
+
+
+@pytest.mark.parametrize("route", [route for route in CASES if CASES[route].allowed != ANYONE])
+def test_another_organization_learns_and_changes_nothing(sidecar, module_stack, stranger, route):
+    case = CASES[route]
+    tenant = Tenant(sidecar, module_stack).prepare(case.record)
+    before = tenant.state()
+    owner = stranger.callers["owner"]
+    assert tenant.attempt(owner.acting_for(tenant.mark), route).code == "FORBIDDEN"
+
+    response = tenant.attempt(owner, route)
+    if case.allowed == OPERATOR:
+        assert response.code == "FORBIDDEN"
+    elif case.record:
+        assert response.status == 404 and response.code != "NOT_FOUND"
+    else:
+        assert response.status in (200, 201)
+        for text in [tenant.mark, *tenant.ids.values()]:
+            assert text.encode() not in response.body
+    if "{org}" in route and case.record:
+        assert tenant.attempt(stranger.operator, route, org=stranger.mark).status == 404
+    assert tenant.state() == before

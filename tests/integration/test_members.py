@@ -1,0 +1,180 @@
+"""Members, their tokens, and the profile."""
+
+import base64
+import secrets
+
+import pytest
+
+from stack import Admin, request
+from stack.admin import DOMAINS
+
+ME = "/v1/auth/orgs/me"
+PROFILE = "/v1/auth/orgs/profile"
+BUSINESS = {"legal_name": "Größe <b> GmbH", "jurisdiction": "DE", "registration_number": "HRB 1"}
+HIDDEN = dict.fromkeys(BUSINESS)
+
+
+@pytest.fixture(scope="module")
+def sidecar(module_stack):
+    return module_stack.sidecar({"log_level": "debug"})
+
+
+@pytest.fixture
+def operator(sidecar):
+    return sidecar.operator.create_organization()
+
+
+@pytest.fixture
+def members(operator):
+    return f"/v1/orgs/{operator.organization}/members"
+
+
+@pytest.fixture
+def ada(operator, members):
+    return operator.post(members, email=" Ada@Example.com", role="owner").expect(201).data
+
+
+def signed_in(sidecar, member):
+    return Admin(sidecar.port, member["token"])
+
+
+def test_a_token_works_as_bearer_and_as_basic(sidecar, operator, ada):
+    basic = base64.b64encode(f":{ada['token']}".encode()).decode()
+    for authorization in (f"Bearer {ada['token']}", f"Basic {basic}"):
+        me = request(sidecar.port, ME, headers={"Authorization": authorization}).data
+        assert me == {"actor": ada["id"], "organization_id": operator.organization, "role": "owner"}
+
+
+def test_a_token_is_shown_once_and_kept_nowhere(sidecar, operator, members, ada):
+    token = ada["token"]
+    caller = signed_in(sidecar, ada)
+    caller.get(f"{DOMAINS}/{token}?cursor={token}")
+    caller.get(f"/{token}")
+    operator.acting_for(token).get(DOMAINS)
+    assert operator.get(members).data["members"] == [{k: ada[k] for k in ada if k != "token"}]
+    for file in sidecar.folder.iterdir():
+        assert token.encode() not in file.read_bytes(), file
+
+
+def test_an_api_key_does_not_open_the_api(sidecar, operator):
+    assert Admin(sidecar.port, operator.create_key()).get(ME).expect(401)
+
+
+def test_a_member_may_name_only_its_own_organization(sidecar, operator, ada):
+    caller = signed_in(sidecar, ada)
+    caller.acting_for(operator.organization).get(ME).expect(200)
+    real = caller.acting_for(operator.create_organization().organization).get(ME).expect(403)
+    assert real.body == caller.acting_for("org_nobody").get(ME).body
+
+
+def test_a_new_token_ends_the_old_and_revoking_keeps_the_member(sidecar, operator, members, ada):
+    token = f"{members}/{ada['id']}/token"
+    reissued = operator.post(token).expect(201).data
+    signed_in(sidecar, ada).get(ME).expect(401)
+    signed_in(sidecar, reissued).get(ME).expect(200)
+    operator.delete(token).expect(200)
+    signed_in(sidecar, reissued).get(ME).expect(401)
+    assert operator.get(f"{members}/{ada['id']}").data["token_issued_at"] is None
+
+
+def test_members_may_have_no_token(operator, members):
+    for email in ("a@example.com", "b@example.com"):
+        made = operator.post(members, email=email, role="owner", issue_token=False).expect(201)
+        assert (made.data["token"], made.data["token_issued_at"]) == (None, None)
+
+
+def test_a_change_of_role_holds_from_the_next_request(sidecar, operator, members, ada):
+    signed_in(sidecar, ada).start_challenge("example.com").expect(201)
+    operator.call("PATCH", f"{members}/{ada['id']}", {"role": "admin"}).expect(200)
+    signed_in(sidecar, ada).start_challenge("example.com").expect(403)
+
+
+@pytest.mark.parametrize("removed", ["{org}/members/{id}", "{org}"])
+def test_a_token_ends_with_its_member_or_organization(sidecar, operator, ada, removed):
+    operator.delete("/v1/orgs/" + removed.format(org=operator.organization, id=ada["id"]))
+    operator.post("/v1/orgs", id=operator.organization, name="The same ID again")
+    signed_in(sidecar, ada).get(ME).expect(401)
+
+
+def test_an_address_is_one_member_in_any_case(operator, members, ada):
+    assert ada["email"] == "ada@example.com"
+    again = operator.post(members, email="ADA@example.COM", role="member")
+    assert (again.status, again.code) == (409, "MEMBER_EXISTS")
+
+
+@pytest.mark.parametrize(
+    "email",
+    ["", "ada", "@a.co", "a@", "a@b@a.co", "Ada <a@a.co>", "a@a.co,b", "a@a.co\r\nBcc: b",
+     "a" * 251 + "@a.co"],
+)
+def test_an_address_that_is_not_one_is_refused(operator, members, email):
+    refusal = operator.post(members, email=email, role="owner").expect(400)
+    assert refusal.error["details"]["field"] == "email"
+
+
+def test_members_come_in_pages(operator, members):
+    made = [operator.post(members, email=f"{n}@a.co", role="member").data["id"] for n in range(3)]
+    first = operator.get(f"{members}?limit=2").data
+    second = operator.get(f"{members}?limit=2&cursor={first['next_cursor']}").data
+    assert [each["id"] for each in first["members"] + second["members"]] == made
+    assert second["next_cursor"] is None
+
+
+def test_each_change_is_in_the_audit_log_with_its_author(sidecar, operator, members, ada):
+    signed_in(sidecar, ada).call("PUT", PROFILE, BUSINESS).expect(200)
+    member, keys = f"{members}/{ada['id']}", f"/v1/orgs/{operator.organization}/keys"
+    operator.call("PATCH", member, {"role": "admin"})
+    operator.post(f"{member}/token")
+    operator.delete(f"{member}/token")
+    operator.delete(member)
+    operator.delete(f"{keys}/{operator.post(keys).data['id']}")
+    events = operator.get("/v1/auth/orgs/events").data["events"][::-1]
+    assert [each["action"] for each in events] == [
+        "organization.created", "member.created", "profile.updated", "member.updated",
+        "member.token_issued", "member.token_revoked", "member.deleted", "key.created",
+        "key.deleted",
+    ]
+    assert [each["actor"] for each in events[1:3]] == ["operator", ada["id"]]
+
+
+def test_the_business_fields_are_public_only_beside_an_active_domain(
+    sidecar, module_stack, operator
+):
+    def shown():
+        return request(sidecar.port, f"/v1/public/orgs/{operator.organization}").data
+
+    nothing = {"name": "Acme", "verified_domains": [], "next_cursor": None}
+    domain = f"{secrets.token_hex(6)}.com"
+    operator.start_challenge(domain)
+    assert operator.call("PUT", PROFILE, BUSINESS).data == BUSINESS | {"public": False}
+    assert shown() == nothing | HIDDEN
+
+    operator.prove(domain, module_stack.dns)
+    assert shown() == nothing | BUSINESS | {"verified_domains": [domain]}
+    assert operator.get(PROFILE).data["public"]
+
+    rival = operator.create_organization()
+    challenge = rival.start_challenge(domain).data
+    module_stack.dns.publish(challenge["record_name"], challenge["record_value"])
+    rival.verify(challenge["challenge_id"], acknowledge_takeover=True).expect(200)
+    assert shown() == nothing | HIDDEN
+    assert operator.get(PROFILE).data == BUSINESS | {"public": False}
+
+
+def test_verified_domains_come_in_pages(sidecar, module_stack, operator):
+    names = sorted(f"{secrets.token_hex(6)}.com" for _ in range(3))
+    for name in names:
+        operator.prove(name, module_stack.dns)
+    public = f"/v1/public/orgs/{operator.organization}?limit=2"
+    first = request(sidecar.port, public).data
+    second = request(sidecar.port, f"{public}&cursor={first['next_cursor']}").data
+    assert first["verified_domains"] + second["verified_domains"] == names
+
+
+def test_putting_a_profile_replaces_all_of_it(operator):
+    read = operator.call("PUT", PROFILE, BUSINESS).data
+    assert operator.call("PUT", PROFILE, read).data == read
+    operator.call("PUT", PROFILE, {"legal_name": "a\nb"}).expect(400)
+    assert operator.get(PROFILE).data == read
+    replaced = operator.call("PUT", PROFILE, {"legal_name": " New ", "jurisdiction": ""}).data
+    assert replaced == HIDDEN | {"legal_name": "New", "public": False}
