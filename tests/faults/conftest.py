@@ -1,0 +1,29 @@
+"""A sidecar, an owner and an edge with traffic. A test file overrides the ones it needs to."""
+
+import pytest
+
+pytest.register_assert_rewrite("traffic")
+
+from traffic import Traffic, enrol, start_edge  # noqa: E402
+
+
+@pytest.fixture
+def sidecar(stack):
+    return stack.sidecar()
+
+
+@pytest.fixture
+def owner(stack, sidecar):
+    return enrol(sidecar, stack.dns)
+
+
+@pytest.fixture
+def nginx(stack, owner):
+    return start_edge(stack)
+
+
+@pytest.fixture
+def traffic(nginx, owner):
+    """When the test ends, changes must flow again and nothing may have gone wrong."""
+    with Traffic(nginx, owner) as flowing:
+        yield flowing
