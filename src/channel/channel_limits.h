@@ -26,6 +26,8 @@ inline constexpr auto folder_poll_interval = 20ms;
 
 /// Small enough that reading one does not hold up Redis.
 inline constexpr std::size_t chunk_bytes = 512 * kibibyte;
+/// The kernel caches a file in pages no larger than the writes that made it.
+inline constexpr std::size_t large_page_bytes = 2 * mebibyte;
 /// Larger changes travel as a new base.
 inline constexpr std::size_t max_update_bytes = 4 * mebibyte;
 inline constexpr std::size_t updates_per_page = 32;

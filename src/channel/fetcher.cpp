@@ -125,12 +125,17 @@ void Fetcher::fetch_whole(Redis& redis, const SignedHead& head) {
         throw Unusable("an update is missing or damaged");
     }
     PendingFile file(folder_.path());
+    std::string piece;
     for (std::uint64_t index = 0; index < base.chunk_count; ++index) {
         const auto chunk = download_chunk(redis, base, index, head.signer);
         if (!chunk) {
             throw Unusable("a part of the snapshot is missing or damaged");
         }
-        file.append(*chunk);
+        piece += *chunk;
+        if (piece.size() >= channel_limits::large_page_bytes || index + 1 == base.chunk_count) {
+            file.append(piece);
+            piece.clear();
+        }
     }
     writer_.replace(file, chain.tables(), head.signer);
     log_(Severity::info, "fetched a whole snapshot, version " + std::to_string(chain.version()));

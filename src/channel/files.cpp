@@ -50,6 +50,8 @@ MappedFile::MappedFile(const std::string& path) {
     if (address == MAP_FAILED) {
         throw_errno("map", path);
     }
+    // Where the file system has large pages, a look-up is spared the walk of the page tables.
+    madvise(address, size, MADV_HUGEPAGE);
     bytes_ = {static_cast<const char*>(address), size};
 }
 
