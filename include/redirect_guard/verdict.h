@@ -31,6 +31,10 @@ private:
     std::unique_ptr<RegexCache> regexes_;
 };
 
+/// Guesses a URL near the start of a JSON body, and asks for the memory that its verdict needs.
+/// That arrives while the body is being parsed. A wrong guess changes nothing.
+void anticipate(const Snapshot& snapshot, std::string_view body);
+
 /// Finds the organization that owns an API key. Making one asks for the memory that the answer
 /// needs, so work done before `organization` hides a cache miss.
 class KeyLookUp {

@@ -54,6 +54,9 @@ public:
     /// A backend may be sent the query as rewritten, or by `$request_uri` as the client wrote it.
     /// `$uri` and its captures are decoded, so a `%3F` in the path may begin one too.
     Decision judge_each_query(RequestText text) {
+        if (reading_.snapshot() != nullptr && !text.body.empty()) {
+            anticipate(*reading_.snapshot(), text.body);
+        }
         text.query = view(r_->args);
         Decision decision = judge(text);
         for (const std::string_view query : {query_of(r_->unparsed_uri), query_of(r_->uri)}) {

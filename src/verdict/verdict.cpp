@@ -1,9 +1,11 @@
 #include "redirect_guard/verdict.h"
 
 #include <algorithm>
+#include <cstring>
 
 #include "snapshot/index.h"
 #include "snapshot/trie.h"
+#include "url/parsers.h"
 #include "url/path.h"
 #include "verdict/regex_cache.h"
 
@@ -24,35 +26,46 @@ std::string_view without_first_label(std::string_view name) {
     return dot == std::string_view::npos ? "" : name.substr(dot + 1);
 }
 
-/// The longest of the organization's domains that the host lies within.
-Record find_domain(const Snapshot& snapshot, std::string_view organization, const Url& url) {
-    const Index base(snapshot.base);
-    const std::uint32_t label_counts =
-        base.header().label_counts | Index(snapshot.overlay).header().label_counts;
-    const auto suffix = [&url](std::size_t label) {
-        return std::string_view(url.host.begin() + url.label_starts[label], url.host.end());
-    };
+/// The suffixes of a host that could be domains, longest first. All their slots are asked for
+/// before any is read, so that the cache misses overlap.
+class Candidates {
+public:
+    Candidates(const Snapshot& snapshot, const Url& url) : snapshot_(snapshot), url_(url) {
+        const Index base(snapshot.base);
+        const std::uint32_t label_counts =
+            base.header().label_counts | Index(snapshot.overlay).header().label_counts;
+        for (std::uint8_t label = 0; label < url.label_count; ++label) {
+            if ((label_counts & label_count_bit(url.label_count - label)) != 0) {
+                labels_[count_] = label;
+                hashes_[count_] = hash_of(suffix(label), base.header().seed);
+                base.prefetch(hashes_[count_++]);
+            }
+        }
+    }
 
-    // All the slots are asked for before any is read, so that their cache misses overlap.
-    std::array<std::uint64_t, max_labels> hashes;
-    std::array<std::uint8_t, max_labels> labels;
-    std::size_t candidates = 0;
-    for (std::uint8_t label = 0; label < url.label_count; ++label) {
-        if ((label_counts & label_count_bit(url.label_count - label)) != 0) {
-            labels[candidates] = label;
-            hashes[candidates] = hash_of(suffix(label), base.header().seed);
-            base.prefetch(hashes[candidates++]);
+    /// The longest that the organization holds.
+    [[nodiscard]] Record held_by(std::string_view organization) const {
+        for (std::size_t at = 0; at < count_; ++at) {
+            const Record record =
+                find_record(snapshot_, RecordKind::domain, suffix(labels_[at]), hashes_[at]);
+            if (record && !record.is_removal() && same_bytes(record.organization(), organization)) {
+                return record;
+            }
         }
+        return {};
     }
-    for (std::size_t at = 0; at < candidates; ++at) {
-        const Record record =
-            find_record(snapshot, RecordKind::domain, suffix(labels[at]), hashes[at]);
-        if (record && !record.is_removal() && same_bytes(record.organization(), organization)) {
-            return record;
-        }
+
+private:
+    [[nodiscard]] std::string_view suffix(std::size_t label) const {
+        return {url_.host.begin() + url_.label_starts[label], url_.host.end()};
     }
-    return {};
-}
+
+    const Snapshot& snapshot_;
+    const Url& url_;
+    std::size_t count_ = 0;
+    std::array<std::uint8_t, max_labels> labels_;
+    std::array<std::uint64_t, max_labels> hashes_;
+};
 
 bool is_beyond_boundary(Node root, std::string_view subdomain) {
     if (!subdomain.empty() && root.child(NodeKind::boundary, "")) {
@@ -151,7 +164,7 @@ Reason Judge::verdict(const Snapshot& snapshot, std::string_view organization,
     if (const Reason shape = parse_url(text, loopback, url); shape != Reason::none) {
         return shape;
     }
-    const Record domain = find_domain(snapshot, organization, url);
+    const Record domain = Candidates(snapshot, url).held_by(organization);
     if (!domain) {
         return Reason::domain_not_verified;
     }
@@ -169,6 +182,17 @@ Reason Judge::verdict(const Snapshot& snapshot, std::string_view organization,
     const Target target{url, subdomain, url.path.empty() ? "/" : url.path};
     return url.plain_path ? match_patterns(Node(domain.trie()), target, *regexes_)
                           : match_escaped_path(Node(domain.trie()), target, *regexes_);
+}
+
+void anticipate(const Snapshot& snapshot, std::string_view body) {
+    constexpr std::string_view start = "https://";
+    body = body.substr(0, max_url_bytes);
+    const auto* found =
+        static_cast<const char*>(memmem(body.data(), body.size(), start.data(), start.size()));
+    const std::string_view rest(found != nullptr ? found : body.end(), body.end());
+    if (Url url; parse_plain_url(rest.substr(0, rest.find('"')), url)) {
+        const Candidates prefetched(snapshot, url);
+    }
 }
 
 KeyLookUp::KeyLookUp(const Snapshot& snapshot, std::string_view key)
