@@ -15,7 +15,7 @@ PARTS = {
 def main() -> None:
     parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"one of: {', '.join(PARTS)}")
-    parser.add_argument("--rounds", type=int, default=15, help="interleaved rounds (default: 15)")
+    parser.add_argument("--rounds", type=int, default=12, help="interleaved rounds (default: 12)")
     arguments = parser.parse_args()
     if not set(arguments.parts) <= set(PARTS) or arguments.rounds < 2:
         parser.error(f"the parts are {', '.join(PARTS)}, and a spread needs at least 2 rounds")

@@ -53,4 +53,4 @@ def run(rounds: int) -> None:
         setup.name: statistics.median(each.cpu_per_request for each in results[setup])
         for setup in SETUPS
     }
-    print(f"\nThe chart is in {chart.draw(costs, costs[BARE.name])}.")
+    print(f"\nThe chart for docs/ is in {chart.draw(costs, costs[BARE.name])}.")
