@@ -9,11 +9,11 @@ from matplotlib.figure import Figure
 from stack.paths import BUILD
 
 
-def draw(costs: Mapping[str, float], bare: float) -> Path:
+def draw(added_by_name: Mapping[str, float], bare: float) -> Path:
     """Each bar is NGINX's own time, and then what the check adds."""
     matplotlib.rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "chart"})
-    names = sorted(costs, key=costs.__getitem__, reverse=True)
-    added = [costs[name] - bare for name in names]
+    names = sorted(added_by_name, key=added_by_name.__getitem__, reverse=True)
+    added = [added_by_name[name] for name in names]
     figure = Figure(figsize=(7.5, 2.8), layout="tight")
     axes = figure.subplots()
     axes.barh(names, bare, color="#c9ced6")
@@ -22,7 +22,7 @@ def draw(costs: Mapping[str, float], bare: float) -> Path:
     axes.bar_label(bars, [f"+{value:.1f}" if value else "" for value in added], padding=4)
     axes.set_xlabel("Worker CPU per request, µs (less is better)")
     axes.spines[["top", "right"]].set_visible(False)
-    axes.margins(x=0.1)
+    axes.margins(x=0.12)
     path = BUILD / "cost.svg"
     figure.savefig(path, metadata={"Date": None, "Creator": None})
     return path

@@ -49,8 +49,9 @@ def run(rounds: int) -> None:
         ["Set-up", "CPU, µs", "Added, µs", "Share of bare", "Requests/s", "p50 / p99 / p99.9, µs"],
         [row(setup.name, results[setup], results[BARE]) for setup in SETUPS],
     )
-    costs = {
-        setup.name: statistics.median(each.cpu_per_request for each in results[setup])
-        for setup in SETUPS
+    bare = [each.cpu_per_request for each in results[BARE]]
+    added = {
+        setup.name: statistics.median(own.cpu_per_request - base for own, base in zip(each, bare))
+        for setup, each in results.items()
     }
-    print(f"\nThe chart for docs/ is in {chart.draw(costs, costs[BARE.name])}.")
+    print(f"\nThe chart for docs/ is in {chart.draw(added, statistics.median(bare))}.")
