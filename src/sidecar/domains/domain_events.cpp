@@ -49,8 +49,8 @@ Announcement announcement_of(DomainCause cause) {
 }
 
 /// A member's ID is no business of the organization that loses a domain to theirs.
-Author author_of(const Context& context, const Domain& domain) {
-    if (context.caller.organization != domain.organization && context.caller.actor != "operator") {
+Author author_of(const Context& context, const OrganizationId& reader) {
+    if (context.caller.organization != reader && context.caller.actor != "operator") {
         return {"another_organization", context.services.now()};
     }
     return context;
@@ -61,8 +61,9 @@ Author author_of(const Context& context, const Domain& domain) {
 void record_change(WriteTransaction& transaction, const Context& context, const Domain& domain,
                    DomainCause cause) {
     const Announcement announcement = announcement_of(cause);
-    record_domain_change(transaction, author_of(context, domain), announcement.change, domain,
-                         announcement.cause, {{"patterns_required", domain.patterns_required}});
+    record_domain_change(transaction, author_of(context, domain.organization), announcement.change,
+                         domain, announcement.cause,
+                         {{"patterns_required", domain.patterns_required}});
     if (announcement.notice) {
         notify_owners(transaction, context.services, domain, *announcement.notice);
     }
@@ -71,7 +72,7 @@ void record_change(WriteTransaction& transaction, const Context& context, const 
 void record_change(WriteTransaction& transaction, const Context& context,
                    const Challenge& challenge, ChallengeChange change) {
     constexpr std::array actions{"challenge.created", "challenge.regenerated", "challenge.deleted"};
-    record_event(transaction, context, challenge.organization,
+    record_event(transaction, author_of(context, challenge.organization), challenge.organization,
                  actions.at(static_cast<std::size_t>(change)), challenge.id.text(),
                  {{"apex_domain", challenge.name}});
 }

@@ -18,8 +18,8 @@ std::string record_to_publish(const Domain& domain, const Policy& policy) {
 
 Email write_notice(DomainNotice notice, const std::string& name, const std::string& record) {
     const std::string refused = "Redirects to " + name + " are now refused.\n\n";
-    const std::string allowed =
-        "Redirects to " + name + " are allowed again. There is nothing that you need to do.\n";
+    const std::string allowed = "Redirects to " + name + " are allowed again. ";
+    const std::string nothing_to_do = "There is nothing that you need to do.\n";
     switch (notice) {
         case DomainNotice::record_missing:
             return {"Action needed: the DNS record for " + name + " is missing",
@@ -36,7 +36,8 @@ Email write_notice(DomainNotice notice, const std::string& name, const std::stri
                         "patterns, unless another organization verifies it first:\n" +
                         record};
         case DomainNotice::restored:
-            return {name + " is active again", "The DNS record is back. " + allowed};
+            return {name + " is active again",
+                    "The DNS record is back. " + allowed + nothing_to_do};
         case DomainNotice::taken_over:
             return {
                 name + " was taken over by another organization",
@@ -46,7 +47,11 @@ Email write_notice(DomainNotice notice, const std::string& name, const std::stri
                     "contact support. To win the domain back, verify it with a new challenge.\n"};
         case DomainNotice::takeover_reversed:
             return {name + " has been returned to you",
-                    "The takeover of your domain has been reversed. " + allowed};
+                    "The takeover of your domain has been reversed. " + allowed +
+                        (record.empty()
+                             ? nothing_to_do
+                             : "To keep the domain, make sure that this record is published:\n" +
+                                   record)};
         case DomainNotice::takeover_revoked:
             break;
     }
@@ -59,11 +64,8 @@ Email write_notice(DomainNotice notice, const std::string& name, const std::stri
 
 void email_owners(WriteTransaction& transaction, const Services& services,
                   const OrganizationId& organization, const Email& email) {
-    const auto addresses = transaction.all(
-        "SELECT DISTINCT email FROM members WHERE organization_id = $1 AND role = 'owner'",
-        {organization}, [](const Row& row) { return row.copy(0); });
-    for (const std::string& address : addresses) {
-        email_address(transaction, services, address, email);
+    for (const Member& owner : select_owners(transaction, organization)) {
+        email_address(transaction, services, owner.email, email);
     }
 }
 

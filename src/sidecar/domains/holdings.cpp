@@ -6,6 +6,16 @@
 namespace redirect_guard {
 namespace {
 
+/// Ends the claim's challenge. One that was finished is only a receipt, and goes unrecorded.
+void drop_challenge(WriteTransaction& transaction, const Context& context, const Domain& claim) {
+    if (const auto challenge = find_challenge(transaction, claim.organization, claim.name)) {
+        delete_challenge(transaction, challenge->id);
+        if (challenge->state == ChallengeState::pending) {
+            record_change(transaction, context, *challenge, ChallengeChange::cancelled);
+        }
+    }
+}
+
 /// Downgrades whoever else holds the claim's name, and says who that was.
 std::optional<Organization> displace_rival(WriteTransaction& transaction, const Context& context,
                                            const Domain& claim, DomainCause cause) {
@@ -20,9 +30,7 @@ std::optional<Organization> displace_rival(WriteTransaction& transaction, const 
     held->next_check_at.reset();
     save_domain(transaction, *held);
     // A token that was published before the loss says nothing of who has the zone now.
-    if (const auto challenge = find_challenge(transaction, held->organization, held->name)) {
-        delete_challenge(transaction, challenge->id);
-    }
+    drop_challenge(transaction, context, *held);
     record_change(transaction, context, *held, cause);
     return find_organization(transaction, held->organization);
 }
@@ -123,6 +131,8 @@ Domain change_domain(const Context& context, const DomainId& id, const DomainSet
 Domain remove_domain(const Context& context, const DomainId& id) {
     WriteTransaction transaction = context.services.store.write();
     Domain domain = require_domain(transaction, context.caller, id);
+    // A poll that is still running would bring the domain back, and without its patterns.
+    drop_challenge(transaction, context, domain);
     delete_domain(transaction, domain);
     record_change(transaction, context, domain, DomainCause::removed);
     transaction.commit();

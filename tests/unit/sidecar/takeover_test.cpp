@@ -25,9 +25,17 @@ TEST_F(Takeovers, NeedTheRecordAsWellAsTheAcknowledgement) {
 }
 
 TEST_F(Takeovers, DoNotShowTheClaimantsMemberToTheOldHolder) {
+    regenerate_challenge(acme, held.id);
     take_over({services, {"mem_rival", rival.caller.organization}});
     EXPECT_THAT(column("SELECT DISTINCT organization_id FROM events WHERE actor = 'mem_rival'"),
                 ElementsAre("rival"));
+}
+
+TEST_F(Takeovers, RecordTheEndOfTheOldHoldersChallenge) {
+    const ChallengeId id = regenerate_challenge(acme, held.id).challenge.id;
+    take_over(rival);
+    EXPECT_THAT(column("SELECT subject FROM events WHERE action = 'challenge.deleted'"),
+                ElementsAre(id.text()));
 }
 
 TEST_F(Takeovers, AreWonBackOnlyByANewChallenge) {
@@ -51,6 +59,13 @@ TEST_F(Takeovers, AReversalRestoresTheOldHolderAndItsRechecks) {
     EXPECT_FALSE(admits(rival, "https://acme.com/"));
 }
 
+TEST_F(Takeovers, TheEmailOfAReversalGivesTheRecordThatRechecksWillNeed) {
+    take_over(rival);
+    reverse_takeover(acme, held.id);
+    EXPECT_THAT(column("SELECT body FROM outbox WHERE subject LIKE '%returned to you'"),
+                ElementsAre(testing::HasSubstr(held.token.value().text())));
+}
+
 TEST_F(Takeovers, OnlyADomainThatWasTakenCanBeGivenBack) {
     EXPECT_EQ(refusal_of([&] { reverse_takeover(acme, held.id); }), "not_taken_over");
     pass_days({miss, miss, miss});
@@ -66,6 +81,14 @@ TEST_F(Polls, ReportNoSuccessOnceTheDomainIsDowngradedOrLost) {
     pass_days({found});
     take_over(rival);
     EXPECT_EQ(refusal_of([&] { verify_challenge(acme, id, true); }), "unknown_challenge");
+}
+
+TEST_F(Polls, OfANewTokenDoNotBringBackARemovedDomain) {
+    allow(acme, "https://acme.com/cb");
+    const ChallengeId id = publish(acme, "acme.com");
+    remove_domain(acme, held.id);
+    EXPECT_EQ(refusal_of([&] { poll_challenge(acme, id); }), "unknown_challenge");
+    EXPECT_FALSE(admits(acme, "https://acme.com/other"));
 }
 
 TEST_F(Polls, ByAReaderSeeTheRecordAndCompleteNothing) {
