@@ -33,21 +33,22 @@ Courier::Courier(Store& store, std::function<Time()> now, std::string destinatio
 }
 
 Time Courier::deliver(const std::stop_token& stop) {
+    settle();
     // Only reading while idle keeps the writer's turn free.
     const std::optional<Time> due_at = next_due_time(store_.read(), destination_);
     const Time start = now_();
     if (const Time next = std::max(due_at.value_or(Time::max()), paused_until_); next > start) {
         return next;
     }
-    const Lease lease{ClaimId(new_identifier("claim_")), start, start + outbox_lease};
-    std::vector<Parcel> parcels = claim(lease);
-    for (Parcel& parcel : parcels) {
+    claim_ = ClaimId(new_identifier("claim_"));
+    unsettled_ = claim({claim_, start, start + outbox_lease});
+    for (Parcel& parcel : unsettled_) {
         if (stop.stop_requested() || now_() > start + batch_time || paused_until_ > start) {
             break;
         }
         attempt(parcel, stop);
     }
-    settle(parcels, lease.claim);
+    settle();
     return start;
 }
 
@@ -92,16 +93,20 @@ Delivery Courier::send(const Message& message, const std::stop_token& stop) {
     }
 }
 
-void Courier::settle(const std::vector<Parcel>& parcels, const ClaimId& claim) {
+void Courier::settle() {
+    if (unsettled_.empty()) {
+        return;
+    }
     WriteTransaction transaction = store_.write();
-    for (const Parcel& parcel : parcels) {
+    for (const Parcel& parcel : unsettled_) {
         if (parcel.due_at) {
-            release_message(transaction, parcel.message, claim, *parcel.due_at);
+            release_message(transaction, parcel.message, claim_, *parcel.due_at);
         } else {
             delete_message(transaction, parcel.message.id);
         }
     }
     transaction.commit();
+    unsettled_.clear();
 }
 
 /// The delay doubles with each failure. Up to a quarter is taken off, so that retries spread out.

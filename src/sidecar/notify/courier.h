@@ -32,13 +32,16 @@ private:
     std::vector<Parcel> claim(const Lease& lease);
     void attempt(Parcel& parcel, const std::stop_token& stop);
     Delivery send(const Message& message, const std::stop_token& stop);
-    void settle(const std::vector<Parcel>& parcels, const ClaimId& claim);
+    void settle();
     Time retry_time(std::int64_t failures, Time::duration longest_delay);
 
     Store& store_;
     std::function<Time()> now_;
     std::string destination_;
     std::unique_ptr<Sender> sender_;
+    /// Kept until the database has taken the outcomes, or what was delivered would be sent again.
+    std::vector<Parcel> unsettled_;
+    ClaimId claim_;
     std::minstd_rand random_{std::random_device()()};
     /// While the destination is down one message probes it, however long the backlog.
     std::int64_t failures_in_outage_ = 0;

@@ -121,6 +121,25 @@ TEST_F(Outbox, AMessageThatOneSidecarIsSendingIsGivenToNoOther) {
     EXPECT_EQ(backlog(), 0);
 }
 
+TEST_F(Outbox, WhatWasDeliveredWhileTheDatabaseFailedIsNotSentAgain) {
+    const auto alter = [this](const char* sql) {
+        WriteTransaction transaction = store.write();
+        transaction.connection().run_script(sql);
+        transaction.commit();
+    };
+    queue("a@acme.co");
+    Courier unlucky = courier([&](const Message&) {
+        alter("ALTER TABLE outbox RENAME TO out_of_reach");
+        return delivered;
+    });
+    EXPECT_THROW(unlucky.deliver({}), DatabaseError);
+    alter("ALTER TABLE out_of_reach RENAME TO outbox");
+    now += outbox_lease;
+    unlucky.deliver({});
+    EXPECT_EQ(tried.size(), 1);
+    EXPECT_EQ(backlog(), 0);
+}
+
 TEST_F(Outbox, TheClaimOfASidecarThatDiedRunsOut) {
     queue("a@acme.co");
     WriteTransaction transaction = store.write();
