@@ -104,6 +104,11 @@ def test_the_operators_token_is_private_and_outlives_a_restart(stack):
     assert operator.token not in sidecar.log
 
 
+def test_the_database_and_its_journal_are_private(sidecar, owner):
+    for name in ("guard.db", "guard.db-wal", "guard.db-shm"):
+        assert (sidecar.folder / name).stat().st_mode & 0o077 == 0, name
+
+
 @pytest.mark.parametrize("token", [None, "", "wrong"])
 def test_callers_need_the_token(sidecar, owner, token):
     caller = Admin(sidecar.port, token, owner.organization)

@@ -1,6 +1,7 @@
 #include "sidecar/store/sqlite.h"
 
 #include <sqlite3.h>
+#include <sys/stat.h>
 
 #include <algorithm>
 #include <map>
@@ -138,6 +139,11 @@ private:
 }  // namespace
 
 std::unique_ptr<Connection> connect_to_sqlite(const std::filesystem::path& file) {
+    // It holds the webhooks' secrets, and SQLite would make it readable by all. Unlike `open`, this
+    // has no descriptor whose closing would drop SQLite's locks. SQLite reports any failure.
+    if (file != ":memory:") {
+        ::mknod(file.c_str(), S_IFREG | S_IRUSR | S_IWUSR, 0);
+    }
     return std::make_unique<SqliteConnection>(file);
 }
 
