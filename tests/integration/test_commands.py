@@ -115,6 +115,13 @@ def test_an_unreadable_file_is_an_error(holder, name):
     assert "cannot read" in result.stderr
 
 
+@pytest.mark.parametrize("reason", ["takeover", "takeover_reversed"])
+def test_a_domain_lost_to_a_takeover_cannot_be_imported_to_return_by_itself(holder, reason):
+    header = "organization_id,domain,token,status,downgrade_reason,rechecked\n"
+    result = load(holder, f"{header}org_acme,acme.co,abc,downgraded,{reason},true\n")
+    assert result.returncode == 1 and "line 2: rechecked: " in result.stderr
+
+
 def test_a_dry_run_changes_nothing(sidecar):
     assert "Would add 1 organization, 1 domain" in load(sidecar, ACME, "--dry-run").stdout
     assert sorted(path.name for path in sidecar.folder.iterdir()) == ["config.toml", "log"]

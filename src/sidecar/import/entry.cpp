@@ -156,6 +156,13 @@ void parse_schedule(const ImportRow& row, const ImportRules& rules, Domain& doma
     if (rechecked && !domain.token) {
         findings.refuse("token", {"missing_token", "A domain that is rechecked needs its token."});
     }
+    if (rechecked && (domain.downgrade_reason == downgrade_reason::takeover ||
+                      domain.downgrade_reason == downgrade_reason::takeover_reversed)) {
+        findings.refuse(
+            "rechecked",
+            {"contradiction",
+             "A domain lost to a takeover returns only by a new challenge. Write false."});
+    }
     if (rechecked) {
         domain.next_check_at = next_slot(domain.name, rules.now, rules.recheck_interval);
     }
