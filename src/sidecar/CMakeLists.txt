@@ -13,7 +13,7 @@ add_folder(log log PRIVATE Boost::headers spdlog::spdlog)
 add_folder(metrics metrics PRIVATE PkgConfig::prometheus)
 add_folder(config config PUBLIC channel log
            PRIVATE CURL::libcurl OpenSSL::Crypto tomlplusplus::tomlplusplus)
-add_folder(http http PUBLIC Threads::Threads PRIVATE Boost::headers log)
+add_folder(http http PUBLIC Threads::Threads PRIVATE Boost::headers log url)
 add_folder(store store PUBLIC verdict Threads::Threads PRIVATE OpenSSL::Crypto SQLite::SQLite3)
 add_folder(json json PUBLIC store PRIVATE nlohmann_json::nlohmann_json)
 add_folder(domains domains PUBLIC json metrics store)

@@ -26,7 +26,7 @@ Failure unknown_field(const std::string& name, const std::vector<std::string_vie
     }
     return {ErrorCode::invalid_request_body,
             {"unknown_field", "This request has no field named " + name + "."},
-            "Its fields are: " + list + ".",
+            known.empty() ? "Send no body, or {}." : "Its fields are: " + list + ".",
             {{"field", name}}};
 }
 
@@ -53,10 +53,8 @@ Failure invalid_field(std::string_view name, const Problem& problem) {
             {{"field", field}}};
 }
 
-Body::Body(const Call& call) : Body(call.request.body, call.route.request.value().fields) {}
-
-Body::Body(std::string_view text, const std::vector<std::string_view>& known_fields)
-    : fields_(read_fields(text)) {
+Body::Body(const Call& call) : fields_(read_fields(call.request.body)) {
+    const std::vector<std::string_view>& known_fields = call.route.request.value().fields;
     for (const auto& [name, value] : fields_) {
         if (std::ranges::find(known_fields, name) == known_fields.end()) {
             throw unknown_field(name.substr(0, max_quoted_bytes), known_fields);

@@ -18,7 +18,6 @@ class Body {
 public:
     /// It may have the fields that the route takes.
     explicit Body(const Call& call);
-    Body(std::string_view text, const std::vector<std::string_view>& known_fields);
 
     [[nodiscard]] std::string text(std::string_view name) const;
     [[nodiscard]] std::optional<std::string> optional_text(std::string_view name) const;

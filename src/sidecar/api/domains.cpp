@@ -64,12 +64,12 @@ Result<ChallengeId> parse_challenge_id(std::string_view text) {
 }  // namespace
 
 Response post_challenge(const Call& call) {
-    const Body body(call.request.body, {"apex_domain"});
+    const Body body(call);
     return created(render_challenge(start_challenge(call.context, body.text("apex_domain"))));
 }
 
 Response post_verification(const Call& call) {
-    const Body body(call.request.body, {"challenge_id", "acknowledge_takeover"});
+    const Body body(call);
     const ChallengeId id = body.parsed("challenge_id", parse_challenge_id);
     const bool acknowledged = body.optional_flag("acknowledge_takeover").value_or(false);
     return ok(render_grant(verify_challenge(call.context, id, acknowledged)));
@@ -101,13 +101,13 @@ Response get_domain(const Call& call) {
 }
 
 Response patch_domain(const Call& call) {
-    const Body body(call.request.body, {"patterns_required"});
+    const Body body(call);
     const DomainSettings settings{body.optional_flag("patterns_required")};
     return ok(render_domain(change_domain(call.context, call.id<DomainId>(), settings)));
 }
 
 Response post_domain_check(const Call& call) {
-    const Body no_fields(call.request.body, {});
+    const Body no_fields(call);
     const Recheck checked = check_domain_now(call.context, call.id<DomainId>());
     Json::Members fields = describe_domain(checked.domain);
     fields.emplace_back("dns", checked.proof ? render_proof(*checked.proof) : Json(nullptr));
@@ -115,12 +115,12 @@ Response post_domain_check(const Call& call) {
 }
 
 Response post_regeneration(const Call& call) {
-    const Body no_fields(call.request.body, {});
+    const Body no_fields(call);
     return created(render_challenge(regenerate_challenge(call.context, call.id<DomainId>())));
 }
 
 Response post_takeover_reversal(const Call& call) {
-    const Body no_fields(call.request.body, {});
+    const Body no_fields(call);
     return ok(render_grant(reverse_takeover(call.context, call.id<DomainId>())));
 }
 

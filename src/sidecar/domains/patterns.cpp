@@ -24,31 +24,6 @@ Domain require_domain_for(const Transaction& transaction, const Context& context
     return *domain;
 }
 
-void require_room_for_regex(const Transaction& transaction, const Domain& domain,
-                            const Pattern& pattern) {
-    const bool has_regex = !pattern.subdomain_regex.empty() || !pattern.path_regex.empty();
-    if (has_regex &&
-        count_regex_patterns(transaction, domain.id) >= max_regex_patterns_per_domain) {
-        throw Failure(ErrorCode::invalid_pattern,
-                      {"too_many_regexes", "A domain may have at most " +
-                                               std::to_string(max_regex_patterns_per_domain) +
-                                               " patterns with a regex."},
-                      "Delete a pattern that the domain no longer needs.");
-    }
-}
-
-/// One domain that a snapshot cannot hold would stop every other from being published. A pattern
-/// that fits alone fits beside any others, since they can only split its path into shorter labels.
-void require_publishable(const Domain& domain, const Pattern& pattern) {
-    try {
-        TableBuilder().add_domain({domain.name, domain.organization, false, {pattern}, {}});
-    } catch (const std::invalid_argument& error) {
-        throw Failure(ErrorCode::invalid_pattern,
-                      {"too_large", std::string("The pattern does not fit: ") + error.what()},
-                      "Register a shorter prefix.");
-    }
-}
-
 void record_pattern_event(WriteTransaction& transaction, const Context& context,
                           std::string_view action, const RegisteredPattern& pattern) {
     record_event(transaction, context, context.caller.organization, action, pattern.id.text(),
@@ -71,6 +46,17 @@ bool covers(const DomainName& domain, const Pattern& pattern, const SuffixList& 
            });
 }
 
+std::optional<Problem> check_room_for_regex(const Transaction& transaction, const DomainId& domain,
+                                            const Pattern& pattern) {
+    const bool has_regex = !pattern.subdomain_regex.empty() || !pattern.path_regex.empty();
+    if (has_regex && count_regex_patterns(transaction, domain) >= max_regex_patterns_per_domain) {
+        return Problem{"too_many_regexes", "A domain may have at most " +
+                                               std::to_string(max_regex_patterns_per_domain) +
+                                               " patterns with a regex."};
+    }
+    return std::nullopt;
+}
+
 RegisteredPattern register_pattern(const Context& context, const PatternText& text) {
     const Result<Pattern> pattern = parse_whole_pattern(text);
     if (!pattern) {
@@ -82,8 +68,10 @@ RegisteredPattern register_pattern(const Context& context, const PatternText& te
     if (std::optional<RegisteredPattern> known = find_pattern(transaction, domain.id, *pattern)) {
         return *known;
     }
-    require_publishable(domain, *pattern);
-    require_room_for_regex(transaction, domain, *pattern);
+    if (const auto problem = check_room_for_regex(transaction, domain.id, *pattern)) {
+        throw Failure(ErrorCode::invalid_pattern, *problem,
+                      "Delete a pattern that the domain no longer needs.");
+    }
     require_room_for_pattern(transaction, domain);
     RegisteredPattern registered =
         insert_pattern(transaction, domain, *pattern, context.services.now());

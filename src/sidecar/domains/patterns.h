@@ -9,6 +9,11 @@ namespace redirect_guard {
 [[nodiscard]] bool covers(const DomainName& domain, const Pattern& pattern,
                           const SuffixList& suffixes);
 
+/// The edge may try all of a domain's regexes on one URL, so an import is held to this limit too.
+[[nodiscard]] std::optional<Problem> check_room_for_regex(const Transaction& transaction,
+                                                          const DomainId& domain,
+                                                          const Pattern& pattern);
+
 /// Registering a pattern again returns the first registration.
 RegisteredPattern register_pattern(const Context& context, const PatternText& text);
 [[nodiscard]] Page<RegisteredPattern> list_patterns(const Context& context,

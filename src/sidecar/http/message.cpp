@@ -1,26 +1,11 @@
 #include "sidecar/http/message.h"
 
 #include <algorithm>
-#include <charconv>
+
+#include "url/percent.h"
 
 namespace redirect_guard {
 namespace {
-
-/// A `%` without two hexadecimal digits stands for itself, as in the URL Standard.
-std::string percent_decode(std::string_view text) {
-    constexpr int hexadecimal = 16;
-    std::string decoded;
-    while (!text.empty()) {
-        unsigned char byte = 0;
-        const std::string_view digits = text.substr(1, 2);
-        const bool escape =
-            text.front() == '%' && digits.size() == 2 &&
-            std::from_chars(digits.begin(), digits.end(), byte, hexadecimal).ptr == digits.end();
-        decoded += escape ? static_cast<char>(byte) : text.front();
-        text.remove_prefix(escape ? 3 : 1);
-    }
-    return decoded;
-}
 
 std::string form_decode(std::string_view text) {
     std::string spaced(text);

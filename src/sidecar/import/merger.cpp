@@ -1,6 +1,7 @@
 #include "sidecar/import/merger.h"
 
 #include "sidecar/domains/events.h"
+#include "sidecar/domains/patterns.h"
 #include "sidecar/import/limits.h"
 #include "sidecar/store/organization_names.h"
 #include "sidecar/store/patterns.h"
@@ -117,12 +118,8 @@ std::optional<Problem> Merger::add_pattern(const Pattern& pattern) {
     if (find_pattern(transaction_, domain_.id, pattern)) {
         return std::nullopt;
     }
-    const bool has_regex = !pattern.subdomain_regex.empty() || !pattern.path_regex.empty();
-    if (has_regex &&
-        count_regex_patterns(transaction_, domain_.id) >= max_regex_patterns_per_domain) {
-        return Problem{"too_many_regexes", "pattern: A domain may have at most " +
-                                               std::to_string(max_regex_patterns_per_domain) +
-                                               " patterns with a regex."};
+    if (const auto problem = check_room_for_regex(transaction_, domain_.id, pattern)) {
+        return Problem{problem->reason, "pattern: " + problem->message};
     }
     insert_pattern(transaction_, domain_, pattern, now_);
     count(&ImportCounts::patterns_added);

@@ -109,6 +109,23 @@ TEST_F(Patterns, StopAtAPublicSuffixBeneathTheDomain) {
     EXPECT_EQ(check(acme, "https://pages.host.com/").reason, Reason::domain_not_verified);
 }
 
+// One pattern that a snapshot could not hold would stop every domain from being published.
+TEST_F(Patterns, TheLongestThatCanBeRegisteredFitInASnapshot) {
+    prove(acme, "a.b");
+    for (const std::string_view piece : {"x", "x/", "%25", "%2F"}) {
+        std::string longest = "https://a.b/";
+        while (longest.size() + piece.size() <= max_url_bytes) {
+            longest += piece;
+        }
+        allow(acme, longest);
+        EXPECT_FALSE(is_refusal(check(acme, longest).reason)) << piece;
+        EXPECT_EQ(refusal_of([&] { allow(acme, longest + "xxx"); }), "url_too_long");
+    }
+    // Each of these grows to three bytes when it is normalised.
+    EXPECT_EQ(refusal_of([&] { allow(acme, "https://a.b/" + std::string(1000, '%')); }),
+              "url_too_long");
+}
+
 TEST_F(Patterns, OneRegexTooManyIsRefusedAndNotKept) {
     prove(acme, "acme.com");
     for (std::size_t index = 0; index < max_regex_patterns_per_domain; ++index) {
