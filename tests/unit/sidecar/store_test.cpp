@@ -163,7 +163,7 @@ TEST_F(Storage, RemovingAnOrganizationWithdrawsItsKeysAndDomains) {
     prove(acme, "acme.com");
     const std::string key = create_key(acme, std::nullopt).secret.value();
     const std::string base = snapshots.whole();
-    ASSERT_EQ(organization_of_key({loaded(base), {}}, key), "acme");
+    ASSERT_EQ(KeyLookUp({loaded(base), {}}, key).organization(), "acme");
 
     remove_organization(acme);
     const ChangeSet touched =
