@@ -107,7 +107,20 @@ TEST_F(Outbox, OneMessageAtATimeProbesAServerThatIsDown) {
     now = unlucky.deliver({});
     EXPECT_EQ(tried.size(), 1);
     unlucky.deliver({});
-    EXPECT_THAT(tried, ElementsAre("a@acme.co", "b@acme.co"));
+    EXPECT_EQ(tried.size(), 2);
+}
+
+TEST_F(Outbox, AMessageThatAlwaysFindsTheServerDownLetsAnotherProbe) {
+    queue("a@acme.co");
+    queue("b@acme.co");
+    Courier unlucky = courier([](const Message& message) {
+        return message.recipient == "a@acme.co" ? unavailable : delivered;
+    });
+    // Jitter decides the first turns, until the message's own delay outgrows the longest pause.
+    while (backlog() == 2 && tried.size() < 10) {
+        now = unlucky.deliver({});
+    }
+    EXPECT_EQ(backlog(), 1);
 }
 
 TEST_F(Outbox, AMessageThatOneSidecarIsSendingIsGivenToNoOther) {

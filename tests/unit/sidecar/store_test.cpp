@@ -257,6 +257,8 @@ TEST_F(Storage, NoOperationScansATable) {
 
     // Pruning walks the log from its end, under a LIMIT.
     std::erase_if(slow, [](const std::string& step) { return step.starts_with("SCAN changes U"); });
+    // A change goes to every endpoint, and there are at most `max_webhook_endpoints`.
+    std::erase_if(slow, [](const std::string& step) { return step.starts_with("SCAN webhook_"); });
     EXPECT_EQ(slow, std::set<std::string>{});
 
     EXPECT_FALSE(source.whole().empty());
