@@ -25,6 +25,13 @@ add_folder(notify notify PUBLIC config store PRIVATE CURL::libcurl metrics OpenS
 add_folder(api api PUBLIC domains http
            PRIVATE config log nlohmann_json::nlohmann_json OpenSSL::Crypto)
 
+# A capability's queries serve the domain rules too. The rest of it stands on top of them.
+file(GLOB capability_queries CONFIGURE_DEPENDS capabilities/*/queries.cpp)
+file(GLOB capability_sources CONFIGURE_DEPENDS capabilities/*/*.cpp)
+list(REMOVE_ITEM capability_sources ${capability_queries})
+target_sources(domains PRIVATE ${capability_queries})
+target_sources(api PRIVATE ${capability_sources})
+
 add_library(sidecar INTERFACE)
 target_include_directories(sidecar INTERFACE ${PROJECT_SOURCE_DIR}/src)
 target_link_libraries(sidecar INTERFACE api config dns domains http import log notify schedule

@@ -43,13 +43,19 @@ Fields domain_fields() {
             {"apex_domain", text()},
             {"status", choice({"active", "downgraded"})},
             {"verified_at", time()},
-            {"verified_via", choice({"dns", "operator"})},
+            {"verified_via", choice({"dns", "operator", "email"})},
             {"last_checked_at", nullable(time())},
             {"next_check_at", nullable(time())},
             {"consecutive_misses", integer()},
             {"downgraded_at", nullable(time())},
             {"downgrade_reason", nullable(text())},
-            {"patterns_required", flag()}};
+            {"patterns_required", flag()},
+            {"scope", choice({"domain", "host"})},
+            {"base_domain", text()},
+            {"tld", text()},
+            {"sld", text()},
+            {"trd", nullable(text())},
+            {"resolving", nullable(flag())}};
 }
 
 Schema domain_schema() {

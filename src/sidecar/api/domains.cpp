@@ -44,8 +44,8 @@ Json render_challenge(const ChallengeReport& report) {
                          {"dns", report.proof ? render_proof(*report.proof) : Json(nullptr)}});
 }
 
-Json render_domain(const Domain& domain) {
-    return Json::object(describe_domain(domain));
+Json render_domain(const Call& call, const Domain& domain) {
+    return Json::object(describe_domain(call.context.services.store.read(), domain));
 }
 
 Json render_grant(const Grant& grant) {
@@ -91,25 +91,29 @@ Response delete_challenge(const Call& call) {
 
 Response get_domains(const Call& call) {
     const Claims claims = list_claims(call.context, requested_page(call.request));
-    return ok(Json::object({{"domains", Json::array(claims.domains, render_domain)},
+    const Transaction transaction = call.context.services.store.read();
+    const auto render = [&](const Domain& domain) {
+        return Json::object(describe_domain(transaction, domain));
+    };
+    return ok(Json::object({{"domains", Json::array(claims.domains, render)},
                             {"challenges", Json::array(claims.challenges, render_challenge)},
                             {"next_cursor", render_cursor(claims.next)}}));
 }
 
 Response get_domain(const Call& call) {
-    return ok(render_domain(redirect_guard::get_domain(call.context, call.id<DomainId>())));
+    return ok(render_domain(call, redirect_guard::get_domain(call.context, call.id<DomainId>())));
 }
 
 Response patch_domain(const Call& call) {
     const Body body(call);
     const DomainSettings settings{body.optional_flag("patterns_required")};
-    return ok(render_domain(change_domain(call.context, call.id<DomainId>(), settings)));
+    return ok(render_domain(call, change_domain(call.context, call.id<DomainId>(), settings)));
 }
 
 Response post_domain_check(const Call& call) {
     const Body no_fields(call);
     const Recheck checked = check_domain_now(call.context, call.id<DomainId>());
-    Json::Members fields = describe_domain(checked.domain);
+    Json::Members fields = describe_domain(call.context.services.store.read(), checked.domain);
     fields.emplace_back("dns", checked.proof ? render_proof(*checked.proof) : Json(nullptr));
     return ok(Json::object(fields));
 }

@@ -54,6 +54,28 @@ HttpError http_error(ErrorCode code) {
             return {"INVALID_PATTERN", 400};
         case ErrorCode::pattern_not_found:
             return {"PATTERN_NOT_FOUND", 404};
+        case ErrorCode::feature_disabled:
+            return {"FEATURE_DISABLED", 403};
+        case ErrorCode::domain_held:
+            return {"DOMAIN_HELD", 409};
+        case ErrorCode::code_incorrect:
+            return {"CODE_INCORRECT", 400};
+        case ErrorCode::invitation_not_found:
+            return {"INVITATION_NOT_FOUND", 404};
+        case ErrorCode::membership_request_not_found:
+            return {"MEMBERSHIP_REQUEST_NOT_FOUND", 404};
+        case ErrorCode::enrollment_not_pending:
+            return {"ENROLLMENT_NOT_PENDING", 409};
+        case ErrorCode::connection_not_found:
+            return {"CONNECTION_NOT_FOUND", 404};
+        case ErrorCode::invalid_image:
+            return {"INVALID_IMAGE", 400};
+        case ErrorCode::image_not_found:
+            return {"IMAGE_NOT_FOUND", 404};
+        case ErrorCode::brand_not_found:
+            return {"BRAND_NOT_FOUND", 404};
+        case ErrorCode::payload_too_large:
+            return {"PAYLOAD_TOO_LARGE", 413};
         case ErrorCode::database_unavailable:
             return {"DATABASE_UNAVAILABLE", 503};
         case ErrorCode::not_ready:
@@ -123,6 +145,9 @@ Response render_failure(const Failure& failure) {
         error_response(http_error(failure.code), failure.what(), failure.hint, details);
     if (failure.code == ErrorCode::unauthorized) {
         response.headers.emplace_back("WWW-Authenticate", "Bearer");
+    }
+    if (failure.retry_after) {
+        response.headers.emplace_back("Retry-After", std::to_string(failure.retry_after->count()));
     }
     return response;
 }

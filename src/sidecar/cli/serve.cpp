@@ -48,7 +48,9 @@ Policy policy_of(const Config& config) {
             .quorum = config.dns.quorum,
             .challenge_lifetime = config.dns.challenge_lifetime,
             .recheck_interval = config.recheck.interval,
-            .recheck_misses = config.recheck.misses};
+            .recheck_misses = config.recheck.misses,
+            .allow_subdomain_claims = config.allow_subdomain_claims,
+            .allow_email_codes = config.allow_email_codes};
 }
 
 void log_from_publisher(Severity severity, const std::string& message) {

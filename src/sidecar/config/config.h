@@ -84,6 +84,8 @@ struct Config {
     std::filesystem::path public_suffix_list;
     std::string public_suffix_list_url;
     LogLevel log_level = LogLevel::info;
+    bool allow_subdomain_claims = false;
+    bool allow_email_codes = false;
     RateLimitConfig rate_limit;
     DnsConfig dns;
     RecheckConfig recheck;

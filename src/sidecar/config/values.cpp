@@ -97,6 +97,13 @@ Result<std::filesystem::path> parse_optional_path(std::string_view text) {
     return std::filesystem::path(text);
 }
 
+Result<bool> parse_switch(std::string_view text) {
+    if (text != "true" && text != "false") {
+        return bad_value("write true or false");
+    }
+    return text == "true";
+}
+
 Result<unsigned> parse_count(std::string_view text) {
     const unsigned count = parse_number<unsigned>(text).value_or(0);
     if (count == 0) {

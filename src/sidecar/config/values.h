@@ -14,6 +14,8 @@ namespace redirect_guard {
 Result<std::string> parse_text(std::string_view text);
 Result<std::filesystem::path> parse_path(std::string_view text);
 Result<std::filesystem::path> parse_optional_path(std::string_view text);
+/// `true` or `false`.
+Result<bool> parse_switch(std::string_view text);
 /// 1 or more.
 Result<unsigned> parse_count(std::string_view text);
 /// A count, of things that each take a thread and a socket.

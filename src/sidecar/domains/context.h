@@ -19,6 +19,8 @@ struct Policy {
     std::chrono::milliseconds challenge_lifetime{};
     std::chrono::milliseconds recheck_interval{};
     unsigned recheck_misses = 3;
+    bool allow_subdomain_claims = false;
+    bool allow_email_codes = false;
 };
 
 /// All that an operation may know of the world.
@@ -30,6 +32,8 @@ struct Services {
     Policy policy;
     /// Without a mail server, no email is queued.
     bool sends_email = false;
+    /// Keys what a copy of the database alone must not give away. All sidecars have the same.
+    Digest secret{};
 };
 
 struct Caller {

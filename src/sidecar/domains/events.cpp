@@ -2,6 +2,7 @@
 
 #include <array>
 
+#include "sidecar/capabilities/details/queries.h"
 #include "sidecar/store/identifiers.h"
 #include "sidecar/store/outbox.h"
 #include "sidecar/store/webhook_endpoints.h"
@@ -29,9 +30,9 @@ EventId append_event(WriteTransaction& transaction, const Author& author,
     return event.id;
 }
 
-Json webhook_payload(const EventId& event, const Author& author, DomainChange change,
-                     const Domain& domain, std::string_view cause) {
-    Json::Members data = describe_domain(domain);
+Json webhook_payload(const Transaction& transaction, const EventId& event, const Author& author,
+                     DomainChange change, const Domain& domain, std::string_view cause) {
+    Json::Members data = describe_domain(transaction, domain);
     data.emplace_back("organization_id", domain.organization);
     data.emplace_back("cause", cause);
     return Json::object({{"type", "organizationDomain." + name_of(change)},
@@ -58,10 +59,11 @@ void record_domain_change(WriteTransaction& transaction, const Author& author, D
     const EventId event = append_event(transaction, author, domain.organization,
                                        "domain." + name_of(change), domain.id.text(), all_details);
     for (const WebhookEndpoint& endpoint : all_webhook_endpoints(transaction)) {
-        queue_message(transaction,
-                      {.destination = endpoint.id.text(),
-                       .body = webhook_payload(event, author, change, domain, cause).text(),
-                       .created_at = author.time});
+        queue_message(
+            transaction,
+            {.destination = endpoint.id.text(),
+             .body = webhook_payload(transaction, event, author, change, domain, cause).text(),
+             .created_at = author.time});
     }
 }
 
@@ -81,18 +83,21 @@ void record_organization_removal(WriteTransaction& transaction, const Author& au
     retire_events_of(transaction, organization);
 }
 
-Json::Members describe_domain(const Domain& domain) {
-    return {{"id", domain.id},
-            {"apex_domain", domain.name},
-            {"status", to_string(domain.status)},
-            {"verified_at", domain.verified_at},
-            {"verified_via", to_string(domain.verified_via)},
-            {"last_checked_at", domain.last_checked_at},
-            {"next_check_at", domain.next_check_at},
-            {"consecutive_misses", domain.consecutive_misses},
-            {"downgraded_at", domain.downgraded_at},
-            {"downgrade_reason", domain.downgrade_reason},
-            {"patterns_required", domain.patterns_required}};
+Json::Members describe_domain([[maybe_unused]] const Transaction& transaction,
+                              const Domain& domain) {
+    Json::Members fields{{"id", domain.id},
+                         {"apex_domain", domain.name},
+                         {"status", to_string(domain.status)},
+                         {"verified_at", domain.verified_at},
+                         {"verified_via", to_string(domain.verified_via)},
+                         {"last_checked_at", domain.last_checked_at},
+                         {"next_check_at", domain.next_check_at},
+                         {"consecutive_misses", domain.consecutive_misses},
+                         {"downgraded_at", domain.downgraded_at},
+                         {"downgrade_reason", domain.downgrade_reason},
+                         {"patterns_required", domain.patterns_required}};
+    add_details(domain, fields);
+    return fields;
 }
 
 Page<Event> list_events(const Context& context, const PageRequest& page) {

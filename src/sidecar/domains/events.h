@@ -41,8 +41,8 @@ void record_domain_change(WriteTransaction& transaction, const Author& author, D
 void record_organization_removal(WriteTransaction& transaction, const Author& author,
                                  const OrganizationId& organization);
 
-/// A domain as the API and the webhooks show it.
-[[nodiscard]] Json::Members describe_domain(const Domain& domain);
+/// A domain as the API and the webhooks show it, with the fields that each capability adds.
+[[nodiscard]] Json::Members describe_domain(const Transaction& transaction, const Domain& domain);
 
 /// The caller's organization's, newest first.
 [[nodiscard]] Page<Event> list_events(const Context& context, const PageRequest& page);

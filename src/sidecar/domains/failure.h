@@ -1,6 +1,8 @@
 #pragma once
 
+#include <chrono>
 #include <cstdint>
+#include <optional>
 #include <stdexcept>
 #include <string>
 #include <utility>
@@ -38,6 +40,17 @@ enum class ErrorCode : std::uint8_t {
     domain_not_taken_over,
     invalid_pattern,
     pattern_not_found,
+    feature_disabled,
+    domain_held,
+    code_incorrect,
+    invitation_not_found,
+    membership_request_not_found,
+    enrollment_not_pending,
+    connection_not_found,
+    invalid_image,
+    image_not_found,
+    brand_not_found,
+    payload_too_large,
     database_unavailable,
     not_ready,
 };
@@ -63,6 +76,8 @@ public:
     /// What to do about it.
     std::string hint;
     std::vector<Detail> details;
+    /// How long until the same request could succeed, if that is known.
+    std::optional<std::chrono::seconds> retry_after;
 };
 
 }  // namespace redirect_guard

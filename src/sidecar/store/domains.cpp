@@ -1,5 +1,9 @@
 #include "sidecar/store/domains.h"
 
+#include <algorithm>
+#include <array>
+#include <span>
+
 #include "sidecar/store/identifiers.h"
 
 namespace redirect_guard {
@@ -8,21 +12,29 @@ namespace {
 constexpr std::string_view columns =
     "id, organization_id, name, token, status, verified_via, verified_at, last_checked_at, "
     "next_check_at, consecutive_misses, downgraded_at, downgrade_reason, patterns_required, "
-    "failing_since";
+    "failing_since, base_domain, resolving";
+
+/// Each in the order of its enumeration.
+constexpr std::array<std::string_view, 3> stored_statuses{"active", "downgraded", "email_only"};
+constexpr std::array<std::string_view, 3> proof_names{"dns", "operator", "email"};
+
+template <typename Value>
+Value value_named(std::span<const std::string_view> names, std::string_view name, Value otherwise) {
+    const auto found = std::ranges::find(names, name);
+    return found == names.end() ? otherwise : static_cast<Value>(found - names.begin());
+}
 
 std::string domains_query(std::string_view clauses) {
     return "SELECT " + std::string(columns) + " FROM domains " + std::string(clauses);
 }
 
 Domain read_domain(const Row& row) {
-    const bool active = row.text(4) == to_string(DomainStatus::active);
-    const bool by_dns = row.text(5) == to_string(VerifiedVia::dns);
     return {.id = row.copy<DomainId>(0),
             .organization = row.copy<OrganizationId>(1),
             .name = row.copy<DomainName>(2),
             .token = row.is_null(3) ? std::nullopt : std::optional(row.copy<ChallengeToken>(3)),
-            .status = active ? DomainStatus::active : DomainStatus::downgraded,
-            .verified_via = by_dns ? VerifiedVia::dns : VerifiedVia::operator_word,
+            .status = value_named(stored_statuses, row.text(4), DomainStatus::downgraded),
+            .verified_via = value_named(proof_names, row.text(5), VerifiedVia::operator_word),
             .verified_at = row.time(6),
             .last_checked_at = row.optional_time(7),
             .next_check_at = row.optional_time(8),
@@ -30,13 +42,16 @@ Domain read_domain(const Row& row) {
             .downgraded_at = row.optional_time(10),
             .downgrade_reason = row.is_null(11) ? std::nullopt : std::optional(row.copy(11)),
             .patterns_required = row.number(12) != 0,
-            .failing_since = row.optional_time(13)};
+            .failing_since = row.optional_time(13),
+            .base_domain = row.is_null(14) ? std::nullopt : std::optional(row.copy<DomainName>(14)),
+            .resolving = row.is_null(15) ? std::nullopt : std::optional(row.number(15) != 0)};
 }
 
 /// Most saves record only a check, of which the edge need not hear.
 bool edge_would_notice(const std::optional<Domain>& before, const Domain& after) {
-    return !before || before->status != after.status ||
-           before->patterns_required != after.patterns_required;
+    return after.verified_via != VerifiedVia::email &&
+           (!before || before->status != after.status ||
+            before->patterns_required != after.patterns_required);
 }
 
 bool becomes_holder(const std::optional<Domain>& before, const Domain& after) {
@@ -46,11 +61,11 @@ bool becomes_holder(const std::optional<Domain>& before, const Domain& after) {
 }  // namespace
 
 std::string_view to_string(DomainStatus status) {
-    return status == DomainStatus::active ? "active" : "downgraded";
+    return status == DomainStatus::downgraded ? "downgraded" : "active";
 }
 
 std::string_view to_string(VerifiedVia via) {
-    return via == VerifiedVia::dns ? "dns" : "operator";
+    return proof_names.at(static_cast<std::size_t>(via));
 }
 
 DomainId new_domain_id() {
@@ -72,6 +87,17 @@ std::optional<Domain> find_domain(const Transaction& transaction,
 std::optional<Domain> find_active_domain(const Transaction& transaction, const DomainName& name) {
     static const std::string sql = domains_query("WHERE name = $1 AND status = 'active'");
     return transaction.one(sql, {name}, read_domain);
+}
+
+std::optional<Domain> find_holder(const Transaction& transaction, const DomainName& name) {
+    static const std::string sql =
+        domains_query("WHERE name = $1 AND status IN ('active', 'email_only')");
+    return transaction.one(sql, {name}, read_domain);
+}
+
+bool any_subdomain_claim(const Transaction& transaction) {
+    static const std::string sql = domains_query("WHERE base_domain IS NOT NULL LIMIT 1");
+    return transaction.one(sql, {}, read_domain).has_value();
 }
 
 std::optional<Domain> find_covering_domain(const Transaction& transaction,
@@ -123,10 +149,12 @@ void release_domain(WriteTransaction& transaction, const DomainId& id) {
 void save_domain(WriteTransaction& transaction, const Domain& domain) {
     static const std::string sql =
         "INSERT INTO domains (" + std::string(columns) +
-        ") VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14) "
+        ") VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16) "
         "ON CONFLICT (id) DO UPDATE SET token = $4, status = $5, verified_via = $6, "
         "verified_at = $7, last_checked_at = $8, next_check_at = $9, consecutive_misses = $10, "
-        "downgraded_at = $11, downgrade_reason = $12, patterns_required = $13, failing_since = $14";
+        "downgraded_at = $11, downgrade_reason = $12, patterns_required = $13, failing_since = "
+        "$14, "
+        "base_domain = $15, resolving = $16";
     const auto before = find_domain(transaction, domain.organization, domain.id);
     if (edge_would_notice(before, domain)) {
         transaction.changes().add_domain(domain.name);
@@ -137,19 +165,26 @@ void save_domain(WriteTransaction& transaction, const Domain& domain) {
             {domain.name});
     }
     transaction.execute(
-        sql, {domain.id, domain.organization, domain.name, domain.token, to_string(domain.status),
-              to_string(domain.verified_via), domain.verified_at, domain.last_checked_at,
-              domain.next_check_at, domain.consecutive_misses, domain.downgraded_at,
-              domain.downgrade_reason, static_cast<std::int64_t>(domain.patterns_required),
-              domain.failing_since});
+        sql,
+        {domain.id, domain.organization, domain.name, domain.token,
+         stored_statuses.at(static_cast<std::size_t>(domain.status)),
+         to_string(domain.verified_via), domain.verified_at, domain.last_checked_at,
+         domain.next_check_at, domain.consecutive_misses, domain.downgraded_at,
+         domain.downgrade_reason, static_cast<std::int64_t>(domain.patterns_required),
+         domain.failing_since, domain.base_domain, std::optional<std::int64_t>(domain.resolving)});
 }
 
 void delete_domain(WriteTransaction& transaction, const Domain& domain) {
     transaction.execute("DELETE FROM domains WHERE id = $1", {domain.id});
-    transaction.changes().add_domain(domain.name);
+    if (domain.verified_via != VerifiedVia::email) {
+        transaction.changes().add_domain(domain.name);
+    }
 }
 
 void delete_domains_of(WriteTransaction& transaction, const OrganizationId& organization) {
+    // The edge never heard of these.
+    transaction.execute("DELETE FROM domains WHERE organization_id = $1 AND verified_via = 'email'",
+                        {organization});
     transaction.connection().run(
         "DELETE FROM domains WHERE organization_id = $1 RETURNING name", {organization},
         [&](const Row& row) { transaction.changes().add_domain(row.copy<DomainName>(0)); });

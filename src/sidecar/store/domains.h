@@ -16,10 +16,16 @@ using DomainId = Name<struct DomainIdTag>;
 /// The random part of a TXT record that proves a domain.
 using ChallengeToken = Name<struct ChallengeTokenTag>;
 
-enum class DomainStatus : std::uint8_t { active, downgraded };
-enum class VerifiedVia : std::uint8_t { dns, operator_word };
+enum class DomainStatus : std::uint8_t {
+    active,
+    downgraded,
+    /// Held on the strength of an inbox. It is a status of its own so that whatever asks for an
+    /// active domain leaves it out: only enrollment asks for it.
+    email_only,
+};
+enum class VerifiedVia : std::uint8_t { dns, operator_word, email };
 
-/// As the database and the API spell them.
+/// As the API spells them, where `email_only` is "active" beside a `verified_via` of "email".
 [[nodiscard]] std::string_view to_string(DomainStatus status);
 [[nodiscard]] std::string_view to_string(VerifiedVia via);
 
@@ -28,14 +34,16 @@ namespace downgrade_reason {
 inline constexpr std::string_view dns_missing = "dns_missing";
 inline constexpr std::string_view takeover = "takeover";
 inline constexpr std::string_view takeover_reversed = "takeover_reversed";
+/// An email proof gave way to a stronger one.
+inline constexpr std::string_view displaced = "displaced";
 }  // namespace downgrade_reason
 
-/// One organization's claim on one name. Only one claim on a name can be active.
+/// One organization's claim on one name. All but one of a name's claims are downgraded.
 struct Domain {
     DomainId id{};
     OrganizationId organization{};
     DomainName name{};
-    /// Nothing if the operator vouched for the domain.
+    /// Nothing if the operator vouched for the domain, or an email proved it.
     std::optional<ChallengeToken> token{};
     DomainStatus status = DomainStatus::active;
     VerifiedVia verified_via = VerifiedVia::dns;
@@ -49,6 +57,10 @@ struct Domain {
     bool patterns_required = false;
     /// When the present run of SERVFAIL answers began.
     std::optional<Time> failing_since{};
+    /// For a subdomain claim, the registrable domain that it lay under when it was proved.
+    std::optional<DomainName> base_domain{};
+    /// Whether the name had an address when DNS last said. Nothing until then.
+    std::optional<bool> resolving{};
 };
 
 [[nodiscard]] DomainId new_domain_id();
@@ -63,6 +75,10 @@ struct Domain {
 /// The active claim on the name, whoever has it.
 [[nodiscard]] std::optional<Domain> find_active_domain(const Transaction& transaction,
                                                        const DomainName& name);
+/// The claim on the name that is active or `email_only`, whoever has it.
+[[nodiscard]] std::optional<Domain> find_holder(const Transaction& transaction,
+                                                const DomainName& name);
+[[nodiscard]] bool any_subdomain_claim(const Transaction& transaction);
 /// The organization's longest active domain that `host` is within.
 [[nodiscard]] std::optional<Domain> find_covering_domain(const Transaction& transaction,
                                                          const OrganizationId& organization,
@@ -82,7 +98,7 @@ void lease_domain(WriteTransaction& transaction, const DomainId& id, Time until)
 void release_domain(WriteTransaction& transaction, const DomainId& id);
 
 /// Inserts the domain, or updates the one with its ID; its organization and name never change.
-/// A second active holder throws `DatabaseError`. A new holder ends the rechecks of the name's
+/// A second holder throws `DatabaseError`. A new active holder ends the rechecks of the name's
 /// other claims, so that none of them comes back by itself.
 void save_domain(WriteTransaction& transaction, const Domain& domain);
 /// Takes its patterns with it.

@@ -143,8 +143,42 @@ CREATE INDEX challenges_by_domain ON challenges (domain_id);
 CREATE INDEX challenges_by_expiry ON challenges (expires_at);
 )sql";
 
+constexpr const char* subdomain_claims_and_email_codes = R"sql(
+ALTER TABLE domains ADD COLUMN base_domain TEXT;
+ALTER TABLE domains ADD COLUMN resolving BIGINT;
+CREATE UNIQUE INDEX one_holder ON domains (name) WHERE status IN ('active', 'email_only');
+CREATE INDEX subdomain_claims ON domains (base_domain) WHERE base_domain IS NOT NULL;
+
+CREATE TABLE email_challenges (
+    id TEXT NOT NULL PRIMARY KEY,
+    organization_id TEXT NOT NULL REFERENCES organizations (id) ON DELETE CASCADE,
+    name TEXT NOT NULL,
+    address TEXT NOT NULL,
+    code_digest TEXT NOT NULL,
+    tries_left BIGINT NOT NULL,
+    domain_id TEXT REFERENCES domains (id) ON DELETE CASCADE,
+    expires_at BIGINT NOT NULL,
+    UNIQUE (organization_id, name)
+);
+CREATE INDEX email_challenges_by_domain ON email_challenges (domain_id);
+CREATE INDEX email_challenges_by_expiry ON email_challenges (expires_at);
+
+CREATE TABLE sent_codes (
+    id TEXT NOT NULL PRIMARY KEY,
+    organization_id TEXT NOT NULL REFERENCES organizations (id) ON DELETE CASCADE,
+    name TEXT NOT NULL,
+    sent_at BIGINT NOT NULL
+);
+CREATE INDEX sent_codes_by_organization ON sent_codes (organization_id, sent_at);
+CREATE INDEX sent_codes_by_name ON sent_codes (name, sent_at);
+CREATE INDEX sent_codes_by_age ON sent_codes (sent_at);
+)sql";
+
 /// Numbered from 1. A released migration never changes: add another.
-constexpr std::array migrations{first_schema};
+constexpr std::array migrations{
+    first_schema,
+    subdomain_claims_and_email_codes,
+};
 constexpr auto newest_schema = static_cast<std::int64_t>(migrations.size());
 
 std::int64_t schema_of(Connection& connection) {
