@@ -50,6 +50,7 @@ std::string key_of(std::size_t customer) {
 std::unique_ptr<MappedFile> map_as_file(std::string_view bytes) {
     PendingFile file(std::filesystem::temp_directory_path());
     file.append(bytes);
+    file.finish();
     return std::make_unique<MappedFile>(file.path());
 }
 

@@ -8,6 +8,7 @@
 #include <filesystem>
 #include <stdexcept>
 
+#include "channel/channel_limits.h"
 #include "snapshot/bytes.h"
 #include "snapshot/hash.h"
 
@@ -64,10 +65,23 @@ Manifest read_manifest(std::string_view bytes, const std::string& path) {
     throw std::runtime_error(path + ": the snapshot is damaged");
 }
 
-}  // namespace
+/// Nothing if the file is missing or damaged.
+template <Packed Value>
+std::optional<Value> read_stored(const Descriptor& file, std::array<char, 8> magic) {
+    Stored<Value> stored{};
+    if (!file || read(file.get(), &stored, sizeof stored) != sizeof stored ||
+        !stored.is_sound(magic)) {
+        return std::nullopt;
+    }
+    return stored.value;
+}
 
-CachedBase::CachedBase(const std::string& path)
-    : file(path), table(load_table(file.bytes(), path)) {}
+Descriptor open_for_writing(const std::string& path) {
+    return Descriptor(
+        open(path.c_str(), O_WRONLY | O_CREAT | O_NONBLOCK | O_CLOEXEC, S_IRUSR | S_IWUSR));
+}
+
+}  // namespace
 
 CacheFolder::CacheFolder(std::string path, std::vector<PublicKey> keys)
     : path_(std::move(path)), keys_(std::move(keys)) {}
@@ -81,50 +95,71 @@ std::string CacheFolder::base_path(std::uint64_t checksum) const {
 }
 
 std::shared_ptr<const CachedSnapshot> CacheFolder::load(
-    std::shared_ptr<const CachedBase> known) const {
+    const std::shared_ptr<const CachedBase>& known) const {
     const std::string path = current_path();
-    if (!identify(path)) {
-        return nullptr;
+    for (int attempt = 1; identify(path); ++attempt) {
+        const auto file = mappings_.map(path);
+        try {
+            return load_snapshot(file, known);
+        } catch (const std::runtime_error&) {
+            // The fetcher may have committed another meanwhile, and swept this one's base away.
+            if (identify(path) == file->identity() ||
+                attempt == channel_limits::max_load_attempts) {
+                throw;
+            }
+        }
     }
-    auto cached = std::make_shared<CachedSnapshot>(path);
-    const Manifest manifest = read_manifest(cached->file.bytes(), path);
+    return nullptr;
+}
+
+std::shared_ptr<const CachedSnapshot> CacheFolder::load_snapshot(
+    const std::shared_ptr<const MappedFile>& file,
+    const std::shared_ptr<const CachedBase>& known) const {
+    const std::string path = current_path();
+    const Manifest manifest = read_manifest(file->bytes(), path);
     if (!trusts(manifest.signer)) {
         throw std::runtime_error(path + ": the snapshot is not signed by a trusted key");
     }
-    const Table overlay = load_table(cached->file.bytes().substr(sizeof(Stored<Manifest>)), path);
-    const std::string base = base_path(manifest.base_checksum);
-    cached->base = known && identify(base) == known->file.identity()
-                       ? std::move(known)
-                       : std::make_shared<const CachedBase>(base);
-    const Table& whole = cached->base->table;
-    if (whole.checksum() != manifest.base_checksum || whole.seed() != overlay.seed()) {
-        throw std::runtime_error(base + ": it is not the base that " + path + " names");
+    const Table overlay = load_table(file->bytes().substr(sizeof(Stored<Manifest>)), path);
+    const std::string named = base_path(manifest.base_checksum);
+    const auto base =
+        known && identify(named) == known->file->identity() ? known : load_base(named);
+    if (base->table.checksum() != manifest.base_checksum || base->table.seed() != overlay.seed()) {
+        throw std::runtime_error(named + ": it is not the base that " + path + " names");
     }
-    cached->snapshot = {whole, overlay};
-    cached->signer = manifest.signer;
-    return cached;
+    return std::make_shared<const CachedSnapshot>(
+        CachedSnapshot{file, base, {base->table, overlay}, manifest.signer});
+}
+
+std::shared_ptr<const CachedBase> CacheFolder::load_base(const std::string& path) const {
+    const auto file = mappings_.map(path);
+    return std::make_shared<const CachedBase>(CachedBase{file, load_table(file->bytes(), path)});
 }
 
 bool CacheFolder::holds(const CachedSnapshot& cached) const {
-    return identify(current_path()) == cached.file.identity() &&
-           identify(base_path(cached.snapshot.base.checksum())) == cached.base->file.identity();
+    return identify(current_path()) == cached.file->identity() && holds(*cached.base);
+}
+
+bool CacheFolder::holds(const CachedBase& base) const {
+    return identify(base_path(base.table.checksum())) == base.file->identity();
+}
+
+std::vector<std::string> CacheFolder::yield_to_writers() const {
+    return mappings_.yield_to_writers();
 }
 
 std::optional<FetchStatus> CacheFolder::read_status() const {
-    const Descriptor file(open(status_path().c_str(), O_RDONLY | O_CLOEXEC));
-    Stored<FetchStatus> stored{};
-    if (!file || read(file.get(), &stored, sizeof stored) != sizeof stored ||
-        !stored.is_sound(status_magic)) {
-        return std::nullopt;
-    }
-    return stored.value;
+    return read_stored<FetchStatus>(open_for_reading(status_path()), status_magic);
 }
 
 /// In place, so that it needs no room on the disk. A reader that sees it torn tries again later.
 void CacheFolder::write_status(const FetchStatus& status) const {
     const auto stored = Stored<FetchStatus>::of(status_magic, status);
-    const Descriptor file(
-        open(status_path().c_str(), O_WRONLY | O_CREAT | O_CLOEXEC, S_IRUSR | S_IWUSR));
+    Descriptor file = open_for_writing(status_path());
+    // Another user's file, as after the folder was copied, can still be replaced.
+    if (!file && errno == EACCES && unlink(status_path().c_str()) == 0) {
+        file = open_for_writing(status_path());
+    }
     if (!file || write(file.get(), &stored, sizeof stored) != sizeof stored) {
         throw_errno("write", status_path());
     }
@@ -151,7 +186,9 @@ bool CacheFolder::is_locked_by(const Descriptor& lock) const {
 }
 
 std::shared_ptr<const CachedBase> CacheFolder::add_base(PendingFile& file) const {
-    auto base = std::make_shared<const CachedBase>(file.path());
+    // A file that is open for writing cannot be leased.
+    file.finish();
+    auto base = load_base(file.path());
     file.commit(base_path(base->table.checksum()));
     return base;
 }
@@ -178,11 +215,20 @@ std::shared_ptr<const CachedSnapshot> CacheFolder::commit(
 }
 
 void CacheFolder::sweep(const CachedBase* kept) const {
+    const Descriptor current = open_for_reading(current_path());
+    if (!current && errno != ENOENT && errno != EACCES) {
+        // It may be sound, and name any of them.
+        return;
+    }
+    const std::optional<Manifest> manifest = read_stored<Manifest>(current, current_magic);
+    const std::filesystem::path named = manifest ? base_path(manifest->base_checksum) : "";
     const std::filesystem::path keep = kept != nullptr ? base_path(kept->table.checksum()) : "";
-    for (const auto& entry : std::filesystem::directory_iterator(path_)) {
+    std::error_code folder_is_gone;
+    for (const auto& entry : std::filesystem::directory_iterator(path_, folder_is_gone)) {
         const std::string name = entry.path().filename();
         if (name.starts_with(PendingFile::prefix) ||
-            (name.starts_with(base_prefix) && name != keep.filename())) {
+            (name.starts_with(base_prefix) && name != keep.filename() &&
+             name != named.filename())) {
             unlink(entry.path().c_str());
         }
     }

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "channel/files.h"
+#include "channel/mapped_file.h"
 #include "redirect_guard/signing.h"
 #include "redirect_guard/table.h"
 
@@ -14,19 +15,15 @@ namespace redirect_guard {
 
 /// A checked whole table, and the mapping that it lies in.
 struct CachedBase {
-    explicit CachedBase(const std::string& path);
-
-    MappedFile file;
+    std::shared_ptr<const MappedFile> file;
     Table table;
 };
 
 /// A checked snapshot, and the mappings that it lies in.
 struct CachedSnapshot {
-    explicit CachedSnapshot(const std::string& path) : file(path) {}
-
     [[nodiscard]] Version version() const { return snapshot.overlay.version(); }
 
-    MappedFile file;
+    std::shared_ptr<const MappedFile> file;
     std::shared_ptr<const CachedBase> base;
     Snapshot snapshot;
     /// Whose signature the fetcher saw on the base and on every update since.
@@ -56,10 +53,13 @@ public:
 
     /// Null if the folder holds no snapshot. `known` spares mapping and checking that base again.
     [[nodiscard]] std::shared_ptr<const CachedSnapshot> load(
-        std::shared_ptr<const CachedBase> known) const;
+        const std::shared_ptr<const CachedBase>& known) const;
     /// Whether the folder's files are still the very ones that `cached` maps.
     [[nodiscard]] bool holds(const CachedSnapshot& cached) const;
+    [[nodiscard]] bool holds(const CachedBase& base) const;
     [[nodiscard]] std::optional<FetchStatus> read_status() const;
+    /// As `Mappings::yield_to_writers`, for all that was loaded through this object.
+    [[nodiscard]] std::vector<std::string> yield_to_writers() const;
 
     /// The right to write, for as long as the descriptor is open; empty if another has it.
     [[nodiscard]] Descriptor try_lock() const;
@@ -71,17 +71,22 @@ public:
     [[nodiscard]] std::shared_ptr<const CachedSnapshot> commit(
         const std::shared_ptr<const CachedBase>& base, std::string_view overlay,
         const PublicKey& signer) const;
-    /// Removes every other base, and what a killed fetcher left half written.
+    /// Removes what was left half written, and each base but `kept` and the one `current` names.
     void sweep(const CachedBase* kept) const;
     void write_status(const FetchStatus& status) const;
 
 private:
+    [[nodiscard]] std::shared_ptr<const CachedBase> load_base(const std::string& path) const;
+    [[nodiscard]] std::shared_ptr<const CachedSnapshot> load_snapshot(
+        const std::shared_ptr<const MappedFile>& file,
+        const std::shared_ptr<const CachedBase>& known) const;
     [[nodiscard]] std::string base_path(std::uint64_t checksum) const;
     [[nodiscard]] std::string current_path() const { return path_ + "/current"; }
     [[nodiscard]] std::string status_path() const { return path_ + "/status"; }
 
     std::string path_;
     std::vector<PublicKey> keys_;
+    mutable Mappings mappings_;
 };
 
 }  // namespace redirect_guard

@@ -1,6 +1,7 @@
 #include "channel/cache_writer.h"
 
 #include <algorithm>
+#include <stdexcept>
 
 #include "channel/channel_limits.h"
 #include "redirect_guard/table_builder.h"
@@ -18,19 +19,30 @@ bool is_worth_folding(const Snapshot& snapshot) {
                                                         channel_limits::max_overlay_bytes);
 }
 
+/// Workers share it no longer, even if the file turns out unchanged.
+bool is_detached(const CachedSnapshot& cached) {
+    return cached.file->is_detached() || cached.base->file->is_detached();
+}
+
 }  // namespace
 
 CacheWriter::CacheWriter(const CacheFolder& folder, std::shared_ptr<const CachedSnapshot> in_use)
     : folder_(folder), current_(std::move(in_use)) {
+    catch_up();
+    folder_.sweep(current_ ? current_->base.get() : nullptr);
+}
+
+bool CacheWriter::catch_up() {
     try {
         auto stored = folder_.load(current_ ? current_->base : nullptr);
         if (stored && (!current_ || stored->version() >= current_->version())) {
             current_ = std::move(stored);
-            folder_.sweep(current_->base.get());
+            return true;
         }
     } catch (const std::exception&) {
         // Each worker has reported it; writing a good snapshot is the cure.
     }
+    return false;
 }
 
 void CacheWriter::apply(std::span<const Table> updates) {
@@ -43,21 +55,27 @@ void CacheWriter::apply(std::span<const Table> updates) {
 void CacheWriter::replace(PendingFile& base, std::span<const Table> updates,
                           const PublicKey& signer) {
     folded_ = {};
-    switch_base(folder_.add_base(base), updates, signer);
+    switch_base([&] { return folder_.add_base(base); }, updates, signer);
 }
 
-void CacheWriter::switch_base(const std::shared_ptr<const CachedBase>& base,
+void CacheWriter::switch_base(const std::function<std::shared_ptr<const CachedBase>()>& add_base,
                               std::span<const Table> updates, const PublicKey& signer) {
-    const std::string empty = empty_overlay(base->table.version(), base->table.seed());
-    current_ = folder_.commit(base, merge(*Table::load(empty), updates), signer);
-    folder_.sweep(base.get());
+    try {
+        const auto base = add_base();
+        const std::string empty = empty_overlay(base->table.version(), base->table.seed());
+        current_ = folder_.commit(base, merge(*Table::load(empty), updates), signer);
+    } catch (const std::exception&) {
+        folder_.sweep(current_ ? current_->base.get() : nullptr);
+        throw;
+    }
+    folder_.sweep(current_->base.get());
 }
 
 void CacheWriter::maintain() {
     if (!current_) {
         return;
     }
-    if (!folder_.holds(*current_)) {
+    if (is_detached(*current_) || !folder_.holds(*current_)) {
         restore();
     } else if (folded_.valid()) {
         finish_folding();
@@ -68,10 +86,23 @@ void CacheWriter::maintain() {
 
 void CacheWriter::restore() {
     folded_ = {};
-    const Snapshot snapshot = current_->snapshot;
+    // A commit that failed after its rename has left a newer snapshot, which workers may be using.
+    if (!is_detached(*current_) && catch_up()) {
+        folder_.sweep(current_->base.get());
+        return;
+    }
     const auto kept = current_;
+    const Snapshot& snapshot = kept->snapshot;
+    // With no lease, what was done to the files was done to these bytes too.
+    if (!Table::load(snapshot.base.bytes()) || !Table::load(snapshot.overlay.bytes())) {
+        current_ = nullptr;
+        throw std::runtime_error(folder_.path() + ": the snapshot was damaged while in use");
+    }
+    const bool base_is_whole = !kept->base->file->is_detached() && folder_.holds(*kept->base);
     folder_.sweep(kept->base.get());
-    switch_base(folder_.add_base(snapshot.base.bytes()), {&snapshot.overlay, 1}, kept->signer);
+    switch_base(
+        [&] { return base_is_whole ? kept->base : folder_.add_base(snapshot.base.bytes()); },
+        {&snapshot.overlay, 1}, kept->signer);
 }
 
 void CacheWriter::start_folding() {
@@ -86,7 +117,7 @@ void CacheWriter::start_folding() {
 void CacheWriter::finish_folding() {
     if (folded_.wait_for(Milliseconds(0)) == std::future_status::ready) {
         const Table since = *Table::load(since_fold_);
-        switch_base(folded_.get(), {&since, 1}, current_->signer);
+        switch_base([this] { return folded_.get(); }, {&since, 1}, current_->signer);
     }
 }
 

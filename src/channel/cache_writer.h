@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <future>
 #include <memory>
 #include <optional>
@@ -22,15 +23,18 @@ public:
 
     void apply(std::span<const Table> updates);
     void replace(PendingFile& base, std::span<const Table> updates, const PublicKey& signer);
-    /// Writes again what was deleted, and folds a large overlay into a new base.
+    /// Writes again what was deleted or damaged, and folds a large overlay into a new base.
     void maintain();
 
 private:
+    /// Takes the folder's snapshot, if it is sound and no older.
+    bool catch_up();
     void restore();
     void start_folding();
     void finish_folding();
-    void switch_base(const std::shared_ptr<const CachedBase>& base, std::span<const Table> updates,
-                     const PublicKey& signer);
+    /// Whether it fails or not, it leaves no base that is of no use.
+    void switch_base(const std::function<std::shared_ptr<const CachedBase>()>& add_base,
+                     std::span<const Table> updates, const PublicKey& signer);
 
     const CacheFolder& folder_;
     std::shared_ptr<const CachedSnapshot> current_;

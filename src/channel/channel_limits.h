@@ -23,6 +23,8 @@ inline constexpr auto max_quiet_time = 10s;
 inline constexpr auto election_interval = 100ms;
 /// How often a worker looks at the cache folder if inotify is not to be had.
 inline constexpr auto folder_poll_interval = 20ms;
+/// How often in a row a snapshot may be replaced while a worker is loading it.
+inline constexpr int max_load_attempts = 16;
 
 /// Small enough that reading one does not hold up Redis.
 inline constexpr std::size_t chunk_bytes = 512 * kibibyte;

@@ -100,6 +100,10 @@ private:
 
     void look() {
         try {
+            for (const std::string& path : folder_.yield_to_writers()) {
+                log_(Severity::warning,
+                     "another program is writing to " + path + "; keeping a copy in memory");
+            }
             // The status is read first, so that the snapshot is at least as new.
             const std::optional<FetchStatus> status = folder_.read_status();
             if (status) {
@@ -117,7 +121,11 @@ private:
         }
     }
 
-    void confirm(std::int64_t time) { feed_.confirmed_at_ = std::max(feed_.confirmed_at(), time); }
+    /// A time in the future is from before the clock was set back, and would hide a stale snapshot.
+    void confirm(std::int64_t time) {
+        const std::int64_t known = feed_.confirmed_at();
+        feed_.confirmed_at_ = known > wall_time() ? time : std::max(known, time);
+    }
 
     void adopt(std::shared_ptr<const CachedSnapshot> next) {
         if (!next || (in_use_ && next->version() < in_use_->version())) {

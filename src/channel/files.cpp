@@ -1,7 +1,6 @@
 #include "channel/files.h"
 
 #include <fcntl.h>
-#include <sys/mman.h>
 #include <sys/stat.h>
 
 #include <cstdio>
@@ -16,6 +15,10 @@ FileIdentity identity_of(const struct stat& status) {
 }
 
 }  // namespace
+
+Descriptor open_for_reading(const std::string& path) {
+    return Descriptor(open(path.c_str(), O_RDONLY | O_NONBLOCK | O_CLOEXEC));
+}
 
 std::optional<FileIdentity> identify(const std::string& path) {
     struct stat status {};
@@ -34,31 +37,6 @@ FileIdentity identify(const Descriptor& file) {
         throw_errno("examine", "a cache file");
     }
     return identity_of(status);
-}
-
-MappedFile::MappedFile(const std::string& path) {
-    const Descriptor file(open(path.c_str(), O_RDONLY | O_CLOEXEC));
-    if (!file) {
-        throw_errno("open", path);
-    }
-    identity_ = identify(file);
-    const auto size = static_cast<std::size_t>(identity_.size);
-    if (size == 0) {
-        return;
-    }
-    void* address = mmap(nullptr, size, PROT_READ, MAP_SHARED, file.get(), 0);
-    if (address == MAP_FAILED) {
-        throw_errno("map", path);
-    }
-    // Where the file system has large pages, a look-up is spared the walk of the page tables.
-    madvise(address, size, MADV_HUGEPAGE);
-    bytes_ = {static_cast<const char*>(address), size};
-}
-
-MappedFile::~MappedFile() {
-    if (!bytes_.empty()) {
-        munmap(const_cast<char*>(bytes_.data()), bytes_.size());
-    }
 }
 
 PendingFile::PendingFile(const std::string& folder)
@@ -86,11 +64,15 @@ void PendingFile::append(std::string_view bytes) {
     }
 }
 
-void PendingFile::commit(const std::string& path) {
-    if (fdatasync(file_.get()) != 0) {
+void PendingFile::finish() {
+    if (file_ && fdatasync(file_.get()) != 0) {
         throw_errno("write to", folder_);
     }
     file_ = {};
+}
+
+void PendingFile::commit(const std::string& path) {
+    finish();
     if (rename(path_.c_str(), path.c_str()) != 0) {
         throw_errno("replace", path);
     }

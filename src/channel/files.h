@@ -19,25 +19,12 @@ struct FileIdentity {
     bool operator==(const FileIdentity&) const = default;
 };
 
+/// Empty on failure, with `errno` set. It never waits, whatever kind of file it finds.
+Descriptor open_for_reading(const std::string& path);
+
 /// Nothing if there is no such file.
 std::optional<FileIdentity> identify(const std::string& path);
 FileIdentity identify(const Descriptor& file);
-
-/// A whole file, mapped read-only. Processes that map one file share its memory.
-class MappedFile {
-public:
-    explicit MappedFile(const std::string& path);
-    ~MappedFile();
-    MappedFile(const MappedFile&) = delete;
-    MappedFile& operator=(const MappedFile&) = delete;
-
-    [[nodiscard]] std::string_view bytes() const { return bytes_; }
-    [[nodiscard]] const FileIdentity& identity() const { return identity_; }
-
-private:
-    FileIdentity identity_{};
-    std::string_view bytes_;
-};
 
 /// A file that appears under its name whole and durable, or not at all.
 class PendingFile {
@@ -50,6 +37,8 @@ public:
     PendingFile& operator=(const PendingFile&) = delete;
 
     void append(std::string_view bytes);
+    /// Makes the bytes durable and ends the writing, which `commit` does otherwise.
+    void finish();
     [[nodiscard]] const std::string& path() const { return path_; }
     void commit(const std::string& path);
 
