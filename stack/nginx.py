@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from .client import Response, request
-from .paths import EXAMPLES, MODULE, program
+from .paths import EXAMPLES, MODULE, SANITIZER_RUNTIME, program
 from .ports import LOOPBACK
 from .server import Server, Site
 from .waiting import DEADLINE_SECONDS, wait_until
@@ -30,6 +30,10 @@ class Nginx(Server):
         self.cache = self.folder / "cache"
         self.config_file = self.folder / "nginx.conf"
         self._backend = backend
+        if SANITIZER_RUNTIME:
+            # The runtime looks for C++'s library as it starts. NGINX does not free all at exit.
+            self.environment["LD_PRELOAD"] = f"{SANITIZER_RUNTIME} libstdc++.so.6"
+            self.environment["ASAN_OPTIONS"] = "detect_leaks=0:detect_odr_violation=0"
 
     def configure(
         self,

@@ -8,6 +8,8 @@ PROJECT = Path(__file__).resolve().parent.parent
 BUILD = PROJECT / os.environ.get("BUILD_DIR", "build")
 SIDECAR = BUILD / "bin" / "redirect-guard"
 MODULE = BUILD / "ngx_http_redirect_guard_module.so"
+# The library that a build with sanitizers needs, or None.
+SANITIZER_RUNTIME = os.environ.get("SANITIZER_RUNTIME")
 EXAMPLES = PROJECT / "nginx-conf"
 
 

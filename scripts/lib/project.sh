@@ -23,6 +23,19 @@ configure() {
     fi
 }
 
+# use_sanitizer KIND FOLDER [CMAKE_ARGUMENT...]: goes on in a build folder of that sanitizer's own.
+use_sanitizer() {
+    BUILD_DIR=$2
+    if [[ ! -f $BUILD_DIR/build.ninja ]]; then
+        cmake -S . -B "$BUILD_DIR" -G Ninja "-DREDIRECT_GUARD_SANITIZE=$1" "${@:3}"
+    fi
+    # Debian 12's sanitizers cannot start where a newer kernel scatters memory more widely.
+    if setarch --addr-no-randomize true 2>/dev/null; then
+        FIXED_ADDRESSES=(setarch --addr-no-randomize)
+    fi
+}
+export FIXED_ADDRESSES=()
+
 # build TARGET...
 build() {
     cmake --build "$BUILD_DIR" --parallel "$JOBS" --target "$@"

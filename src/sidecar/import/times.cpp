@@ -43,7 +43,10 @@ std::optional<Time> read_timestamp(const std::string& text) {
     if (rest == nullptr || *rest != '\0' || parts.tm_mday != day || local < offset) {
         return std::nullopt;
     }
-    return Time(local - offset + fraction);
+    // A zone can carry a time into a year that RFC 3339 cannot write.
+    const Time time(local - offset + fraction);
+    constexpr std::chrono::sys_days end = std::chrono::year(10'000) / 1 / 1;
+    return time < end ? std::optional(time) : std::nullopt;
 }
 
 }  // namespace redirect_guard

@@ -1,0 +1,23 @@
+set(REDIRECT_GUARD_SANITIZE "" CACHE STRING "Build with sanitizers: address, thread or fuzzer")
+
+if(REDIRECT_GUARD_SANITIZE STREQUAL "address")
+    set(sanitizers address,undefined)
+elseif(REDIRECT_GUARD_SANITIZE STREQUAL "thread")
+    set(sanitizers thread)
+elseif(REDIRECT_GUARD_SANITIZE STREQUAL "fuzzer")
+    set(sanitizers address,undefined,fuzzer-no-link)
+elseif(REDIRECT_GUARD_SANITIZE)
+    message(FATAL_ERROR "REDIRECT_GUARD_SANITIZE is address, thread or fuzzer")
+endif()
+
+if(sanitizers)
+    # The tests take longer to optimise than to run. A fuzzer is worth as much as its speed.
+    if(REDIRECT_GUARD_SANITIZE STREQUAL "fuzzer")
+        set(CMAKE_CXX_FLAGS_RELEASE "-O1 -g1")
+    else()
+        set(CMAKE_CXX_FLAGS_RELEASE "-O0 -g1")
+    endif()
+    add_compile_definitions(_GLIBCXX_ASSERTIONS)
+    add_compile_options(-fsanitize=${sanitizers} -fno-sanitize-recover=all -fno-omit-frame-pointer)
+    add_link_options(-fsanitize=${sanitizers})
+endif()
