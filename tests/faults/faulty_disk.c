@@ -68,6 +68,10 @@ static bool fails_at(const char* path) {
     return true;
 }
 
+static bool fails_to_create(const char* path) {
+    return is_armed() && access(path, F_OK) != 0 && fails_at(path);
+}
+
 /// The server's log is spared, even if it lies in the folder.
 static bool fails_on(int file) {
     if (!is_armed() || file <= STDERR_FILENO) {
@@ -100,7 +104,7 @@ int rename(const char* from, const char* to) {
 }
 
 int mkdir(const char* path, mode_t mode) {
-    return fails_at(path) ? -1 : REAL(mkdir)(path, mode);
+    return fails_to_create(path) ? -1 : REAL(mkdir)(path, mode);
 }
 
 int mkostemp(char* path, int flags) {
@@ -114,7 +118,7 @@ int open(const char* path, int flags, ...) {
         va_start(arguments, flags);
         mode = va_arg(arguments, mode_t);
         va_end(arguments);
-        if (is_armed() && access(path, F_OK) != 0 && fails_at(path)) {
+        if (fails_to_create(path)) {
             return -1;
         }
     }

@@ -1,0 +1,130 @@
+"""NGINX is reloaded, upgraded and restarted, and loses workers."""
+
+import os
+import re
+import signal
+from contextlib import ExitStack, closing
+from http.client import HTTPConnection
+
+import pytest
+
+from processes import fetching_worker, usage
+from stack import Response, wait_until
+from stack.nginx import WORKER_HEADER, Nginx
+from stack.paths import SANITIZER_RUNTIME
+from stack.ports import LOOPBACK
+from stack.waiting import DEADLINE_SECONDS
+from traffic import ALLOW, GUARDED, OURS, STANDING, Traffic, await_verdicts, target, verdict
+
+RELOADS = 100
+# What a request or a change under way may add. A leak of one at each reload is far more.
+SLACK = {"threads": 0, "files": 6, "mappings": 16, "memory": 1024}
+
+
+class OrphanedNginx(Nginx):
+    """NGINX upgrades its binary only once its parent has gone, as a daemon's has."""
+
+    def command(self):
+        script = '("$@" & until [ -s pid ]; do sleep 0.05; done); touch orphaned; exec sleep 1d'
+        return ["sh", "-c", script, "sh", *super().command()]
+
+    def is_ready(self):
+        return (self.folder / "orphaned").exists() and self.started_workers() == self.workers
+
+    def started_workers(self):
+        return len(re.findall(r"start worker process \d+", self.log))
+
+
+def start_lossless(stack, kind=Nginx):
+    """A worker that exits closes the connections that have sent nothing yet, with or without the
+    guard. With `deferred` it accepts none such, so that any drop is a fault."""
+    nginx = stack.add(kind, stack.redis.url, stack.backend.address, 2, start=False)
+    nginx.port = stack.reserve_port()
+    nginx.configure(
+        f"listen {LOOPBACK}:{nginx.port} reuseport deferred; {GUARDED}",
+        main="env LD_PRELOAD; env ASAN_OPTIONS;",
+    )
+    nginx.start()
+    await_verdicts(nginx, STANDING)
+    return nginx
+
+
+def test_a_hundred_reloads_drop_nothing_and_leak_nothing(stack, owner):
+    nginx = start_lossless(stack)
+    with Traffic(nginx, owner) as traffic:
+
+        def usage_after(reloads):
+            for _ in range(reloads):
+                assert traffic.write()
+                nginx.reload()
+            traffic.settle()
+            return usage({nginx.pid, *nginx.worker_pids()})
+
+        before, after = usage_after(5), usage_after(RELOADS)
+    # A sanitizer holds on to freed memory.
+    measured = ("threads", "files") if SANITIZER_RUNTIME else SLACK
+    assert all(after[each] <= before[each] + SLACK[each] for each in measured), (before, after)
+    wait_until(lambda: len(list(nginx.cache.iterdir())) == 3, "one base, current and status")
+
+
+def test_a_binary_upgrade_drops_nothing_and_hands_over_the_fetching(stack, owner):
+    nginx = start_lossless(stack, OrphanedNginx)
+    old_master = int((nginx.folder / "pid").read_text())
+    with Traffic(nginx, owner) as traffic:
+        os.kill(old_master, signal.SIGUSR2)
+        wait_until(lambda: nginx.started_workers() == 2 * nginx.workers, "the new workers")
+        traffic.settle()
+        traffic.flow()
+        os.kill(old_master, signal.SIGQUIT)
+        wait_until(lambda: not (nginx.folder / "pid.oldbin").exists(), "the old master to end")
+
+
+def test_a_restart_with_redis_down_loses_no_change(stack, owner, nginx):
+    with Traffic(nginx, owner) as traffic:
+        written = traffic.write()
+    stack.redis.kill()
+    nginx.kill()
+    nginx.start()
+    with Traffic(nginx, owner) as traffic:
+        assert verdict(nginx.request(target(written))) == ALLOW
+        assert traffic.write()
+        traffic.flow()
+        stack.redis.start()
+
+
+def ask_on(connection):
+    connection.request("GET", target(OURS))
+    response = Response.read(connection.getresponse())
+    assert verdict(response) == ALLOW
+    return int(response.headers[WORKER_HEADER])
+
+
+def connect_to_each_worker(nginx, resources):
+    connections = {}
+
+    def add_one():
+        connection = HTTPConnection(LOOPBACK, nginx.port, timeout=DEADLINE_SECONDS)
+        connections[ask_on(resources.enter_context(closing(connection)))] = connection
+        return len(connections) == nginx.workers
+
+    wait_until(add_one, "a connection to each worker")
+    return connections
+
+
+@pytest.mark.parametrize("role", ["fetching", "following"])
+def test_a_killed_worker_drops_only_its_own_connections(owner, nginx, role):
+    fetcher = wait_until(lambda: fetching_worker(nginx), "a fetcher")
+    (follower,) = nginx.worker_pids() - {fetcher}
+    victim, survivor = (fetcher, follower) if role == "fetching" else (follower, fetcher)
+    nginx.expect_complaint(f"worker process {victim} exited on signal 9")
+
+    with Traffic(nginx, owner, may_drop=True) as traffic, ExitStack() as resources:
+        connections = connect_to_each_worker(nginx, resources)
+        assert traffic.write()
+        os.kill(victim, signal.SIGKILL)
+        wait_until(lambda: victim not in nginx.worker_pids() and nginx.is_ready(), "a new worker")
+        assert ask_on(connections[survivor]) == survivor
+        with pytest.raises(ConnectionError):
+            ask_on(connections[victim])
+    # The traffic has one connection at a time.
+    assert len(traffic.dropped) <= 1
