@@ -62,11 +62,10 @@ def measure_start(stack: Stack, sidecar: Sidecar) -> dict[str, float]:
     }
 
 
-def mapped_bytes(nginx: Nginx) -> int:
-    """The workers' proportional shares of the cache's files: a shared page counts once."""
-    mapping = re.compile(rf"{re.escape(str(nginx.cache))}/.*?^Pss:\s*(\d+)", re.S | re.M)
-    maps = (Path(f"/proc/{pid}/smaps").read_text() for pid in nginx.worker_pids())
-    return 1024 * sum(int(size) for text in maps for size in mapping.findall(text))
+def workers_bytes(nginx: Nginx) -> int:
+    """All that the workers hold, heaps included. A page that they share counts once."""
+    maps = (Path(f"/proc/{pid}/smaps_rollup").read_text() for pid in nginx.worker_pids())
+    return 1024 * sum(int(re.findall(r"^Pss:\s*(\d+)", text, re.M)[0]) for text in maps)
 
 
 def measure_edge(stack: Stack, size: int) -> dict[str, float]:
@@ -75,12 +74,16 @@ def measure_edge(stack: Stack, size: int) -> dict[str, float]:
     fetched = time.perf_counter() - start
     time.sleep(2)
     stored = sum(file.stat().st_size for file in nginx.cache.iterdir())
+    bare = start_edge(stack, "", workers=WORKERS)
+    added = workers_bytes(nginx) - workers_bytes(bare)
     figures = {
         "Edge start with an empty cache, s": fetched,
         "Cache folder, bytes a domain": stored / size,
-        f"Copies in memory with {WORKERS} workers": mapped_bytes(nginx) / stored,
+        "Cache folder, MiB": stored / MEBIBYTE,
+        f"Memory of {WORKERS} workers, above bare ones, MiB": added / MEBIBYTE,
     }
     nginx.stop()
+    bare.stop()
     return figures
 
 

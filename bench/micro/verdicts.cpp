@@ -122,6 +122,9 @@ void verdict(benchmark::State& state, Visit visit, Temperature temperature) {
         judge_next();
     }
     const auto allocations = static_cast<double>(allocation_count() - before);
+    if (before == 0) {
+        state.SkipWithError("allocations are not being counted");
+    }
     state.counters["allocations"] = allocations / counted_verdicts;
     for ([[maybe_unused]] auto iteration : state) {
         judge_next();
