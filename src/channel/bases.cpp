@@ -28,13 +28,14 @@ Base upload_base(Redis& redis, const std::string& table, const SigningKey& key) 
 }
 
 void expire_other_bases(Redis& redis, const Base& kept) {
+    constexpr long long never_expires = -1;
     const std::string lifetime = std::to_string(channel_limits::replaced_base_lifetime.count());
     std::string cursor = "0";
     for (std::size_t page = 0; page < channel_limits::max_scanned_pages; ++page) {
         const Reply reply = redis.run({"SCAN", cursor, "MATCH", std::string(base_key_prefix) + "*",
                                        "COUNT", std::to_string(channel_limits::keys_per_scan)});
         for (const Reply& key : reply.elements.at(1).elements) {
-            if (key.text != kept.key()) {
+            if (key.text != kept.key() && redis.run({"TTL", key.text}).integer == never_expires) {
                 redis.run({"EXPIRE", key.text, lifetime});
             }
         }
@@ -45,11 +46,14 @@ void expire_other_bases(Redis& redis, const Base& kept) {
     }
 }
 
-std::optional<std::string> download_chunk(Redis& redis, const Base& base, std::uint64_t index,
-                                          const PublicKey& signer) {
+Result<std::string> download_chunk(Redis& redis, const Base& base, std::uint64_t index,
+                                   const PublicKey& signer) {
     const Reply reply = redis.run({"HGET", base.key(), std::to_string(index)});
     const auto bytes = open_chunk(reply.text, base, index, signer);
-    return bytes ? std::optional<std::string>(*bytes) : std::nullopt;
+    if (!bytes) {
+        return bytes.problem();
+    }
+    return std::string(*bytes);
 }
 
 }  // namespace redirect_guard

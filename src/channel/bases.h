@@ -1,7 +1,6 @@
 #pragma once
 
 #include <cstdint>
-#include <optional>
 #include <string>
 
 #include "channel/messages.h"
@@ -12,12 +11,12 @@ namespace redirect_guard {
 /// Puts a whole table into Redis, where it expires unless a head comes to name it.
 Base upload_base(Redis& redis, const std::string& table, const SigningKey& key);
 
-/// Nothing if the chunk is missing or is not what `signer` put there.
-std::optional<std::string> download_chunk(Redis& redis, const Base& base, std::uint64_t index,
-                                          const PublicKey& signer);
+/// A problem if the chunk is missing or is not what `signer` put there.
+Result<std::string> download_chunk(Redis& redis, const Base& base, std::uint64_t index,
+                                   const PublicKey& signer);
 
-/// For when the head that named them is lost. A base that is in use after all loses its expiry at
-/// the next heartbeat.
+/// For when the head that named them was lost or overwritten. A base that is in use after all loses
+/// its expiry at the next heartbeat.
 void expire_other_bases(Redis& redis, const Base& kept);
 
 }  // namespace redirect_guard

@@ -2,6 +2,7 @@
 
 #include "channel/channel_limits.h"
 #include "channel/messages.h"
+#include "channel/version_clock.h"
 
 namespace redirect_guard {
 
@@ -14,19 +15,27 @@ Chain::Chain(Redis& redis, Version from, const PublicKey& signer, std::size_t ma
         Reply reply = redis.run({"ZRANGEBYSCORE", updates_key, "(" + std::to_string(start), "+inf",
                                  "LIMIT", std::to_string(passed_over), std::to_string(page_size)});
         for (Reply& element : reply.elements) {
-            const std::string& value = values_.emplace_back(std::move(element.text));
-            if (const auto table = open_update(value, version_, signer)) {
-                tables_.push_back(*table);
-                version_ = table->version();
-            } else {
-                values_.pop_back();
-            }
+            offer(std::move(element.text), signer);
         }
         if (reply.elements.size() < page_size) {
             return;
         }
         passed_over = version_ == start ? passed_over + page_size : 0;
     }
+}
+
+void Chain::offer(std::string value, const PublicKey& signer) {
+    bytes_ += value.size();
+    const auto table = open_update(values_.emplace_back(std::move(value)), version_, signer);
+    if (table && !is_far_ahead(table->version(), version_)) {
+        tables_.push_back(*table);
+        version_ = table->version();
+        return;
+    }
+    if (!table && is_unknown_format(table.problem())) {
+        obstacle_ = table.problem().message;
+    }
+    values_.pop_back();
 }
 
 }  // namespace redirect_guard

@@ -14,7 +14,7 @@ namespace redirect_guard {
 /// The updates that lead on from one version, as far as Redis has them unbroken.
 class Chain {
 public:
-    /// Values that are damaged, foreign or out of place are passed over.
+    /// Values that are damaged, foreign, out of place or far in the future are passed over.
     Chain(Redis& redis, Version from, const PublicKey& signer, std::size_t max_pages);
     Chain(const Chain&) = delete;
     Chain& operator=(const Chain&) = delete;
@@ -23,9 +23,17 @@ public:
     [[nodiscard]] const std::vector<Table>& tables() const { return tables_; }
     /// The version that they lead to.
     [[nodiscard]] Version version() const { return version_; }
+    /// Why they lead no further, should that be short of the head.
+    [[nodiscard]] const std::string& obstacle() const { return obstacle_; }
+    /// How much was read from Redis.
+    [[nodiscard]] std::size_t bytes() const { return bytes_; }
 
 private:
+    void offer(std::string value, const PublicKey& signer);
+
     Version version_;
+    std::string obstacle_ = "an update is missing or damaged";
+    std::size_t bytes_ = 0;
     std::list<std::string> values_;
     std::vector<Table> tables_;
 };

@@ -10,11 +10,30 @@ using namespace std::chrono_literals;
 inline constexpr std::size_t kibibyte = 1024;
 inline constexpr std::size_t mebibyte = 1024 * kibibyte;
 
+inline constexpr std::size_t max_credential_file_bytes = 16 * kibibyte;
+inline constexpr std::size_t max_sentinels = 32;
+inline constexpr std::size_t read_buffer_bytes = 64 * kibibyte;
+
+/// Long enough for the system's resolver to give up on a dead server and ask the next.
+inline constexpr auto look_up_timeout = 15s;
+/// How often a host name is looked up again, or the sentinels asked again, while connected.
+inline constexpr auto relocation_interval = 3s;
 inline constexpr auto connect_timeout = 2000ms;
 /// The longest silence within a command or its reply.
 inline constexpr auto redis_timeout = 3000ms;
 inline constexpr auto first_retry_delay = 50ms;
 inline constexpr auto max_retry_delay = 2000ms;
+/// After a whole table has been built or downloaded in vain.
+inline constexpr auto first_holdoff = 1000ms;
+inline constexpr auto max_holdoff = 60'000ms;
+inline constexpr auto holdoff_per_chunk = 1000ms;
+/// How long a publisher leaves alone a database that would not take a new version.
+inline constexpr auto advance_retry_delay = 5s;
+/// How far a version or a heartbeat may be ahead of the clock of the host that reads it.
+inline constexpr auto max_clock_lead = 10min;
+/// With no public key set, how long a new signer must hold the head before an edge believes it.
+/// The rightful sidecar needs a heartbeat or two to take the head back.
+inline constexpr auto stranger_probation = 3s;
 /// Of the heartbeat, and of the poll that makes up for lost notices.
 inline constexpr auto beat_interval = 1000ms;
 /// With no heartbeat for this long, an edge connects afresh, in case Redis has moved.
@@ -32,6 +51,8 @@ inline constexpr std::size_t chunk_bytes = 512 * kibibyte;
 inline constexpr std::size_t large_page_bytes = 2 * mebibyte;
 /// Larger changes travel as a new base.
 inline constexpr std::size_t max_update_bytes = 4 * mebibyte;
+/// No more is read, whatever the key holds.
+inline constexpr std::size_t max_head_bytes = kibibyte;
 inline constexpr std::size_t updates_per_page = 32;
 inline constexpr std::size_t max_reply_bytes = (updates_per_page + 1) * max_update_bytes;
 /// Past either, a new base spares a new edge the long chain.

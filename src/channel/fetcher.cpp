@@ -1,10 +1,12 @@
 #include "channel/fetcher.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "channel/bases.h"
 #include "channel/chain.h"
 #include "channel/channel_limits.h"
+#include "channel/version_clock.h"
 
 namespace redirect_guard {
 namespace {
@@ -14,17 +16,34 @@ struct Unusable : std::runtime_error {
     using std::runtime_error::runtime_error;
 };
 
+/// No one can have configured the key of all zeros, so it is trusted only when all keys are.
+bool trusts_anyone(const CacheFolder& folder) {
+    return folder.trusts(PublicKey{});
+}
+
+/// A half-open connection is silent too, so silence has to be questioned.
+void require_alive(Redis& subscription) {
+    try {
+        subscription.run({"PING"});
+    } catch (const ErrorReply& error) {
+        if (!error.is_forbidden()) {
+            throw;
+        }
+    }
+}
+
 }  // namespace
 
 Fetcher::Fetcher(const RedisAddress& address, const CacheFolder& folder,
                  std::shared_ptr<const CachedSnapshot> in_use, const ChannelLog& log,
                  const Flag& stop)
-    : address_(address),
-      folder_(folder),
+    : folder_(folder),
       log_(log),
       stop_(stop),
+      connector_(address, stop),
       writer_(folder, std::move(in_use)),
       troubles_(log),
+      notice_troubles_(log),
       status_(folder.read_status().value_or(FetchStatus{})) {}
 
 void Fetcher::run(const Descriptor& lock) {
@@ -41,9 +60,9 @@ void Fetcher::run(const Descriptor& lock) {
             throw;
         } catch (const RedisError& error) {
             disconnect();
-            recover(Severity::warning, to_string(address_) + ": " + error.what());
+            recover(Severity::warning, to_string(connector_.address()) + ": " + error.what());
         } catch (const Unusable& error) {
-            recover(Severity::warning, to_string(address_) + ": " + error.what());
+            recover(Severity::warning, to_string(connector_.address()) + ": " + error.what());
         } catch (const std::exception& error) {
             recover(Severity::error, error.what());
         }
@@ -65,14 +84,30 @@ void Fetcher::recover(Severity severity, const std::string& trouble) {
 }
 
 void Fetcher::connect() {
-    if (redis_ && SteadyClock::now() - last_heartbeat_ < channel_limits::max_quiet_time) {
+    if (redis_ && SteadyClock::now() - last_heartbeat_ < channel_limits::max_quiet_time &&
+        !connector_.has_moved(*redis_)) {
         return;
     }
     disconnect();
-    redis_.emplace(address_, stop_);
-    subscription_.emplace(address_, stop_).run({"SUBSCRIBE", notice_channel});
+    redis_.emplace(connector_.connect());
+    subscribe();
     last_heartbeat_ = SteadyClock::now();
     status_.connected = 1;
+}
+
+void Fetcher::subscribe() {
+    Redis& subscription = subscription_.emplace(connector_.connect());
+    try {
+        subscription.run({"SUBSCRIBE", notice_channel});
+        notice_troubles_.clear("subscribed to notices again");
+    } catch (const ErrorReply& error) {
+        if (!error.is_forbidden()) {
+            throw;
+        }
+        subscription_.reset();
+        notice_troubles_.report(Severity::warning, std::string("may not subscribe to ") +
+                                                       notice_channel + "; polling instead");
+    }
 }
 
 void Fetcher::disconnect() {
@@ -82,11 +117,15 @@ void Fetcher::disconnect() {
 }
 
 void Fetcher::await_notice() {
-    Redis& subscription = subscription_.value();
-    const bool noticed = subscription.receive(channel_limits::beat_interval).has_value();
-    if (!noticed) {
-        // A half-open connection is silent too, so ask.
-        subscription.run({"PING"});
+    if (!subscription_) {
+        if (stop_.wait(channel_limits::beat_interval)) {
+            throw Stopped();
+        }
+        return;
+    }
+    Redis& subscription = *subscription_;
+    if (!subscription.receive(channel_limits::beat_interval)) {
+        require_alive(subscription);
     }
     // One look serves any number of notices.
     const auto deadline = SteadyClock::now() + channel_limits::first_retry_delay;
@@ -97,40 +136,104 @@ void Fetcher::await_notice() {
 void Fetcher::fetch() {
     Redis& redis = redis_.value();
     // The head is read first, so that the chain reaches at least as far.
-    const Reply value = redis.run({"GET", head_key});
+    const Reply value = redis.run(head_query());
+    Version held = 0;
     if (const CachedSnapshot* current = writer_.current()) {
-        const Chain chain(redis, current->version(), current->signer,
-                          channel_limits::max_followed_pages);
+        held = current->version();
+        const Chain chain(redis, held, current->signer, channel_limits::max_followed_pages);
         if (!chain.tables().empty()) {
             writer_.apply(chain.tables());
         }
     }
     const Result<SignedHead> head = open_head(value.text);
     if (!head) {
-        throw Unusable(value.nil ? "no snapshot has been published" : head.problem().message);
+        throw Unusable(value.text.empty() ? "no snapshot has been published"
+                                          : head.problem().message);
     }
-    if (!folder_.trusts(head->signer)) {
-        throw Unusable("the snapshot is not signed by a trusted key");
-    }
-    if (writer_.current() == nullptr || writer_.current()->version() < head->head.version) {
+    require_acceptable(*head, held);
+    const CachedSnapshot* current = writer_.current();
+    if (current == nullptr || current->version() < head->head.version ||
+        current->signer != head->signer) {
         fetch_whole(redis, *head);
     }
     confirm(head->head);
 }
 
+/// `held` is the version that this edge had when it read the head.
+void Fetcher::require_acceptable(const SignedHead& head, Version held) {
+    if (!folder_.trusts(head.signer)) {
+        throw Unusable("the snapshot is not signed by a trusted key");
+    }
+    if (is_far_ahead(head.head.version, held)) {
+        throw Unusable("the snapshot's version is far in the future: check the clocks");
+    }
+    require_known_signer(head);
+    if (head.head.version < held) {
+        // A replay, a lagging replica or a restored database: none vouches for what is held.
+        throw Unusable("the snapshot in Redis is older than this edge's");
+    }
+}
+
+/// Without keys, a sidecar with a new key looks just like one that was aimed here by mistake.
+/// Only the mistake is soon overwritten. Waiting out a version's lead over the clock as well means
+/// that the rightful sidecar's next commit passes it.
+void Fetcher::require_known_signer(const SignedHead& head) {
+    const CachedSnapshot* current = writer_.current();
+    if (current == nullptr || current->signer == head.signer || !trusts_anyone(folder_)) {
+        stranger_.reset();
+        return;
+    }
+    if (!stranger_ || stranger_->signer != head.signer) {
+        using std::chrono::microseconds;
+        const microseconds lead(static_cast<std::int64_t>(head.head.version - version_by_clock()));
+        const auto probation = std::max<microseconds>(lead, channel_limits::stranger_probation);
+        stranger_ = {head.signer, SteadyClock::now() + probation};
+    }
+    if (SteadyClock::now() < stranger_->believed_at) {
+        throw Unusable("the snapshot has a new signer, and will be taken if it stays");
+    }
+}
+
 void Fetcher::fetch_whole(Redis& redis, const SignedHead& head) {
+    if (std::exchange(wanted_base_, head.head.base.id) != head.head.base.id) {
+        download_holdoff_.reset();
+    }
+    download_holdoff_.check();
+    std::size_t bytes = 0;
+    try {
+        download(redis, head, bytes);
+        download_holdoff_.reset();
+    } catch (const RedisError& error) {
+        // The next connection is not to blame.
+        download_holdoff_.fail(std::make_exception_ptr(Unusable(error.what())), bytes);
+        throw;
+    } catch (const std::exception&) {
+        download_holdoff_.fail(std::current_exception(), bytes);
+        throw;
+    }
+}
+
+/// Counts in `bytes` how much it has read.
+void Fetcher::download(Redis& redis, const SignedHead& head, std::size_t& bytes) {
     const Base& base = head.head.base;
     const Chain chain(redis, base.version, head.signer, channel_limits::max_followed_pages);
+    bytes = chain.bytes();
     if (chain.version() < head.head.version) {
-        throw Unusable("an update is missing or damaged");
+        throw Unusable(chain.obstacle());
+    }
+    if (writer_.current() != nullptr && chain.version() < writer_.current()->version()) {
+        throw Unusable("the snapshot in Redis is older than this edge's");
     }
     PendingFile file(folder_.path());
     std::string piece;
     for (std::uint64_t index = 0; index < base.chunk_count; ++index) {
-        const auto chunk = download_chunk(redis, base, index, head.signer);
+        const Result<std::string> chunk = download_chunk(redis, base, index, head.signer);
         if (!chunk) {
-            throw Unusable("a part of the snapshot is missing or damaged");
+            throw Unusable(is_unknown_format(chunk.problem())
+                               ? chunk.problem().message
+                               : "a part of the snapshot is missing or damaged");
         }
+        bytes += chunk->size();
         piece += *chunk;
         if (piece.size() >= channel_limits::large_page_bytes || index + 1 == base.chunk_count) {
             file.append(piece);
@@ -141,10 +244,20 @@ void Fetcher::fetch_whole(Redis& redis, const SignedHead& head) {
     log_(Severity::info, "fetched a whole snapshot, version " + std::to_string(chain.version()));
 }
 
-/// A replayed head carries its old time, so it confirms nothing new.
+/// A replayed head carries its old time, so it confirms nothing new. One from a fast clock counts
+/// as of now, but only the first time that it is seen.
 void Fetcher::confirm(const Head& head) {
-    const std::int64_t time = std::min(head.confirmed_at, wall_time());
-    if (time > status_.confirmed_at) {
+    const std::int64_t now = wall_time();
+    if (head.confirmed_at > now + Milliseconds(channel_limits::max_clock_lead).count()) {
+        throw Unusable("the sidecar's heartbeat is far in the future: check the clocks");
+    }
+    if (head.confirmed_at > now && head.confirmed_at <= latest_stamp_) {
+        return;
+    }
+    latest_stamp_ = std::max(latest_stamp_, head.confirmed_at);
+    const std::int64_t time = std::min(head.confirmed_at, now);
+    // The second test is for a clock that has been set back.
+    if (time > status_.confirmed_at || status_.confirmed_at > now) {
         status_.version = head.version;
         status_.confirmed_at = time;
         last_heartbeat_ = SteadyClock::now();

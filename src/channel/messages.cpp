@@ -3,7 +3,9 @@
 #include <array>
 #include <cstddef>
 
+#include "channel/channel_limits.h"
 #include "snapshot/bytes.h"
+#include "snapshot/format.h"
 
 namespace redirect_guard {
 namespace {
@@ -37,24 +39,31 @@ std::string seal(Kind kind, std::string_view header, std::string_view rest, cons
     return value;
 }
 
+Problem damaged() {
+    return {"damaged", "the snapshot in Redis is damaged"};
+}
+
 struct Opened {
     PublicKey signer;
     std::string_view payload;
 };
 
 Result<Opened> open(std::string_view value, Kind kind, std::size_t least_payload) {
-    const Problem damaged{"damaged", "the snapshot in Redis is damaged"};
-    if (value.size() < sizeof(Seal)) {
-        return damaged;
+    // A later format may change all but its first two fields.
+    if (value.size() < offsetof(Seal, signature) || !value.starts_with(bytes_of(seal_magic))) {
+        return damaged();
+    }
+    if (const auto format = read_as<std::uint32_t>(value.data() + offsetof(Seal, format));
+        format != seal_format) {
+        return unknown_format(format, seal_format);
+    }
+    if (value.size() < sizeof(Seal) + least_payload) {
+        return damaged();
     }
     const auto seal = read_as<Seal>(value.data());
-    if (seal.magic == seal_magic && seal.format != seal_format) {
-        return unknown_format(seal.format, seal_format);
-    }
-    if (seal.magic != seal_magic || seal.kind != kind ||
-        value.size() < sizeof seal + least_payload ||
+    if (seal.kind != kind ||
         !seal.signer.verifies(sha256(value.substr(signed_offset)), seal.signature)) {
-        return damaged;
+        return damaged();
     }
     return Opened{seal.signer, value.substr(sizeof seal)};
 }
@@ -69,6 +78,14 @@ bool lists(std::string_view versions, Version wanted) {
 }
 
 }  // namespace
+
+std::vector<std::string> head_query() {
+    return {"GETRANGE", head_key, "0", std::to_string(channel_limits::max_head_bytes - 1)};
+}
+
+bool is_unknown_format(const Problem& problem) {
+    return problem.reason == unknown_format(0, 0).reason;
+}
 
 std::string seal_head(const Head& head, const SigningKey& key) {
     return seal(Kind::head, bytes_of(head), {}, key);
@@ -95,34 +112,44 @@ Result<SignedHead> open_head(std::string_view value) {
     return SignedHead{read_as<Head>(opened->payload.data()), opened->signer};
 }
 
-std::optional<std::string_view> open_chunk(std::string_view value, const Base& base,
-                                           std::uint64_t index, const PublicKey& signer) {
+Result<std::string_view> open_chunk(std::string_view value, const Base& base, std::uint64_t index,
+                                    const PublicKey& signer) {
     const Result<Opened> opened = open(value, Kind::chunk, sizeof(ChunkHeader));
-    if (!opened || opened->signer != signer ||
-        !opened->payload.starts_with(bytes_of(ChunkHeader{base.id, index}))) {
-        return std::nullopt;
+    if (!opened) {
+        return opened.problem();
     }
-    return opened->payload.substr(sizeof(ChunkHeader));
+    if (opened->signer != signer ||
+        !opened->payload.starts_with(bytes_of(ChunkHeader{base.id, index}))) {
+        return damaged();
+    }
+    const std::string_view bytes = opened->payload.substr(sizeof(ChunkHeader));
+    // The first chunk shows whether the rest is worth downloading.
+    if (index == 0 && bytes.size() >= sizeof(TableHeader)) {
+        if (const auto format = read_as<TableHeader>(bytes.data()).format; format != table_format) {
+            return unknown_format(format, table_format);
+        }
+    }
+    return bytes;
 }
 
-std::optional<Table> open_update(std::string_view value, Version from, const PublicKey& signer) {
+Result<Table> open_update(std::string_view value, Version from, const PublicKey& signer) {
     const Result<Opened> opened = open(value, Kind::update, sizeof(std::uint32_t));
-    if (!opened || opened->signer != signer) {
-        return std::nullopt;
+    if (!opened) {
+        return opened.problem();
     }
     const std::size_t listed = sizeof(Version) * read_as<std::uint32_t>(opened->payload.data());
     const std::string_view rest = opened->payload.substr(sizeof(std::uint32_t));
-    if (listed > rest.size()) {
-        return std::nullopt;
+    if (opened->signer != signer || listed > rest.size()) {
+        return damaged();
     }
     // An update gives the final state of all that it touches, so it applies to any version on its
     // way. One that is merely in range may belong to history that a restored backup has undone.
-    const Result<Table> table = Table::load(rest.substr(listed));
-    if (!table || table->version() <= from ||
-        (table->since() != from && !lists(rest.substr(0, listed), from))) {
-        return std::nullopt;
+    Result<Table> table = Table::load(rest.substr(listed));
+    if (table && (table->version() <= from ||
+                  (table->since() != from && !lists(rest.substr(0, listed), from)))) {
+        return Problem{"out_of_place", "the update does not lead on from this version"};
     }
-    return *table;
+    return table;
 }
 
 }  // namespace redirect_guard

@@ -1,9 +1,9 @@
 #pragma once
 
 #include <cstdint>
-#include <optional>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "redirect_guard/publisher.h"
 #include "redirect_guard/result.h"
@@ -19,7 +19,9 @@ inline constexpr const char* head_key = "redirect-guard:head";
 inline constexpr const char* updates_key = "redirect-guard:updates";
 /// Followed by a base's ID.
 inline constexpr const char* base_key_prefix = "redirect-guard:base:";
-/// Carries each new version's number, as a prompt to look.
+/// Never exists. Setting it only if it does shows whether Redis takes writes.
+inline constexpr const char* probe_key = "redirect-guard:probe";
+/// Carries the version's number whenever the head is written, as a prompt to look.
 inline constexpr const char* notice_channel = "redirect-guard:version";
 
 /// A whole table, cut into chunks.
@@ -48,6 +50,12 @@ struct SignedHead {
     PublicKey signer;
 };
 
+/// Reads the head's value, which is empty if there is none.
+std::vector<std::string> head_query();
+
+/// Whether a value was refused because another release wrote it.
+bool is_unknown_format(const Problem& problem);
+
 std::string seal_head(const Head& head, const SigningKey& key);
 std::string seal_chunk(const Base& base, std::uint64_t index, std::string_view bytes,
                        const SigningKey& key);
@@ -57,10 +65,10 @@ std::string seal_update(const Changes& changes, const SigningKey& key);
 Result<SignedHead> open_head(std::string_view value);
 
 /// The bytes of this very chunk, within `value`.
-std::optional<std::string_view> open_chunk(std::string_view value, const Base& base,
-                                           std::uint64_t index, const PublicKey& signer);
+Result<std::string_view> open_chunk(std::string_view value, const Base& base, std::uint64_t index,
+                                    const PublicKey& signer);
 
 /// The table within `value`, if it is an update that leads on from version `from`.
-std::optional<Table> open_update(std::string_view value, Version from, const PublicKey& signer);
+Result<Table> open_update(std::string_view value, Version from, const PublicKey& signer);
 
 }  // namespace redirect_guard

@@ -5,21 +5,24 @@
 
 #include "channel/bases.h"
 #include "channel/channel_limits.h"
+#include "channel/version_clock.h"
 #include "snapshot/format.h"
 
 namespace redirect_guard {
 
 Publication::Publication(RedisAddress address, SigningKey key, SnapshotSource& source,
                          ChannelLog log, const Flag& stop)
-    : address_(std::move(address)),
-      key_(key),
+    : key_(key),
       signer_(key.public_key()),
       source_(source),
       log_(std::move(log)),
-      stop_(stop) {}
+      database_troubles_(log_),
+      clock_troubles_(log_),
+      notice_troubles_(log_),
+      connector_(std::move(address), stop) {}
 
 Redis& Publication::redis() {
-    return redis_ ? *redis_ : redis_.emplace(address_, stop_);
+    return redis_ ? *redis_ : redis_.emplace(connector_.connect());
 }
 
 Version Publication::publish() {
@@ -37,6 +40,9 @@ Version Publication::publish() {
 }
 
 void Publication::maintain() {
+    if (redis_ && connector_.has_moved(*redis_)) {
+        redis_.reset();
+    }
     try {
         const std::optional<Head> head = read_head();
         if (head && !audit_.step(redis(), *head, signer_)) {
@@ -47,10 +53,13 @@ void Publication::maintain() {
             // On a thread and a connection of its own, so that updates go on meanwhile.
             fresh_base_ = std::async(std::launch::async, [this] {
                 const std::string table = source_.whole();
-                Redis connection(address_, stop_);
+                Redis connection = connector_.connect();
                 return upload_base(connection, table, key_);
             });
         }
+    } catch (const OversizedReply&) {
+        redis_.reset();
+        damaged_ = last_head_ ? last_head_->base.id : 0;
     } catch (...) {
         redis_.reset();
         throw;
@@ -59,19 +68,40 @@ void Publication::maintain() {
 
 /// Nothing, unless this publisher's key signed it. The next commit depends on its staying the same.
 std::optional<Head> Publication::read_head() {
-    const auto replies = redis().run_all({{"UNWATCH"}, {"WATCH", head_key}, {"GET", head_key}});
+    const auto replies = redis().run_all({{"UNWATCH"}, {"WATCH", head_key}, head_query()});
     const Result<SignedHead> opened = open_head(replies.back().text);
-    if (!opened) {
+    if (!opened || opened->signer != signer_) {
+        return std::nullopt;
+    }
+    // Edges refuse a version far in the future, so the database must not be led there after it.
+    if (is_far_ahead(opened->head.version, 0) &&
+        is_far_ahead(opened->head.version, source_.version())) {
         return std::nullopt;
     }
     last_head_ = opened->head;
-    return opened->signer == signer_ ? last_head_ : std::nullopt;
+    return last_head_;
+}
+
+/// A database that is full or read-only still has the truth, so publishing goes on without this.
+bool Publication::try_advance(Version floor) {
+    try {
+        source_.advance_past(floor);
+    } catch (const std::exception& error) {
+        database_troubles_.report(Severity::warning,
+                                  std::string("cannot take a new version: ") + error.what());
+        next_advance_ = SteadyClock::now() + channel_limits::advance_retry_delay;
+        return false;
+    }
+    database_troubles_.clear("the database takes new versions again");
+    next_advance_ = std::exchange(advanced_once_, true)
+                        ? SteadyClock::time_point::max()
+                        : SteadyClock::now() + channel_limits::max_clock_lead;
+    return true;
 }
 
 bool Publication::try_publish() {
-    // A backup may have been restored since the last run, with edges ahead of it and of Redis.
-    if (!std::exchange(advanced_, true)) {
-        source_.advance_past(0);
+    if (SteadyClock::now() >= next_advance_) {
+        try_advance(0);
     }
     const std::optional<Head> head = read_head();
     const std::int64_t now = wall_time();
@@ -103,10 +133,8 @@ bool Publication::try_extend(Head head, const std::optional<Changes>& changes, s
 
 bool Publication::try_replace(const std::optional<Head>& seen) {
     const Version edges_version = last_head_ ? last_head_->version : 0;
-    // The new base must be newer than whatever an edge holds, or that edge would not take it.
-    source_.advance_past(seen ? seen->version : 0);
     const std::int64_t now = wall_time();
-    const Base base = upload_base(redis(), source_.whole(), key_);
+    const Base base = upload_whole(seen ? seen->version : 0);
 
     const std::optional<Head> present = read_head();
     if (present && (!seen || present->base.id != seen->base.id)) {
@@ -116,8 +144,9 @@ bool Publication::try_replace(const std::optional<Head>& seen) {
     Head head{base.version, now, base, 0, 0};
     std::vector<Command> commands{{"UNLINK", updates_key}};
     // With this bridge, an edge that was up to date has no need to download the base.
-    if (const auto bridge =
-            edges_version == 0 ? std::nullopt : small_changes_since(edges_version)) {
+    if (const auto bridge = edges_version == 0 || edges_version == base.version
+                                ? std::nullopt
+                                : small_changes_since(edges_version)) {
         append_update(commands, head, *bridge);
     } else if (const auto since = source_.version() == base.version
                                       ? std::nullopt
@@ -129,10 +158,33 @@ bool Publication::try_replace(const std::optional<Head>& seen) {
         return false;
     }
     log_(Severity::info, "published a whole snapshot, version " + std::to_string(head.version));
-    if (!present) {
-        expire_other_bases(redis(), base);
-    }
+    advanced_for_base_ = false;
+    expire_other_bases(redis(), base);
     return true;
+}
+
+/// Building a table and taking a version are costly, so neither is repeated for a Redis that is
+/// full or read-only.
+Base Publication::upload_whole(Version floor) {
+    upload_holdoff_.check();
+    redis().run({"SET", probe_key, "", "XX"});
+    // The new base must be newer than whatever an edge holds, or that edge would not take it.
+    if (!advanced_for_base_ || source_.version() < floor) {
+        advanced_once_ = false;
+        advanced_for_base_ = try_advance(floor);
+    }
+    if (source_.version() < floor) {
+        throw std::runtime_error("the database is behind Redis, and cannot be written");
+    }
+    const std::string table = source_.whole();
+    try {
+        const Base base = upload_base(redis(), table, key_);
+        upload_holdoff_.reset();
+        return base;
+    } catch (const RedisError&) {
+        upload_holdoff_.fail(std::current_exception(), table.size());
+        throw;
+    }
 }
 
 void Publication::append_update(std::vector<Command>& commands, Head& head,
@@ -166,7 +218,6 @@ std::optional<Base> Publication::take_fresh_base(const Head& head) {
 
 /// False if another publisher wrote the head since it was read.
 bool Publication::commit(std::vector<Command> commands, const Head& head) {
-    const bool changed = !commands.empty();
     commands.insert(commands.begin(), Command{"MULTI"});
     commands.push_back({"SET", head_key, seal_head(head, key_)});
     commands.push_back({"PERSIST", head.base.key()});
@@ -174,15 +225,34 @@ bool Publication::commit(std::vector<Command> commands, const Head& head) {
         commands.push_back({"EXPIRE", last_head_->base.key(),
                             std::to_string(channel_limits::replaced_base_lifetime.count())});
     }
-    if (changed) {
-        commands.push_back({"PUBLISH", notice_channel, std::to_string(head.version)});
-    }
     commands.push_back({"EXEC"});
     if (redis().run_all(commands).back().nil) {
         return false;
     }
     last_head_ = head;
+    announce(head.version);
     return true;
+}
+
+/// Outside the transaction, which a forbidden command would abort.
+void Publication::announce(Version version) {
+    try {
+        redis().run({"PUBLISH", notice_channel, std::to_string(version)});
+        notice_troubles_.clear("sending notices again");
+    } catch (const ErrorReply& error) {
+        if (!error.is_forbidden()) {
+            throw;
+        }
+        notice_troubles_.report(Severity::warning, std::string("may not publish to ") +
+                                                       notice_channel + "; edges will poll");
+    }
+    if (is_far_ahead(version, 0)) {
+        clock_troubles_.report(Severity::error,
+                               "the database's version is far in the future, so edges may refuse "
+                               "it: check the clock");
+    } else {
+        clock_troubles_.clear("the clock has caught up with the database's version");
+    }
 }
 
 }  // namespace redirect_guard

@@ -5,8 +5,10 @@
 #include <vector>
 
 #include "channel/audit.h"
+#include "channel/connector.h"
+#include "channel/holdoff.h"
 #include "channel/messages.h"
-#include "channel/redis.h"
+#include "channel/trouble_log.h"
 #include "redirect_guard/publisher.h"
 
 namespace redirect_guard {
@@ -26,28 +28,39 @@ public:
 private:
     Redis& redis();
     std::optional<Head> read_head();
+    bool try_advance(Version floor);
     bool try_publish();
     bool try_extend(Head head, const std::optional<Changes>& changes, std::int64_t now);
     bool try_replace(const std::optional<Head>& seen);
+    Base upload_whole(Version floor);
     void append_update(std::vector<Command>& commands, Head& head, const Changes& changes) const;
     std::optional<Changes> small_changes_since(Version since);
     std::optional<Base> take_fresh_base(const Head& head);
     bool commit(std::vector<Command> commands, const Head& head);
+    void announce(Version version);
 
-    const RedisAddress address_;
     const SigningKey key_;
     const PublicKey signer_;
     SnapshotSource& source_;
     const ChannelLog log_;
-    const Flag& stop_;
+    TroubleLog database_troubles_;
+    TroubleLog clock_troubles_;
+    TroubleLog notice_troubles_;
 
+    Connector connector_;
     std::optional<Redis> redis_;
     Audit audit_;
-    /// The head last seen or written, whoever signed it: what edges probably hold.
+    /// The last head that this key signed: what edges probably hold.
     std::optional<Head> last_head_;
     /// The ID of a base that the audit found damaged, or with a broken chain.
     std::optional<std::uint64_t> damaged_;
-    bool advanced_ = false;
+    /// A backup may have been restored, with edges ahead of it and of Redis. A new version passes
+    /// them, and a second, `max_clock_lead` later, passes those that a fast clock had led on.
+    SteadyClock::time_point next_advance_;
+    bool advanced_once_ = false;
+    /// Whether the base that is yet to be published has had its new version.
+    bool advanced_for_base_ = false;
+    Holdoff upload_holdoff_;
     std::future<Base> fresh_base_;
 };
 

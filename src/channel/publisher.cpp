@@ -90,7 +90,8 @@ private:
 
 std::optional<PublishedHead> read_published_head(const RedisAddress& address) {
     const Flag never;
-    const Result<SignedHead> opened = open_head(Redis(address, never).run({"GET", head_key}).text);
+    const Result<SignedHead> opened =
+        open_head(Connector(address, never).connect().run(head_query()).text);
     if (!opened) {
         return std::nullopt;
     }

@@ -4,13 +4,12 @@
 
 #include <array>
 #include <new>
+#include <utility>
 
 #include "channel/channel_limits.h"
 
 namespace redirect_guard {
 namespace {
-
-constexpr std::size_t read_buffer_bytes = 64 * channel_limits::kibibyte;
 
 void append_command(std::string& out, const Command& command) {
     std::vector<const char*> words;
@@ -37,7 +36,7 @@ Reply convert(const redisReply& raw) {
     if (raw.type != REDIS_REPLY_ERROR) {
         reply.text = text;
     } else if (!text.starts_with("WRONGTYPE")) {
-        throw RedisError(std::string(text));
+        throw ErrorReply(std::string(text));
     }
     for (std::size_t index = 0; index < raw.elements; ++index) {
         reply.elements.push_back(convert(*raw.element[index]));
@@ -47,17 +46,25 @@ Reply convert(const redisReply& raw) {
 
 }  // namespace
 
-Redis::Redis(const RedisAddress& address, const Flag& stop)
-    : stream_(address.host, address.port, stop), reader_(redisReaderCreate(), redisReaderFree) {
+Redis::Redis(Stream stream, const RedisLogin& login)
+    : stream_(std::move(stream)), reader_(redisReaderCreate(), redisReaderFree) {
     if (!reader_) {
         throw std::bad_alloc();
     }
-    if (!address.password.empty()) {
-        run(address.user.empty() ? Command{"AUTH", address.password}
-                                 : Command{"AUTH", address.user, address.password});
+    if (!login.user.empty() || !login.password.empty()) {
+        log_in(login);
     }
-    if (address.database != 0) {
-        run({"SELECT", std::to_string(address.database)});
+}
+
+void Redis::log_in(const RedisLogin& login) {
+    try {
+        run(login.user.empty() ? Command{"AUTH", login.password}
+                               : Command{"AUTH", login.user, login.password});
+    } catch (const ErrorReply& error) {
+        // The rest of the reply may quote the command, password and all.
+        const std::string reply = error.what();
+        throw RedisError("the user or password was refused (" + reply.substr(0, reply.find(' ')) +
+                         ")");
     }
 }
 
@@ -87,7 +94,7 @@ void Redis::send(const std::vector<Command>& commands) {
 }
 
 std::optional<Reply> Redis::receive(Milliseconds timeout) {
-    std::array<char, read_buffer_bytes> buffer;
+    std::array<char, channel_limits::read_buffer_bytes> buffer;
     for (std::size_t total = 0; total <= channel_limits::max_reply_bytes;) {
         void* raw = nullptr;
         if (redisReaderGetReply(reader_.get(), &raw) != REDIS_OK) {
@@ -103,7 +110,7 @@ std::optional<Reply> Redis::receive(Milliseconds timeout) {
         redisReaderFeed(reader_.get(), buffer.data(), size);
         total += size;
     }
-    throw RedisError("a value is larger than any that the sidecar writes");
+    throw OversizedReply();
 }
 
 }  // namespace redirect_guard

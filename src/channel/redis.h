@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "channel/redis_error.h"
 #include "channel/stream.h"
 #include "redirect_guard/redis_address.h"
 
@@ -26,7 +27,7 @@ struct Reply {
 /// Failures, error replies among them, throw RedisError.
 class Redis {
 public:
-    Redis(const RedisAddress& address, const Flag& stop);
+    Redis(Stream stream, const RedisLogin& login);
 
     Reply run(const Command& command);
     /// In one round trip.
@@ -36,7 +37,11 @@ public:
     /// The next reply or published message, unless Redis is silent for `timeout`.
     std::optional<Reply> receive(Milliseconds timeout);
 
+    [[nodiscard]] const SocketAddress& peer() const { return stream_.peer(); }
+
 private:
+    void log_in(const RedisLogin& login);
+
     Stream stream_;
     std::unique_ptr<redisReader, void (*)(redisReader*)> reader_;
 };

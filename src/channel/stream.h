@@ -1,35 +1,37 @@
 #pragma once
 
 #include <cstddef>
-#include <cstdint>
+#include <optional>
 #include <span>
-#include <stdexcept>
-#include <string>
 #include <string_view>
 
-#include "channel/descriptor.h"
-#include "channel/waiting.h"
+#include "channel/socket.h"
+#include "channel/tls.h"
 
 namespace redirect_guard {
 
-/// Redis cannot be reached or will not serve. The connection is of no more use.
-struct RedisError : std::runtime_error {
-    using std::runtime_error::runtime_error;
-};
-
-/// A connection on which every wait has a time limit and ends when `stop` is raised.
+/// A socket, with TLS over it if the address asks for that.
 class Stream {
 public:
-    /// Looks the host up anew, and tries each of its addresses.
-    Stream(const std::string& host, std::uint16_t port, const Flag& stop);
+    Stream(const RedisAddress& address, const RedisEndpoint& endpoint, const Flag& stop)
+        : socket_(endpoint, stop) {
+        if (address.uses_tls) {
+            tls_.emplace(address.tls_context.get(), endpoint.host, socket_);
+        }
+    }
 
-    void write(std::string_view bytes);
+    void write(std::string_view bytes) {
+        tls_ ? tls_->write(socket_, bytes) : socket_.write(bytes);
+    }
     /// Returns how much arrived, or 0 if nothing did in time.
-    std::size_t read(std::span<char> buffer, Milliseconds timeout);
+    std::size_t read(std::span<char> buffer, Milliseconds timeout) {
+        return tls_ ? tls_->read(socket_, buffer, timeout) : socket_.read(buffer, timeout);
+    }
+    [[nodiscard]] const SocketAddress& peer() const { return socket_.peer(); }
 
 private:
-    const Flag& stop_;
-    Descriptor socket_;
+    Socket socket_;
+    std::optional<TlsSession> tls_;
 };
 
 }  // namespace redirect_guard

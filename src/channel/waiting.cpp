@@ -58,9 +58,10 @@ bool wait_for(int descriptor, short events, Milliseconds timeout, const Flag& st
     return watched[0].revents != 0;
 }
 
+Backoff::Backoff() : Backoff(channel_limits::first_retry_delay, channel_limits::max_retry_delay) {}
+
 Milliseconds Backoff::next() {
-    ceiling_ = std::clamp(2 * ceiling_, channel_limits::first_retry_delay,
-                          channel_limits::max_retry_delay);
+    ceiling_ = std::clamp(2 * ceiling_, first_, longest_);
     return Milliseconds(
         std::uniform_int_distribution(ceiling_.count() / 2, ceiling_.count())(random_));
 }

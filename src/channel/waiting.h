@@ -41,10 +41,16 @@ bool wait_for(int descriptor, short events, Milliseconds timeout, const Flag& st
 /// Delays that double, with jitter so that a fleet does not return all at once.
 class Backoff {
 public:
+    /// For a connection.
+    Backoff();
+    Backoff(Milliseconds first, Milliseconds longest) : first_(first), longest_(longest) {}
+
     Milliseconds next();
     void reset() { ceiling_ = {}; }
 
 private:
+    Milliseconds first_;
+    Milliseconds longest_;
     Milliseconds ceiling_{};
     std::minstd_rand random_{std::random_device()()};
 };

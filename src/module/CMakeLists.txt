@@ -16,7 +16,8 @@ target_include_directories(module SYSTEM PRIVATE ${nginx_includes})
 add_library(ngx_http_redirect_guard_module MODULE modules.c)
 target_include_directories(ngx_http_redirect_guard_module SYSTEM PRIVATE ${nginx_includes})
 target_link_libraries(ngx_http_redirect_guard_module PRIVATE module)
-target_link_options(ngx_http_redirect_guard_module PRIVATE
+# An exiting worker unloads its modules, perhaps while a thread is still stuck in getaddrinfo.
+target_link_options(ngx_http_redirect_guard_module PRIVATE LINKER:-z,nodelete
                     LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
 set_target_properties(ngx_http_redirect_guard_module PROPERTIES
                       C_VISIBILITY_PRESET default PREFIX "" LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

@@ -5,6 +5,7 @@
 #include <stdexcept>
 
 #include "module/status.h"
+#include "redirect_guard/credential_files.h"
 
 namespace redirect_guard {
 namespace {
@@ -52,9 +53,57 @@ ngx_http_complex_value_t* compile(ngx_conf_t* cf, ngx_str_t& text) {
     return compilation.complex_value;
 }
 
-void set_redis(ngx_conf_t* /*cf*/, MainConfiguration& main, Arguments arguments) {
+/// As for NGINX's own certificates, a relative path starts at the configuration's folder.
+std::string full_path(ngx_conf_t* cf, std::string_view path) {
+    ngx_str_t name = borrow(path);
+    require(ngx_conf_full_name(cf->cycle, &name, 1) == NGX_OK, "ran out of memory");
+    return std::string(view(name));
+}
+
+struct RedisParameter {
+    std::string_view prefix;
+    std::string RedisOptions::*option;
+};
+
+constexpr std::array<RedisParameter, 6> redis_parameters{{
+    {"password_file=", &RedisOptions::password_file},
+    {"ca_file=", &RedisOptions::ca_file},
+    {"certificate_file=", &RedisOptions::certificate_file},
+    {"key_file=", &RedisOptions::key_file},
+    {"sentinel_user=", &RedisOptions::sentinel_user},
+    {"sentinel_password_file=", &RedisOptions::sentinel_password_file},
+}};
+
+/// A wrong word is not repeated, since it may be a password.
+void set_redis_option(ngx_conf_t* cf, RedisOptions& options, std::string_view word) {
+    std::string known;
+    for (const auto& [prefix, option] : redis_parameters) {
+        if (word.starts_with(prefix)) {
+            word.remove_prefix(prefix.size());
+            require(!word.empty(), "has a parameter with no value");
+            require((options.*option).empty(), "has a duplicate parameter");
+            options.*option = prefix.ends_with("_file=") ? full_path(cf, word) : std::string(word);
+            return;
+        }
+        known.append(" ").append(prefix);
+    }
+    throw std::invalid_argument("has an unknown parameter; known are" + known);
+}
+
+/// This runs in the master, so the files may be closed to the workers' user.
+void set_redis(ngx_conf_t* cf, MainConfiguration& main, Arguments arguments) {
     require(!main.redis, "is duplicate");
-    main.redis = require(parse_redis_address(view(arguments[0])));
+    RedisAddress address = require(parse_redis_address(view(arguments[0])));
+    RedisOptions options;
+    for (const ngx_str_t& word : arguments.subspan(1)) {
+        set_redis_option(cf, options, view(word));
+    }
+    main.redis = require(with_options(std::move(address), options));
+}
+
+void add_public_keys(ngx_conf_t* cf, MainConfiguration& main, Arguments arguments) {
+    const auto keys = require(read_public_key_file(full_path(cf, view(arguments[0]))));
+    main.keys.insert(main.keys.end(), keys.begin(), keys.end());
 }
 
 /// As with its own temporary folders, NGINX creates this one and gives it to the workers' user.
@@ -106,6 +155,14 @@ void set_max_body(ngx_conf_t* /*cf*/, LocationConfiguration& location, Arguments
     const ssize_t size = ngx_parse_size(arguments.data());
     require(size > 0, "has an invalid value: give a size above 0, such as 2m");
     location.max_body = static_cast<std::size_t>(size);
+}
+
+void set_max_stale(ngx_conf_t* /*cf*/, LocationConfiguration& location, Arguments arguments) {
+    require(location.max_stale == NGX_CONF_UNSET_MSEC, "is duplicate");
+    const bool off = view(arguments[0]) == "off";
+    const ngx_int_t time = off ? 0 : ngx_parse_time(arguments.data(), 0);
+    require(off || time > 0, R"(has an invalid value: give "off" or a time above 0, such as 1h)");
+    location.max_stale = static_cast<ngx_msec_t>(time);
 }
 
 void set_loopback(ngx_conf_t* cf, LocationConfiguration& location, Arguments arguments) {
@@ -168,19 +225,22 @@ void inherit(LocationConfiguration& location, const LocationConfiguration& outer
         location.loopback = outer.loopback;
     }
     ngx_conf_merge_size_value(location.max_body, outer.max_body, default_max_body_bytes);
+    ngx_conf_merge_msec_value(location.max_stale, outer.max_stale, 0);
 }
 
 }  // namespace
 
 ngx_command_t* directives() noexcept {
     static std::array commands{
-        in_http<set_redis>("redirect_guard_redis"),
+        in_http<set_redis>("redirect_guard_redis", NGX_CONF_1MORE),
+        in_http<add_public_keys>("redirect_guard_public_key"),
         in_http<set_cache>("redirect_guard_cache"),
         anywhere<set_mode>("redirect_guard"),
         anywhere<set_caller<&LocationConfiguration::key>>("redirect_guard_key"),
         anywhere<set_caller<&LocationConfiguration::organization>>("redirect_guard_org"),
         anywhere<add_fields>("redirect_guard_field", NGX_CONF_1MORE),
         anywhere<set_max_body>("redirect_guard_max_body"),
+        anywhere<set_max_stale>("redirect_guard_max_stale"),
         anywhere<set_loopback>("redirect_guard_loopback"),
         in_location<set_status>("redirect_guard_status", NGX_CONF_NOARGS | NGX_CONF_TAKE1),
         ngx_command_t{},

@@ -14,6 +14,7 @@ inline constexpr std::size_t default_max_body_bytes = std::size_t{2} * 1024 * 10
 
 struct MainConfiguration {
     std::optional<RedisAddress> redis;
+    std::vector<PublicKey> keys;
     ngx_path_t* cache = nullptr;
     /// Set once any location has the guard or its status page.
     bool used = false;
@@ -31,6 +32,8 @@ struct LocationConfiguration {
     std::vector<Field> fields;
     std::size_t max_body = NGX_CONF_UNSET_SIZE;
     ngx_http_complex_value_t* loopback = nullptr;
+    /// 0 is off.
+    ngx_msec_t max_stale = NGX_CONF_UNSET_MSEC;
     StatusFormat status_format = StatusFormat::json;
 };
 

@@ -86,6 +86,9 @@ private:
             return Reason::no_snapshot;
         }
         decision.version = snapshot->overlay.version();
+        if (worker_.is_stale_for(location_)) {
+            return Reason::stale_snapshot;
+        }
         const bool by_key = location_.key != nullptr;
         const std::string_view organization = !by_key ? evaluate(r_, location_.organization)
                                               : key_  ? key_->organization()

@@ -22,12 +22,13 @@ std::string in_seconds(std::int64_t milliseconds) {
            std::to_string(1000 + milliseconds % 1000).substr(1);
 }
 
-Status status_of(Worker& worker) {
+Status status_of(Worker& worker, const LocationConfiguration& location) {
     Status status;
     const Feed::Reading reading(worker.feed);
     if (const Snapshot* snapshot = reading.snapshot()) {
         status.version = snapshot->overlay.version();
         status.age_seconds = in_seconds(worker.snapshot_age());
+        status.trouble = worker.is_stale_for(location) ? Reason::stale_snapshot : Reason::none;
     } else {
         status.trouble = Reason::no_snapshot;
     }
@@ -92,7 +93,7 @@ ngx_int_t serve_status(ngx_http_request_t* r) noexcept {
         return send_refusal(r, Reason::internal_error);
     }
     try {
-        const Status status = status_of(*worker);
+        const Status status = status_of(*worker, configuration_of(r));
         const bool json = configuration_of(r).status_format == StatusFormat::json;
         return send_text(r, describe(status.trouble).status,
                          json ? json_type : "text/plain; version=0.0.4",

@@ -46,7 +46,7 @@ void tick(ngx_event_t* event) noexcept {
 
 Worker::Worker(const MainConfiguration& main)
     : counters(*static_cast<Counters*>(main.counters->data)),
-      feed({main.redis.value(), std::string(view(main.cache->name)), {}}, log_from_thread) {}
+      feed({main.redis.value(), std::string(view(main.cache->name)), main.keys}, log_from_thread) {}
 
 std::int64_t Worker::snapshot_age() const {
     const std::int64_t now =

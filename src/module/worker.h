@@ -16,6 +16,10 @@ struct Worker {
 
     /// Milliseconds since the sidecar vouched for the snapshot.
     [[nodiscard]] std::int64_t snapshot_age() const;
+    [[nodiscard]] bool is_stale_for(const LocationConfiguration& location) const {
+        return location.max_stale != 0 &&
+               static_cast<ngx_msec_t>(snapshot_age()) > location.max_stale;
+    }
 
     Counters& counters;
     FieldFinder finder;

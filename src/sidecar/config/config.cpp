@@ -142,6 +142,11 @@ Result<Config> to_config(Settings settings) {
         return config_problem(settings.at(given).origin,
                               "set both email.username and email.password_file, or neither");
     }
+    Result<RedisAddress> redis = with_options(config.redis, config.redis_options);
+    if (!redis) {
+        return config_problem("the Redis settings", redis.problem().message);
+    }
+    config.redis = std::move(*redis);
     if (config.database.empty()) {
         config.database = "sqlite:" + (config.state_dir / "guard.db").string();
     }

@@ -78,7 +78,9 @@ struct Config {
     Endpoint listen;
     /// `sqlite:PATH` or `postgresql://...`.
     std::string database;
+    /// With `redis_options` applied.
     RedisAddress redis;
+    RedisOptions redis_options;
     std::filesystem::path state_dir;
     /// Empty: see `suffix_list_file`.
     std::filesystem::path public_suffix_list;

@@ -33,6 +33,7 @@ constexpr std::string_view public_resolvers =
 constexpr std::string_view published_suffix_list =
     "https://publicsuffix.org/list/public_suffix_list.dat";
 
+constexpr auto redis = &Config::redis_options;
 constexpr auto rate_limit = &Config::rate_limit;
 constexpr auto dns = &Config::dns;
 constexpr auto recheck = &Config::recheck;
@@ -46,6 +47,13 @@ const std::vector<ConfigKey>& config_keys() {
         // Left empty, it becomes guard.db in `state_dir`.
         key<&Config::database>("database", "", parse_database),
         key<&Config::redis>("redis", "redis://127.0.0.1:6379", parse_redis_address),
+        key<redis, &RedisOptions::password_file>("redis_password_file", "", parse_text),
+        key<redis, &RedisOptions::ca_file>("redis_ca_file", "", parse_text),
+        key<redis, &RedisOptions::certificate_file>("redis_certificate_file", "", parse_text),
+        key<redis, &RedisOptions::key_file>("redis_key_file", "", parse_text),
+        key<redis, &RedisOptions::sentinel_user>("redis_sentinel_user", "", parse_text),
+        key<redis, &RedisOptions::sentinel_password_file>("redis_sentinel_password_file", "",
+                                                          parse_text),
         key<&Config::state_dir>("state_dir", "/var/lib/redirect-guard", parse_path),
         key<&Config::public_suffix_list>("public_suffix_list", "", parse_optional_path),
         key<&Config::public_suffix_list_url>("public_suffix_list_url", published_suffix_list,

@@ -1,14 +1,12 @@
-#include "channel/stream.h"
+#include "channel/socket.h"
 
-#include <netdb.h>
 #include <netinet/in.h>
 #include <netinet/tcp.h>
 #include <poll.h>
 #include <sys/socket.h>
 
-#include <memory>
-
 #include "channel/channel_limits.h"
+#include "channel/redis_error.h"
 
 namespace redirect_guard {
 namespace {
@@ -18,8 +16,10 @@ namespace {
 }
 
 /// Returns 0 or an errno value.
-int connect_to(const Descriptor& socket, const addrinfo& address, const Flag& stop) {
-    if (connect(socket.get(), address.ai_addr, address.ai_addrlen) != 0 && errno != EINPROGRESS) {
+int connect_to(const Descriptor& socket, const SocketAddress& address, const Flag& stop) {
+    const auto* target = reinterpret_cast<const sockaddr*>(address.bytes.data());
+    if (connect(socket.get(), target, static_cast<socklen_t>(address.bytes.size())) != 0 &&
+        errno != EINPROGRESS) {
         return errno;
     }
     if (!wait_for(socket.get(), POLLOUT, channel_limits::connect_timeout, stop)) {
@@ -33,21 +33,15 @@ int connect_to(const Descriptor& socket, const addrinfo& address, const Flag& st
 
 }  // namespace
 
-Stream::Stream(const std::string& host, std::uint16_t port, const Flag& stop) : stop_(stop) {
-    addrinfo hints{};
-    hints.ai_socktype = SOCK_STREAM;
-    addrinfo* found = nullptr;
-    if (const int status =
-            getaddrinfo(host.c_str(), std::to_string(port).c_str(), &hints, &found)) {
-        throw RedisError(gai_strerror(status));
-    }
-    const std::unique_ptr<addrinfo, decltype(&freeaddrinfo)> owner(found, freeaddrinfo);
+Socket::Socket(const RedisEndpoint& endpoint, const Flag& stop) : stop_(stop) {
     int error = EADDRNOTAVAIL;
-    for (const addrinfo* address = found; address != nullptr && error != 0;
-         address = address->ai_next) {
-        socket_ =
-            Descriptor(socket(address->ai_family, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0));
-        error = socket_ ? connect_to(socket_, *address, stop) : errno;
+    for (const SocketAddress& address : look_up(endpoint, stop)) {
+        socket_ = Descriptor(socket(address.family, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0));
+        error = socket_ ? connect_to(socket_, address, stop) : errno;
+        if (error == 0) {
+            peer_ = address;
+            break;
+        }
     }
     if (error != 0) {
         fail(error);
@@ -56,7 +50,7 @@ Stream::Stream(const std::string& host, std::uint16_t port, const Flag& stop) : 
     setsockopt(socket_.get(), IPPROTO_TCP, TCP_NODELAY, &on, sizeof on);
 }
 
-void Stream::write(std::string_view bytes) {
+void Socket::write(std::string_view bytes) {
     while (!bytes.empty()) {
         const ssize_t sent = send(socket_.get(), bytes.data(), bytes.size(), MSG_NOSIGNAL);
         if (sent >= 0) {
@@ -69,7 +63,7 @@ void Stream::write(std::string_view bytes) {
     }
 }
 
-std::size_t Stream::read(std::span<char> buffer, Milliseconds timeout) {
+std::size_t Socket::read(std::span<char> buffer, Milliseconds timeout) {
     while (wait_for(socket_.get(), POLLIN, timeout, stop_)) {
         const ssize_t received = recv(socket_.get(), buffer.data(), buffer.size(), 0);
         if (received > 0) {
