@@ -8,6 +8,7 @@ import pytest
 from contract import DOCUMENT
 from stack import Admin, request, wait_until
 from stack.admin import CHALLENGES, CHECKS, DOMAINS, PATTERNS
+from stack.enrollment import CONNECTIONS, INVITATIONS, REQUESTS, SETTINGS, set_mode, sign_up
 
 ORG = "/v1/orgs/{org}"
 OWN = "/v1/auth/orgs"
@@ -15,6 +16,7 @@ ROLES = ("member", "admin", "owner")
 
 ANYONE = ("nobody", *ROLES, "operator")
 READERS = (*ROLES, "operator")
+ADMINS = ("admin", "owner", "operator")
 OWNERS = ("owner", "operator")
 OPERATOR = ("operator",)
 
@@ -56,6 +58,28 @@ CASES = {
     f"GET {OWN}/profile": Case(READERS),
     f"PUT {OWN}/profile": Case(OWNERS, body={"legal_name": "Changed"}),
     f"GET {OWN}/events": Case(READERS),
+    "POST /v1/enrollments": Case(OPERATOR, "request", {"email": "new@{mark}.com"}),
+    f"GET {SETTINGS}": Case(READERS),
+    f"PATCH {SETTINGS}": Case(OWNERS, body={"default_role": "admin"}),
+    f"POST {INVITATIONS}": Case(ADMINS, "domain", {"email": "new@{mark}.com"}),
+    **{
+        route: Case(allowed, record)
+        for path, kind in ((INVITATIONS, "invitation"), (REQUESTS, "request"))
+        for route, allowed, record in (
+            (f"GET {path}", READERS, None),
+            (f"GET {path}/{{id}}", READERS, kind),
+            (f"POST {path}/{{id}}/approve", ADMINS, kind),
+            (f"POST {path}/{{id}}/reject", ADMINS, kind),
+            (f"POST {path}/{{id}}/revoke", ADMINS, kind),
+            (f"DELETE {path}/{{id}}", ADMINS, kind),
+        )
+    },
+    "POST /v1/sign-in-routes": Case(OPERATOR, body={"identifier": "new@{mark}.com"}),
+    f"POST {CONNECTIONS}": Case(OWNERS, body={"name": "New"}),
+    f"GET {CONNECTIONS}": Case(READERS),
+    f"GET {CONNECTIONS}/{{id}}": Case(READERS, "connection"),
+    f"PATCH {CONNECTIONS}/{{id}}": Case(OWNERS, "connection", {"enabled": False}),
+    f"DELETE {CONNECTIONS}/{{id}}": Case(OWNERS, "connection"),
     f"POST {CHALLENGES}/dns": Case(OWNERS, body={"apex_domain": "example.com"}),
     f"POST {CHALLENGES}/dns/verify": Case(OWNERS, "published", {"challenge_id": "{id}"}),
     f"GET {CHALLENGES}": Case(READERS),
@@ -92,6 +116,10 @@ class Tenant:
         self.ids["domain"] = operator.prove(f"{self.mark}.com", stack.dns)
         self.ids["pattern"] = operator.add_pattern(f"https://{self.mark}.com/cb").data["id"]
         self.ids["challenge"] = operator.start_challenge(f"{self.mark}.net").data["challenge_id"]
+        set_mode(operator, self.ids["domain"], "automatic_suggestion")
+        self.ids["request"] = sign_up(operator, f"asks@{self.mark}.com")["request"]["id"]
+        self.ids["invitation"] = operator.post(INVITATIONS, email=f"a@{self.mark}.com").data["id"]
+        self.ids["connection"] = operator.post(CONNECTIONS, name=self.mark).data["id"]
         operator.call("PUT", f"{OWN}/profile", {"legal_name": self.mark}).expect(200)
 
     def published(self, admin, domain):
@@ -128,6 +156,7 @@ class Tenant:
 
     def state(self):
         paths = [f"{self.path}/members", f"{self.path}/keys", DOMAINS, PATTERNS]
+        paths += [SETTINGS, INVITATIONS, REQUESTS, CONNECTIONS]
         paths += [f"{OWN}/profile", f"{OWN}/events"]
         return [self.operator.get(path).expect(200).data for path in paths]
 
@@ -161,10 +190,10 @@ def test_a_route_serves_those_it_is_for_and_refuses_the_rest(sidecar, module_sta
     assert tenant.state() == before
 
     for name in case.allowed:
-        if name == "operator" and case.allowed == OWNERS:
+        if name != case.allowed[0] and case.allowed in (ADMINS, OWNERS):
             tenant = Tenant(sidecar, module_stack).prepare(case.record)
         assert tenant.attempt(tenant.callers[name], route).status in (200, 201), name
-        if name in ("nobody", "member", "admin"):
+        if name in ("nobody", "member", "admin") and case.allowed != ADMINS:
             assert tenant.state() == before, name
 
 

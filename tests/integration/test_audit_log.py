@@ -6,6 +6,7 @@ from dataclasses import replace
 import pytest
 
 from stack.admin import CHALLENGES, CHECKS, DOMAINS, PATTERNS
+from stack.enrollment import CONNECTIONS, ENROLLMENTS, INVITATIONS, REQUESTS, ROUTES, SETTINGS
 from stack.webhooks import WEBHOOKS
 
 EVENTS = "/v1/auth/orgs/events"
@@ -57,6 +58,32 @@ class Walk:
         ]
 
 
+def walk_enrollment(by_operator, by_owner, domain):
+    by_owner("enrollment_settings.updated", "PATCH", SETTINGS, default_role="admin")
+    by_owner("domain.updated", "PATCH", domain, enrollment_mode="automatic_suggestion")
+    for kind, path in (("invitation", INVITATIONS), ("membership_request", REQUESTS)):
+        for verb, actions in (
+            ("approve", f"{kind}.approved member.created"),
+            ("reject", f"{kind}.rejected"),
+            ("revoke", f"{kind}.revoked"),
+        ):
+            email = f"{verb}.{kind}@acme.co"
+            if kind == "invitation":
+                made = by_owner("invitation.created", "POST", path, email=email)
+            else:
+                made = by_operator(f"{kind}.created", "POST", ENROLLMENTS, email=email)["request"]
+            by_owner(actions, "POST", f"{path}/{made['id']}/{verb}")
+        by_owner(f"{kind}.deleted", "DELETE", f"{path}/{made['id']}")
+
+
+def walk_connections(by_operator, by_owner):
+    made = by_owner("connection.created", "POST", CONNECTIONS, name="Staff")
+    connection = f"{CONNECTIONS}/{made['id']}"
+    by_owner("connection.updated domain.updated", "PATCH", connection, domains=["acme.co"])
+    by_operator("", "POST", ROUTES, identifier="ada@acme.co")
+    by_owner("connection.deleted domain.updated", "DELETE", connection)
+
+
 def test_every_route_that_changes_something_records_who_did(stack, sidecar):
     operator = sidecar.operator
     walk = Walk(operator)
@@ -87,6 +114,8 @@ def test_every_route_that_changes_something_records_who_did(stack, sidecar):
     by_owner("domain.updated", "PATCH", domain, patterns_required=True)
     pattern = by_owner("pattern.created", "POST", PATTERNS, pattern="https://acme.co/cb")
     by_owner("pattern.deleted", "DELETE", f"{PATTERNS}/{pattern['id']}")
+    walk_enrollment(by_operator, by_owner, domain)
+    walk_connections(by_operator, by_owner)
     by_owner("", "POST", CHECKS, redirect_url="https://acme.co/")
     by_owner("", "POST", f"{domain}/verify")
     again = by_owner("challenge.regenerated", "POST", f"{domain}/regenerate")

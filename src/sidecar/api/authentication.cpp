@@ -91,6 +91,11 @@ void require_permission(const Caller& member, const Request& request, Access acc
                       {"other_organization", "The token is for another organization."},
                       "Leave X-Organization-Id out: a member's token names its organization.");
     }
+    if (access == Access::admin && member.role < Role::admin) {
+        throw Failure(ErrorCode::forbidden,
+                      {"admin_only", "Only an admin or an owner may do this."},
+                      "Ask an admin or an owner of the organization.");
+    }
     if (access == Access::owner && member.role != Role::owner) {
         throw Failure(ErrorCode::forbidden, {"owner_only", "Only an owner may do this."},
                       "Ask an owner of the organization.");

@@ -73,6 +73,17 @@ std::optional<std::string> Body::optional_text(std::string_view name) const {
     return field_of_type<std::string>(fields_, name, "It must be a string.");
 }
 
+std::optional<std::vector<std::string>> Body::optional_texts(std::string_view name,
+                                                             std::size_t most) const {
+    auto texts =
+        field_of_type<std::vector<std::string>>(fields_, name, "It must be a list of strings.");
+    if (texts && texts->size() > most) {
+        throw invalid_field(
+            name, {"too_many_items", "It may have at most " + std::to_string(most) + " items."});
+    }
+    return texts;
+}
+
 std::optional<bool> Body::optional_flag(std::string_view name) const {
     return field_of_type<bool>(fields_, name, "It must be true or false.");
 }

@@ -22,6 +22,20 @@ public:
     [[nodiscard]] std::string text(std::string_view name) const;
     [[nodiscard]] std::optional<std::string> optional_text(std::string_view name) const;
     [[nodiscard]] std::optional<bool> optional_flag(std::string_view name) const;
+    [[nodiscard]] std::optional<std::vector<std::string>> optional_texts(std::string_view name,
+                                                                         std::size_t most) const;
+    /// True of `null` too, for the field that it clears.
+    [[nodiscard]] bool has(std::string_view name) const { return fields_.contains(name); }
+
+    template <typename Id>
+    [[nodiscard]] std::optional<Id> optional_id(std::string_view name) const {
+        std::optional<std::string> id = optional_text(name);
+        if (id && (id->empty() || !could_be_identifier(*id))) {
+            throw invalid_field(name,
+                                {"invalid_character", "It must be an ID that this API gave."});
+        }
+        return id ? std::optional(Id(std::move(*id))) : std::nullopt;
+    }
 
     template <typename Value>
     using Parser = Result<Value> (*)(std::string_view);

@@ -1,5 +1,6 @@
 #include "sidecar/api/handlers.h"
 #include "sidecar/api/resources.h"
+#include "sidecar/capabilities/enrollment/mode.h"
 
 namespace redirect_guard {
 namespace {
@@ -38,6 +39,11 @@ Schema challenge_schema() {
                                       {"dns", nullable(look_up_schema())}}));
 }
 
+Schema mode_schema() {
+    return named("EnrollmentMode",
+                 choice({enrollment_mode_names.begin(), enrollment_mode_names.end()}));
+}
+
 Fields domain_fields() {
     return {{"id", text()},
             {"apex_domain", text()},
@@ -50,6 +56,10 @@ Fields domain_fields() {
             {"downgraded_at", nullable(time())},
             {"downgrade_reason", nullable(text())},
             {"patterns_required", flag()},
+            {"enrollment_mode", mode_schema()},
+            {"total_pending_invitations", integer()},
+            {"total_pending_suggestions", integer()},
+            {"connection_ids", list(text())},
             {"scope", choice({"domain", "host"})},
             {"base_domain", text()},
             {"tld", text()},
@@ -116,7 +126,8 @@ Routes domain_routes() {
             .fails_with({domain_not_found}),
         Route("PATCH", "/v1/auth/orgs/domains/{id}", Access::owner, "Change a domain's settings",
               handlers::patch_domain)
-            .takes({{"patterns_required", omissible(flag())}})
+            .takes({{"patterns_required", omissible(flag())},
+                    {"enrollment_mode", omissible(mode_schema())}})
             .answers(domain_schema())
             .fails_with({domain_not_found}),
         Route("POST", "/v1/auth/orgs/domains/{id}/verify", Access::owner, "Check a domain now",

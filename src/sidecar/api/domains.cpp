@@ -106,7 +106,8 @@ Response get_domain(const Call& call) {
 
 Response patch_domain(const Call& call) {
     const Body body(call);
-    const DomainSettings settings{body.optional_flag("patterns_required")};
+    const DomainSettings settings{body.optional_flag("patterns_required"),
+                                  body.optional_parsed("enrollment_mode", parse_enrollment_mode)};
     return ok(render_domain(call, change_domain(call.context, call.id<DomainId>(), settings)));
 }
 

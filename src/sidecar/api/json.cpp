@@ -21,7 +21,9 @@ public:
     bool start_object(std::size_t) override {
         return (depth_ == 0 || value(OtherJsonValue{})) && descend();
     }
-    bool start_array(std::size_t) override { return value(OtherJsonValue{}) && descend(); }
+    bool start_array(std::size_t) override {
+        return value(std::vector<std::string>()) && descend();
+    }
     bool end_object() override { return ascend(); }
     bool end_array() override { return ascend(); }
 
@@ -58,10 +60,22 @@ private:
         }
         if (depth_ == 1) {
             members_.emplace(name_, std::move(value));
+        } else if (depth_ == 2) {
+            append(members_.at(name_), std::move(value));
         }
         return ++values_ <= max_body_values ||
                refuse("too_many_values",
                       "The body has over " + std::to_string(max_body_values) + " values.");
+    }
+
+    static void append(JsonValue& field, JsonValue item) {
+        auto* const texts = std::get_if<std::vector<std::string>>(&field);
+        auto* const text = std::get_if<std::string>(&item);
+        if (texts != nullptr && text != nullptr) {
+            texts->push_back(std::move(*text));
+        } else {
+            field = OtherJsonValue{};
+        }
     }
 
     bool descend() {

@@ -19,7 +19,7 @@ Json object_of(const Map& map) {
 }
 
 bool acts_for_organization(const Route& route) {
-    return route.access == Access::reader || route.access == Access::owner;
+    return route.access != Access::anyone && route.access != Access::operator_only;
 }
 
 /// The route's own failures, and those of the checks that come before its handler.
@@ -93,6 +93,9 @@ std::vector<Json> parameters(const Route& route) {
     if (acts_for_organization(route)) {
         all.push_back(parameter("X-Organization-Id", "header", text));
     }
+    for (const auto& [name, filter] : route.filters) {
+        all.push_back(parameter(name, "query", filter.json));
+    }
     if (route.paged) {
         all.push_back(parameter("limit", "query",
                                 Json::object({{"type", "integer"},
@@ -123,6 +126,8 @@ std::string_view audience(Access access) {
             return "For the operator.";
         case Access::reader:
             return "For every member, and for the operator with X-Organization-Id.";
+        case Access::admin:
+            return "For admins and owners, and for the operator with X-Organization-Id.";
         case Access::owner:
             break;
     }

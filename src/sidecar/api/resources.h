@@ -20,6 +20,11 @@ namespace redirect_guard {
 
 [[nodiscard]] Routes redirect_routes();
 
+[[nodiscard]] Routes enrollment_routes();
+[[nodiscard]] Routes invitation_routes();
+[[nodiscard]] Routes membership_request_routes();
+[[nodiscard]] Routes sso_routes();
+
 [[nodiscard]] Routes event_routes();
 [[nodiscard]] Routes webhook_routes();
 

@@ -28,6 +28,11 @@ Route& Route::lists(Schema data) {
     return answers(std::move(data));
 }
 
+Route& Route::filtered_by(schema::Fields parameters) {
+    filters = std::move(parameters);
+    return *this;
+}
+
 Route& Route::serves(std::string_view media_type, Schema body) {
     bare_type = media_type;
     return answers(std::move(body));

@@ -23,6 +23,8 @@ enum class Access : std::uint8_t {
     operator_only,
     /// Whoever may read, or change, the organization that the request acts for.
     reader,
+    /// Its admins and owners, who decide who joins it.
+    admin,
     owner,
 };
 
@@ -61,6 +63,8 @@ struct Route {
     Route& creates(Schema data);
     /// Its `data`, which `limit` and `cursor` page through.
     Route& lists(Schema data);
+    /// The query parameters that narrow its list.
+    Route& filtered_by(schema::Fields parameters);
     /// Its whole body, which has no envelope.
     Route& serves(std::string_view media_type, Schema body);
     /// The handler's own failures. Those of access, body, paging and rate follow from the rest.
@@ -75,6 +79,7 @@ struct Route {
     Handler handler;
     std::string_view resource;
     std::optional<Schema> request;
+    schema::Fields filters;
     unsigned status = 200;
     Schema response = schema::null();
     /// Empty for a response in the envelope.

@@ -14,6 +14,10 @@ constexpr std::pair<std::string_view, Routes (*)()> resources[]{
     {"Challenges", challenge_routes},
     {"Domains", domain_routes},
     {"Redirects", redirect_routes},
+    {"Enrollment", enrollment_routes},
+    {"Invitations", invitation_routes},
+    {"Membership requests", membership_request_routes},
+    {"SSO routing", sso_routes},
     {"Events", event_routes},
     {"Webhooks", webhook_routes},
 };

@@ -3,6 +3,7 @@
 #include <array>
 #include <optional>
 
+#include "sidecar/capabilities/enrollment/queries.h"
 #include "sidecar/domains/emails.h"
 #include "sidecar/domains/events.h"
 
@@ -61,9 +62,11 @@ Author author_of(const Context& context, const OrganizationId& reader) {
 void record_change(WriteTransaction& transaction, const Context& context, const Domain& domain,
                    DomainCause cause) {
     const Announcement announcement = announcement_of(cause);
-    record_domain_change(transaction, author_of(context, domain.organization), announcement.change,
-                         domain, announcement.cause,
-                         {{"patterns_required", domain.patterns_required}});
+    record_domain_change(
+        transaction, author_of(context, domain.organization), announcement.change, domain,
+        announcement.cause,
+        {{"patterns_required", domain.patterns_required},
+         {"enrollment_mode", to_string(enrollment_mode_of(transaction, domain.id))}});
     if (announcement.notice) {
         notify_owners(transaction, context.services, domain, *announcement.notice);
     }

@@ -3,6 +3,8 @@
 #include <array>
 
 #include "sidecar/capabilities/details/queries.h"
+#include "sidecar/capabilities/enrollment/queries.h"
+#include "sidecar/capabilities/sso/queries.h"
 #include "sidecar/store/identifiers.h"
 #include "sidecar/store/outbox.h"
 #include "sidecar/store/webhook_endpoints.h"
@@ -83,8 +85,7 @@ void record_organization_removal(WriteTransaction& transaction, const Author& au
     retire_events_of(transaction, organization);
 }
 
-Json::Members describe_domain([[maybe_unused]] const Transaction& transaction,
-                              const Domain& domain) {
+Json::Members describe_domain(const Transaction& transaction, const Domain& domain) {
     Json::Members fields{{"id", domain.id},
                          {"apex_domain", domain.name},
                          {"status", to_string(domain.status)},
@@ -97,6 +98,8 @@ Json::Members describe_domain([[maybe_unused]] const Transaction& transaction,
                          {"downgrade_reason", domain.downgrade_reason},
                          {"patterns_required", domain.patterns_required}};
     add_details(domain, fields);
+    add_enrollment(transaction, domain, fields);
+    add_connections(transaction, domain, fields);
     return fields;
 }
 

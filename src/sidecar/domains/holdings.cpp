@@ -1,5 +1,6 @@
 #include "sidecar/domains/holdings.h"
 
+#include "sidecar/capabilities/enrollment/queries.h"
 #include "sidecar/domains/domain_events.h"
 #include "sidecar/domains/failure.h"
 
@@ -119,9 +120,13 @@ Domain get_domain(const Context& context, const DomainId& id) {
 Domain change_domain(const Context& context, const DomainId& id, const DomainSettings& settings) {
     WriteTransaction transaction = context.services.store.write();
     Domain domain = require_domain(transaction, context.caller, id);
-    if (settings.patterns_required.value_or(domain.patterns_required) != domain.patterns_required) {
-        domain.patterns_required = !domain.patterns_required;
+    const EnrollmentMode old_mode = enrollment_mode_of(transaction, id);
+    const EnrollmentMode mode = settings.enrollment_mode.value_or(old_mode);
+    const bool patterns_required = settings.patterns_required.value_or(domain.patterns_required);
+    if (mode != old_mode || patterns_required != domain.patterns_required) {
+        domain.patterns_required = patterns_required;
         save_domain(transaction, domain);
+        save_enrollment_mode(transaction, id, mode);
         record_change(transaction, context, domain, DomainCause::settings_changed);
         transaction.commit();
     }

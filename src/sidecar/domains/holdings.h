@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "sidecar/capabilities/enrollment/mode.h"
 #include "sidecar/domains/context.h"
 #include "sidecar/store/challenges.h"
 #include "sidecar/store/domains.h"
@@ -38,6 +39,7 @@ Grant reverse_takeover(const Context& context, const DomainId& id);
 /// A setting that is left out stays as it is.
 struct DomainSettings {
     std::optional<bool> patterns_required;
+    std::optional<EnrollmentMode> enrollment_mode{};
 };
 
 Domain change_domain(const Context& context, const DomainId& id, const DomainSettings& settings);

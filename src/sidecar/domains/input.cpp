@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "redirect_guard/url.h"
 #include "redirect_guard/verdict.h"
 #include "sidecar/domains/limits.h"
 #include "sidecar/store/identifiers.h"
@@ -93,6 +94,34 @@ Result<std::string> parse_email_address(std::string_view text) {
         return letter >= 'A' && letter <= 'Z' ? static_cast<char>(letter - 'A' + 'a') : letter;
     });
     return address;
+}
+
+Result<Role> parse_joining_role(std::string_view text) {
+    const std::optional<Role> role = role_named(text);
+    if (role == Role::owner) {
+        return Problem{"owner_role", "It must be admin or member: only the operator makes owners."};
+    }
+    if (!role) {
+        return Problem{"unknown_role", "It must be admin or member."};
+    }
+    return *role;
+}
+
+Result<std::string> parse_connection_name(std::string_view text) {
+    text = without_outer_spaces(text);
+    if (auto problem = check_line(text, "A connection's name", max_connection_name_bytes)) {
+        return *problem;
+    }
+    return std::string(text);
+}
+
+Result<DomainName> parse_domain_name(std::string_view text) {
+    HostBuffer buffer;
+    std::string_view host;
+    if (parse_host(without_outer_spaces(text), buffer, host) != Reason::none) {
+        return Problem{"malformed", "Write bare domain names, such as example.com."};
+    }
+    return DomainName(std::string(host));
 }
 
 Result<std::optional<std::string>> parse_profile_field(std::string_view text) {

@@ -6,6 +6,7 @@
 #include "redirect_guard/names.h"
 #include "redirect_guard/pattern.h"
 #include "redirect_guard/result.h"
+#include "sidecar/store/members.h"
 #include "sidecar/store/patterns.h"
 
 namespace redirect_guard {
@@ -20,6 +21,14 @@ namespace redirect_guard {
 
 /// `local@domain`, in lower case. What would need quoting in a message's header is refused.
 [[nodiscard]] Result<std::string> parse_email_address(std::string_view text);
+
+/// A role that people may be given by enrollment: any but owner.
+[[nodiscard]] Result<Role> parse_joining_role(std::string_view text);
+
+[[nodiscard]] Result<std::string> parse_connection_name(std::string_view text);
+
+/// A bare name, normalised as a URL's host is, and not reduced.
+[[nodiscard]] Result<DomainName> parse_domain_name(std::string_view text);
 
 /// One line of text, or nothing if it is blank.
 [[nodiscard]] Result<std::optional<std::string>> parse_profile_field(std::string_view text);

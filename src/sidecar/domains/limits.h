@@ -12,12 +12,17 @@ inline constexpr std::int64_t max_domains_per_organization = 100'000;
 inline constexpr std::int64_t max_pending_challenges_per_organization = 1'000;
 inline constexpr std::int64_t max_patterns_per_domain = 25'000;
 inline constexpr std::int64_t max_patterns_per_organization = 500'000;
+/// Of each kind: invitations, and membership requests.
+inline constexpr std::int64_t max_pending_admissions_per_domain = 100'000;
+inline constexpr std::int64_t max_connections_per_organization = 1'000;
+inline constexpr std::size_t max_domains_per_connection = 5'000;
 
 /// RFC 5321, section 4.5.3.1.3, less the angle brackets.
 inline constexpr std::size_t max_email_address_bytes = 254;
 inline constexpr std::size_t max_profile_field_bytes = 1024;
 inline constexpr std::size_t member_token_random_bytes = 32;
 inline constexpr std::size_t max_organization_name_bytes = 1024;
+inline constexpr std::size_t max_connection_name_bytes = 1024;
 inline constexpr std::size_t max_api_key_bytes = 4096;
 inline constexpr std::size_t api_key_random_bytes = 32;
 inline constexpr std::size_t webhook_secret_random_bytes = 32;

@@ -41,6 +41,20 @@ void save_and_commit(WriteTransaction& transaction, const Context& context, std:
 
 }  // namespace
 
+IssuedMember add_member(WriteTransaction& transaction, const Context& context,
+                        const OrganizationId& organization, const std::string& email, Role role,
+                        WithToken with_token) {
+    require_room_for_member(transaction, organization);
+    const Time now = context.services.now();
+    IssuedMember issued{{MemberId(new_identifier("mem_")), organization, email, role, now}, {}};
+    if (with_token == WithToken::yes) {
+        issued.token = give_token(issued.record, now);
+    }
+    save_member(transaction, issued.record);
+    record(transaction, context, "member.created", issued.record);
+    return issued;
+}
+
 IssuedMember create_member(const Context& context, const std::string& email, Role role,
                            WithToken with_token) {
     WriteTransaction transaction = context.services.store.write();
@@ -50,13 +64,8 @@ IssuedMember create_member(const Context& context, const std::string& email, Rol
                       {"email_taken", "The member " + known->id.text() + " has this address."},
                       "Change that member's role, or issue a new token for it.");
     }
-    require_room_for_member(transaction, organization);
-    const Time now = context.services.now();
-    IssuedMember issued{{MemberId(new_identifier("mem_")), organization, email, role, now}, {}};
-    if (with_token == WithToken::yes) {
-        issued.token = give_token(issued.record, now);
-    }
-    save_and_commit(transaction, context, "member.created", issued.record);
+    IssuedMember issued = add_member(transaction, context, organization, email, role, with_token);
+    transaction.commit();
     return issued;
 }
 

@@ -16,6 +16,10 @@ struct IssuedMember {
 
 enum class WithToken : bool { no, yes };
 
+/// As a step of another operation, which has made sure that no member has the address.
+IssuedMember add_member(WriteTransaction& transaction, const Context& context,
+                        const OrganizationId& organization, const std::string& email, Role role,
+                        WithToken with_token);
 IssuedMember create_member(const Context& context, const std::string& email, Role role,
                            WithToken with_token);
 [[nodiscard]] Page<Member> list_members(const Context& context, const PageRequest& page);

@@ -5,7 +5,6 @@
 #include "sidecar/store/counts.h"
 
 namespace redirect_guard {
-namespace {
 
 void require_below(std::int64_t count, std::int64_t limit, const char* reason, const char* things) {
     if (count >= limit) {
@@ -14,8 +13,6 @@ void require_below(std::int64_t count, std::int64_t limit, const char* reason, c
                       "Delete one that is no longer needed.");
     }
 }
-
-}  // namespace
 
 void require_room_for_member(const WriteTransaction& transaction,
                              const OrganizationId& organization) {

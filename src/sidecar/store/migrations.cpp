@@ -174,10 +174,56 @@ CREATE INDEX sent_codes_by_name ON sent_codes (name, sent_at);
 CREATE INDEX sent_codes_by_age ON sent_codes (sent_at);
 )sql";
 
+constexpr const char* enrollment_and_sso = R"sql(
+CREATE TABLE enrollment_settings (
+    organization_id TEXT NOT NULL PRIMARY KEY REFERENCES organizations (id) ON DELETE CASCADE,
+    default_role TEXT NOT NULL
+);
+
+CREATE TABLE enrollment_modes (
+    domain_id TEXT NOT NULL PRIMARY KEY REFERENCES domains (id) ON DELETE CASCADE,
+    mode TEXT NOT NULL
+);
+
+CREATE TABLE admissions (
+    id TEXT NOT NULL PRIMARY KEY,
+    kind TEXT NOT NULL,
+    organization_id TEXT NOT NULL,
+    domain_id TEXT NOT NULL REFERENCES domains (id) ON DELETE CASCADE,
+    email TEXT NOT NULL,
+    role TEXT NOT NULL,
+    status TEXT NOT NULL,
+    created_at BIGINT NOT NULL,
+    decided_at BIGINT,
+    UNIQUE (organization_id, kind, email)
+);
+CREATE INDEX admissions_by_organization ON admissions (organization_id, kind, id);
+CREATE INDEX admissions_by_status ON admissions (organization_id, kind, status, id);
+CREATE INDEX admissions_by_domain ON admissions (domain_id, kind, status);
+
+CREATE TABLE sso_connections (
+    id TEXT NOT NULL PRIMARY KEY,
+    organization_id TEXT NOT NULL REFERENCES organizations (id) ON DELETE CASCADE,
+    name TEXT NOT NULL,
+    default_role TEXT,
+    enabled BIGINT NOT NULL,
+    created_at BIGINT NOT NULL
+);
+CREATE INDEX sso_connections_by_organization ON sso_connections (organization_id, id);
+
+CREATE TABLE sso_domains (
+    connection_id TEXT NOT NULL REFERENCES sso_connections (id) ON DELETE CASCADE,
+    domain_id TEXT NOT NULL REFERENCES domains (id) ON DELETE CASCADE,
+    PRIMARY KEY (connection_id, domain_id)
+);
+CREATE INDEX sso_domains_by_domain ON sso_domains (domain_id, connection_id);
+)sql";
+
 /// Numbered from 1. A released migration never changes: add another.
 constexpr std::array migrations{
     first_schema,
     subdomain_claims_and_email_codes,
+    enrollment_and_sso,
 };
 constexpr auto newest_schema = static_cast<std::int64_t>(migrations.size());
 
