@@ -52,15 +52,21 @@ class Admin:
     def create_key(self) -> str:
         return self.post(f"/v1/orgs/{self.organization}/keys").expect(201).data["key"]
 
-    def start_challenge(self, domain: str) -> Response:
-        return self.post(f"{CHALLENGES}/dns", apex_domain=domain)
+    def start_challenge(self, domain: str, **fields: Any) -> Response:
+        return self.post(f"{CHALLENGES}/dns", apex_domain=domain, **fields)
+
+    def ask_for_code(self, domain: str, **fields: Any) -> Response:
+        return self.post(f"{CHALLENGES}/email", apex_domain=domain, **fields)
+
+    def answer(self, challenge_id: str, code: str) -> Response:
+        return self.post(f"{CHALLENGES}/{challenge_id}/answer", code=code)
 
     def verify(self, challenge_id: str, **fields: Any) -> Response:
         return self.post(f"{CHALLENGES}/dns/verify", challenge_id=challenge_id, **fields)
 
-    def prove(self, domain: str, zone: Zone) -> str:
+    def prove(self, domain: str, zone: Zone, **fields: Any) -> str:
         """Goes through a whole challenge, and returns the domain's id."""
-        challenge = self.start_challenge(domain).expect(201).data
+        challenge = self.start_challenge(domain, **fields).expect(201).data
         zone.publish(challenge["record_name"], challenge["record_value"])
         return self.verify(challenge["challenge_id"]).expect(200).data["domain_id"]
 

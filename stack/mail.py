@@ -1,6 +1,7 @@
 """An SMTP server that keeps what it is sent, and passes nothing on."""
 
 import email.policy
+import re
 import ssl
 from dataclasses import dataclass
 from email.message import EmailMessage
@@ -80,6 +81,15 @@ class MailServer:
             ],
             f"an email to {recipient}",
         )[0]
+
+    def await_code(self, recipient: str, number: int = 1) -> str:
+        """The `number`th verification code that is mailed to `recipient`."""
+
+        def codes() -> list[str]:
+            bodies = [m.message.get_content() for m in self.received if recipient in m.recipients]
+            return re.findall(r"^(\d{6})\r?$", "".join(bodies), re.MULTILINE)[number - 1:]
+
+        return wait_until(codes, f"a code for {recipient}")[0]
 
     async def handle_RCPT(
         self, server: SMTP, session: Session, envelope: Envelope, address: str, options: list[str]

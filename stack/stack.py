@@ -81,6 +81,10 @@ class Stack:
         return self.scripted_dns()
 
     @cached_property
+    def mail(self) -> MailServer:
+        return self.mail_server()
+
+    @cached_property
     def backend(self) -> Backend:
         backend = Backend(self.reserve_port())
         self._resources.enter_context(backend.serve())

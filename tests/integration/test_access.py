@@ -82,6 +82,9 @@ CASES = {
     f"DELETE {CONNECTIONS}/{{id}}": Case(OWNERS, "connection"),
     f"POST {CHALLENGES}/dns": Case(OWNERS, body={"apex_domain": "example.com"}),
     f"POST {CHALLENGES}/dns/verify": Case(OWNERS, "published", {"challenge_id": "{id}"}),
+    f"POST {CHALLENGES}/email": Case(OWNERS, body={"apex_domain": "by-mail.example"}),
+    f"GET {CHALLENGES}/email": Case(READERS),
+    f"POST {CHALLENGES}/{{id}}/answer": Case(OWNERS, "mailed", {"code": "{code}"}),
     f"GET {CHALLENGES}": Case(READERS),
     f"GET {CHALLENGES}/{{id}}": Case(READERS, "challenge"),
     f"DELETE {CHALLENGES}/{{id}}": Case(OWNERS, "challenge"),
@@ -130,6 +133,9 @@ class Tenant:
     def prepare(self, record):
         if record == "published":
             self.ids[record] = self.published(self.operator, f"{self.mark}.org")
+        elif record == "mailed":
+            self.ids[record] = self.operator.ask_for_code(f"{self.mark}.org").data["challenge_id"]
+            self.ids["code"] = self.stack.mail.await_code(f"admin@{self.mark}.org")
         elif record == "lost_domain":
             self.ids[record] = self.ids["domain"]
             rival = self.operator.create_organization()
@@ -147,6 +153,7 @@ class Tenant:
         """`caller` uses the route on this tenant's records."""
         case = CASES[route]
         values = {"id": self.ids.get(case.record), "mark": self.mark, "receiver": self.receiver}
+        values["code"] = self.ids.get("code")
         method, path = route.format(org=org or self.mark, **values).split()
         body = {
             name: value.format(**values) if isinstance(value, str) else value
@@ -163,7 +170,7 @@ class Tenant:
 
 @pytest.fixture(scope="module")
 def sidecar(module_stack):
-    sidecar = module_stack.sidecar()
+    sidecar = module_stack.sidecar({"allow_email_codes": True, **module_stack.mail.settings})
     wait_until(lambda: request(sidecar.port, "/readyz").status == 200)
     return sidecar
 

@@ -15,7 +15,7 @@ ACME = "/v1/orgs/org_acme"
 
 @pytest.fixture
 def sidecar(stack):
-    return stack.sidecar()
+    return stack.sidecar({"allow_email_codes": True, **stack.mail.settings})
 
 
 def add_owner(operator, organization):
@@ -120,6 +120,12 @@ def test_every_route_that_changes_something_records_who_did(stack, sidecar):
     by_owner("", "POST", f"{domain}/verify")
     again = by_owner("challenge.regenerated", "POST", f"{domain}/regenerate")
     by_owner("challenge.deleted", "DELETE", f"{CHALLENGES}/{again['challenge_id']}")
+
+    mailed = by_owner("challenge.created", "POST", f"{CHALLENGES}/email", apex_domain="acme.io")
+    answer = f"{CHALLENGES}/{mailed['challenge_id']}/answer"
+    by_owner("domain.created", "POST", answer, code=stack.mail.await_code("admin@acme.io"))
+    by_owner("challenge.deleted", "DELETE", f"{CHALLENGES}/{mailed['challenge_id']}")
+    owner.delete(f"{DOMAINS}/{owner.get(DOMAINS).data['domains'][-1]['id']}").expect(200)
 
     rival = operator.create_organization("org_rival")
     claim = rival.start_challenge("acme.co").expect(201).data

@@ -27,14 +27,19 @@ def metric(sidecar, name, **labels):
 
 
 def test_each_error_code_has_its_status(stack):
-    sidecar = stack.sidecar()
+    sidecar = stack.sidecar({"allow_email_codes": True, **stack.mail.settings})
     owner, rival = (sidecar.operator.create_organization(name) for name in ("owner", "rival"))
     owner.prove("acme.co", stack.dns)
     held, missing, broken = (rival.start_challenge(x).data for x in ("acme.co", "a.co", "b.co"))
     stack.dns.publish(held["record_name"], held["record_value"])
     stack.dns.fail(broken["record_name"])
     member = owner.post("/v1/orgs/owner/members", email="a@acme.co", role="member").data
+    mailed = owner.ask_for_code("c.co").data["challenge_id"]
+    wrong_code = "000001" if stack.mail.await_code("admin@c.co") == "000000" else "000000"
     answers = {
+        (400, "CODE_INCORRECT"): owner.answer(mailed, wrong_code),
+        (403, "FEATURE_DISABLED"): owner.start_challenge("eu.acme.co", scope="host"),
+        (409, "DOMAIN_HELD"): rival.ask_for_code("acme.co"),
         (400, "INVALID_REQUEST_BODY"): owner.post("/v1/orgs"),
         (400, "INVALID_PARAMETER"): owner.get(f"{DOMAINS}?limit=0"),
         (400, "APEX_INVALID"): owner.start_challenge("co.uk"),

@@ -1,5 +1,6 @@
 #include "sidecar/api/handlers.h"
 #include "sidecar/api/resources.h"
+#include "sidecar/capabilities/email_codes/routes.h"
 #include "sidecar/capabilities/enrollment/mode.h"
 
 namespace redirect_guard {
@@ -29,6 +30,7 @@ Schema challenge_schema() {
     return named("Challenge", object({{"challenge_id", text()},
                                       {"status", choice({"pending", "verified", "expired"})},
                                       {"apex_domain", text()},
+                                      {"scope", choice({"domain", "host"})},
                                       {"record_type", choice({"TXT"})},
                                       {"record_name", text()},
                                       {"record_host", text()},
@@ -42,6 +44,14 @@ Schema challenge_schema() {
 Schema mode_schema() {
     return named("EnrollmentMode",
                  choice({enrollment_mode_names.begin(), enrollment_mode_names.end()}));
+}
+
+Schema any_challenge_schema() {
+    Schema either = challenge_schema();
+    Schema by_email = email_challenge_schema();
+    either.json = Json::object({{"anyOf", std::vector{either.json, by_email.json}}});
+    either.components.merge(by_email.components);
+    return either;
 }
 
 Fields domain_fields() {
@@ -84,9 +94,9 @@ Routes challenge_routes() {
     return {
         Route("POST", "/v1/auth/orgs/domains/challenges/dns", Access::owner,
               "Start a DNS challenge", handlers::post_challenge)
-            .takes({{"apex_domain", text()}})
+            .takes({{"apex_domain", text()}, {"scope", omissible(choice({"domain", "host"}))}})
             .creates(challenge_schema())
-            .fails_with({apex_invalid, limit_reached}),
+            .fails_with({apex_invalid, feature_disabled, limit_reached}),
         Route("POST", "/v1/auth/orgs/domains/challenges/dns/verify", Access::owner,
               "Verify a DNS challenge", handlers::post_verification)
             .takes({{"challenge_id", text()}, {"acknowledge_takeover", omissible(flag())}})
@@ -99,7 +109,7 @@ Routes challenge_routes() {
             .lists(page("challenges", challenge_schema())),
         Route("GET", "/v1/auth/orgs/domains/challenges/{id}", Access::reader, "Poll a challenge",
               handlers::get_challenge)
-            .answers(challenge_schema())
+            .answers(any_challenge_schema())
             .fails_with({challenge_not_found})
             .rate_limited(),
         Route("DELETE", "/v1/auth/orgs/domains/challenges/{id}", Access::owner,

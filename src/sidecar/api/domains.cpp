@@ -2,6 +2,7 @@
 #include "sidecar/api/envelope.h"
 #include "sidecar/api/handlers.h"
 #include "sidecar/api/paging.h"
+#include "sidecar/capabilities/email_codes/routes.h"
 #include "sidecar/domains/challenges.h"
 #include "sidecar/domains/events.h"
 #include "sidecar/domains/holdings.h"
@@ -34,6 +35,7 @@ Json render_challenge(const ChallengeReport& report) {
     return Json::object({{"challenge_id", report.challenge.id},
                          {"status", name_of(report.status)},
                          {"apex_domain", report.challenge.name},
+                         {"scope", report.record.zone == report.record.domain ? "domain" : "host"},
                          {"record_type", "TXT"},
                          {"record_name", report.record.name},
                          {"record_host", report.record.host},
@@ -61,11 +63,20 @@ Result<ChallengeId> parse_challenge_id(std::string_view text) {
     return ChallengeId(std::string(text));
 }
 
+Result<ClaimScope> parse_scope(std::string_view text) {
+    if (text != "domain" && text != "host") {
+        return Problem{"unknown_scope", "It must be domain or host."};
+    }
+    return text == "host" ? ClaimScope::host : ClaimScope::domain;
+}
+
 }  // namespace
 
 Response post_challenge(const Call& call) {
     const Body body(call);
-    return created(render_challenge(start_challenge(call.context, body.text("apex_domain"))));
+    const auto scope = body.optional_parsed("scope", parse_scope).value_or(ClaimScope::domain);
+    return created(
+        render_challenge(start_challenge(call.context, body.text("apex_domain"), scope)));
 }
 
 Response post_verification(const Call& call) {
@@ -81,11 +92,19 @@ Response get_challenges(const Call& call) {
 }
 
 Response get_challenge(const Call& call) {
+    if (names_email_challenge(call)) {
+        return get_email_challenge(call);
+    }
     return ok(render_challenge(poll_challenge(call.context, call.id<ChallengeId>())));
 }
 
 Response delete_challenge(const Call& call) {
-    const ChallengeId id = cancel_challenge(call.context, call.id<ChallengeId>()).id;
+    const auto id = call.id<ChallengeId>();
+    if (names_email_challenge(call)) {
+        cancel_email_challenge(call.context, call.id<EmailChallengeId>());
+    } else {
+        cancel_challenge(call.context, id);
+    }
     return ok(Json::object({{"id", id}, {"deleted", true}, {"status", "deleted"}}));
 }
 

@@ -1,4 +1,5 @@
 #include "sidecar/api/resources.h"
+#include "sidecar/capabilities/email_codes/routes.h"
 
 namespace redirect_guard {
 namespace {
@@ -10,6 +11,8 @@ constexpr std::pair<std::string_view, Routes (*)()> resources[]{
     {"Members", member_routes},
     {"Keys", key_routes},
     {"Profile", profile_routes},
+    // Before the challenges, whose `{id}` would take the word `email`.
+    {"Email codes", email_code_routes},
     // Before the domains, whose `{id}` would take the word `challenges`.
     {"Challenges", challenge_routes},
     {"Domains", domain_routes},

@@ -94,9 +94,11 @@ void serve(const Config& config) {
     const auto resolver = make_resolver(config.dns);
     Store store(config.database);
     note_suffix_list(store, suffixes->digest());
+    const Digest secret = sha256("redirect-guard database secret\n" + signing_key.to_pem());
     const Services services{store,       *resolver,         *suffixes,
-                            system_time, policy_of(config), !config.email.smtp.empty()};
-    const Dispatcher dispatcher(store, system_time, config.email);
+                            system_time, policy_of(config), !config.email.smtp.empty(),
+                            secret};
+    const Dispatcher dispatcher(store, system_time, config.email, secret);
 
     StoredSnapshots snapshots(store, boundaries_in(*suffixes));
     std::optional<Publisher> publisher(std::in_place, config.redis, signing_key, snapshots,

@@ -85,6 +85,18 @@ Result<DomainName> reduce_to_apex(std::string_view entry, const SuffixList& suff
     return *apex;
 }
 
+Result<DomainName> reduce_to_host(std::string_view entry, const SuffixList& suffixes) {
+    if (auto apex = reduce_to_apex(entry, suffixes); !apex) {
+        return apex;
+    }
+    const std::string host = *normal_host(host_part(trim_blanks(entry)));
+    // Names such as _acme-challenge are delegated to services, which must not claim them.
+    if (!is_registrable_spelling(host)) {
+        return malformed();
+    }
+    return DomainName(host);
+}
+
 Result<DomainName> require_apex(std::string_view entry, const SuffixList& suffixes) {
     auto apex = reduce_to_apex(entry, suffixes);
     if (!apex) {
@@ -97,6 +109,15 @@ Result<DomainName> require_apex(std::string_view entry, const SuffixList& suffix
                            " if the organization owns all of it, and narrow it with a pattern."};
     }
     return apex;
+}
+
+Result<DomainName> require_host(std::string_view entry, const SuffixList& suffixes) {
+    auto host = reduce_to_host(entry, suffixes);
+    if (host && !normal_host(trim_blanks(entry))) {
+        return Problem{"not_a_host",
+                       "Write " + host->text() + " alone, and narrow it with a pattern."};
+    }
+    return host;
 }
 
 }  // namespace redirect_guard

@@ -12,7 +12,12 @@ namespace redirect_guard {
 /// reason is `empty`, `too_long`, `malformed`, `ip_address`, `idn` or `public_suffix`.
 [[nodiscard]] Result<DomainName> reduce_to_apex(std::string_view entry, const SuffixList& suffixes);
 
+/// Keeps the whole host of what a person entered. It lies under a registrable domain, or is one.
+[[nodiscard]] Result<DomainName> reduce_to_host(std::string_view entry, const SuffixList& suffixes);
+
 /// For domains that no one proves: refuses, as `not_registrable`, a name that would be widened.
 [[nodiscard]] Result<DomainName> require_apex(std::string_view entry, const SuffixList& suffixes);
+/// Likewise, refuses a URL, whose port or path would be dropped.
+[[nodiscard]] Result<DomainName> require_host(std::string_view entry, const SuffixList& suffixes);
 
 }  // namespace redirect_guard

@@ -1,5 +1,8 @@
 #include "sidecar/domains/challenges.h"
 
+#include "redirect_guard/url.h"
+#include "sidecar/capabilities/details/queries.h"
+#include "sidecar/capabilities/subdomains/queries.h"
 #include "sidecar/domains/apex.h"
 #include "sidecar/domains/domain_events.h"
 #include "sidecar/domains/failure.h"
@@ -25,7 +28,8 @@ ChallengeReport report_on(const Transaction& transaction, const Services& servic
                           const Challenge& challenge) {
     return {.challenge = challenge,
             .status = status_at(transaction, challenge, services.now()),
-            .record = ProofRecord(services.policy.label, challenge.name, challenge.token),
+            .record = ProofRecord(services.policy.label, challenge.name, challenge.token,
+                                  base_domain_of(challenge.name, services.suffixes)),
             .conflict = rival_holder(transaction, challenge.organization, challenge.name)};
 }
 
@@ -88,15 +92,19 @@ void require_found(const Proof& proof, const ProofRecord& record) {
 }
 
 Proof look_for(const ProofRecord& record, const Services& services) {
-    return diagnose_proof(services.resolver, record, services.policy.quorum);
+    Proof proof = diagnose_proof(services.resolver, record, services.policy.quorum);
+    if (proof.outcome == ProofOutcome::found) {
+        proof.resolving = look_for_address(services.resolver, record.domain);
+    }
+    return proof;
 }
 
 /// Grants the domain, unless a poll has, and moves the challenge on to `state`.
 Grant complete(WriteTransaction& transaction, const Context& context, Challenge& challenge,
-               ChallengeState state) {
+               ChallengeState state, const Proof& proof) {
     Grant grant = challenge.state != ChallengeState::pending && challenge.domain
                       ? Grant{require_domain(transaction, context.caller, *challenge.domain), {}}
-                      : grant_domain(transaction, context, challenge);
+                      : grant_domain(transaction, context, challenge, proof.resolving);
     challenge.domain = grant.domain.id;
     challenge.state = state;
     save_challenge(transaction, challenge);
@@ -120,20 +128,34 @@ Challenge issue_challenge(WriteTransaction& transaction, const Context& context,
 
 }  // namespace
 
-ChallengeReport start_challenge(const Context& context, std::string_view entry) {
-    const Services& services = context.services;
-    const Result<DomainName> name = reduce_to_apex(entry, services.suffixes);
+DomainName name_to_claim(const Services& services, std::string_view entry, ClaimScope scope) {
+    if (scope == ClaimScope::host && !services.policy.allow_subdomain_claims) {
+        throw Failure(ErrorCode::feature_disabled,
+                      {"subdomain_claims_disabled", "Subdomain claims are turned off."},
+                      "Claim the whole domain, or ask the operator to set allow_subdomain_claims.");
+    }
+    Result<DomainName> name =
+        (scope == ClaimScope::host ? reduce_to_host : reduce_to_apex)(entry, services.suffixes);
+    if (name && ProofRecord(services.policy.label, *name, {}).name.size() > max_host_bytes) {
+        name = Problem{"too_long", "The name leaves no room for the TXT record's label."};
+    }
     if (!name) {
         throw Failure(ErrorCode::apex_invalid, name.problem(),
                       "Enter a domain that you have registered, such as example.com.",
                       {{"field", "apex_domain"}});
     }
+    return *name;
+}
+
+ChallengeReport start_challenge(const Context& context, std::string_view entry, ClaimScope scope) {
+    const Services& services = context.services;
+    const DomainName name = name_to_claim(services, entry, scope);
     WriteTransaction transaction = services.store.write();
     const Organization organization = require_organization(transaction, context.caller);
     const Time now = services.now();
-    std::optional<Challenge> challenge = find_challenge(transaction, organization.id, *name);
+    std::optional<Challenge> challenge = find_challenge(transaction, organization.id, name);
     if (!challenge || status_at(transaction, *challenge, now) != ChallengeStatus::pending) {
-        challenge = issue_challenge(transaction, context, *name, ChallengeChange::started);
+        challenge = issue_challenge(transaction, context, name, ChallengeChange::started);
     }
     ChallengeReport report = report_on(transaction, services, *challenge);
     transaction.commit();
@@ -157,8 +179,10 @@ Grant verify_challenge(const Context& context, const ChallengeId& id, bool ackno
     if (!acknowledge_takeover) {
         require_no_conflict(before);
     }
+    Proof proof;
     if (before.status == ChallengeStatus::pending) {
-        require_found(look_for(before.record, services), before.record);
+        proof = look_for(before.record, services);
+        require_found(proof, before.record);
     }
 
     // The look-up may have taken seconds, so nothing read before it is relied on.
@@ -168,7 +192,7 @@ Grant verify_challenge(const Context& context, const ChallengeId& id, bool ackno
     if (!acknowledge_takeover) {
         require_no_conflict(report);
     }
-    Grant grant = complete(transaction, context, report.challenge, ChallengeState::used);
+    Grant grant = complete(transaction, context, report.challenge, ChallengeState::used, proof);
     transaction.commit();
     return grant;
 }
@@ -188,7 +212,8 @@ ChallengeReport poll_challenge(const Context& context, const ChallengeId& id) {
     ChallengeReport report = read_report(transaction, context, id);
     report.proof = before.proof;
     if (report.status == ChallengeStatus::pending && !report.conflict) {
-        complete(transaction, context, report.challenge, ChallengeState::found_by_poll);
+        complete(transaction, context, report.challenge, ChallengeState::found_by_poll,
+                 *before.proof);
         transaction.commit();
         report.status = ChallengeStatus::verified;
     }

@@ -27,8 +27,16 @@ struct ChallengeReport {
     std::optional<Proof> proof{};
 };
 
-/// Starts a challenge for the registrable domain of `entry`, or returns the pending one.
-ChallengeReport start_challenge(const Context& context, std::string_view entry);
+/// How much of what was entered is claimed: its registrable domain, or just its host.
+enum class ClaimScope : bool { domain, host };
+
+/// The name to claim, or `APEX_INVALID`.
+[[nodiscard]] DomainName name_to_claim(const Services& services, std::string_view entry,
+                                       ClaimScope scope);
+
+/// Starts a challenge for the name, or returns the pending one.
+ChallengeReport start_challenge(const Context& context, std::string_view entry,
+                                ClaimScope scope = ClaimScope::domain);
 
 /// Starts a challenge with a new token for one of the caller's domains, in place of any other.
 /// The domain keeps its present token until this one is verified.

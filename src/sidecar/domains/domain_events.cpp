@@ -39,6 +39,8 @@ Announcement announcement_of(DomainCause cause) {
             return {updated, "restored", DomainNotice::restored};
         case DomainCause::taken_over:
             return {updated, "taken_over", DomainNotice::taken_over};
+        case DomainCause::displaced:
+            return {updated, "displaced", DomainNotice::displaced};
         case DomainCause::lost_by_reversal:
             return {updated, "takeover_reversed", DomainNotice::takeover_revoked};
         case DomainCause::restored_by_reversal:

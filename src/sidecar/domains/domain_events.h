@@ -21,6 +21,7 @@ enum class DomainCause : std::uint8_t {
     downgraded,
     returned,
     taken_over,
+    displaced,
     lost_by_reversal,
     restored_by_reversal,
     removed,

@@ -45,6 +45,12 @@ Email write_notice(DomainNotice notice, const std::string& name, const std::stri
                     refused +
                     "If you did not expect this, check who can change the domain's DNS and "
                     "contact support. To win the domain back, verify it with a new challenge.\n"};
+        case DomainNotice::displaced:
+            return {name + " is now held by another organization",
+                    "You verified " + name +
+                        " by email. Another organization has given stronger proof, so "
+                        "sign-ups at that domain no longer join yours.\n\nIf the domain is yours, "
+                        "verify it with a DNS challenge.\n"};
         case DomainNotice::takeover_reversed:
             return {name + " has been returned to you",
                     "The takeover of your domain has been reversed. " + allowed +

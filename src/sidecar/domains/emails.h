@@ -31,6 +31,8 @@ enum class DomainNotice : std::uint8_t {
     restored,
     /// Another organization has proved the domain.
     taken_over,
+    /// The same, where this one had only an email proof.
+    displaced,
     /// The operator has undone a takeover: for the organization that gets the domain back...
     takeover_reversed,
     /// ...and for the one that loses it.

@@ -1,6 +1,7 @@
 #include "sidecar/domains/holdings.h"
 
 #include "sidecar/capabilities/enrollment/queries.h"
+#include "sidecar/capabilities/subdomains/queries.h"
 #include "sidecar/domains/domain_events.h"
 #include "sidecar/domains/failure.h"
 
@@ -74,24 +75,44 @@ std::optional<Organization> rival_holder(const Transaction& transaction,
 }
 
 Grant grant_domain(WriteTransaction& transaction, const Context& context,
-                   const Challenge& challenge) {
+                   const Challenge& challenge, std::optional<bool> resolving) {
     const Time now = context.services.now();
     const auto earlier = find_domain(transaction, challenge.organization, challenge.name);
-    const Domain domain{.id = earlier ? earlier->id : new_domain_id(),
-                        .organization = challenge.organization,
-                        .name = challenge.name,
-                        .token = challenge.token,
-                        .status = DomainStatus::active,
-                        .verified_via = VerifiedVia::dns,
-                        .verified_at = now,
-                        .last_checked_at = now,
-                        .next_check_at = now + context.services.policy.recheck_interval,
-                        .patterns_required = earlier && earlier->patterns_required};
+    Domain domain{.id = earlier ? earlier->id : new_domain_id(),
+                  .organization = challenge.organization,
+                  .name = challenge.name,
+                  .token = challenge.token,
+                  .status = DomainStatus::active,
+                  .verified_via = VerifiedVia::dns,
+                  .verified_at = now,
+                  .last_checked_at = now,
+                  .next_check_at = now + context.services.policy.recheck_interval};
+    domain.base_domain = base_domain_of(domain.name, context.services.suffixes);
+    domain.resolving = earlier && !resolving ? earlier->resolving : resolving;
+    domain.patterns_required =
+        earlier ? earlier->patterns_required : lies_under_narrowed_claim(transaction, domain);
     const auto rival = displace_rival(transaction, context, domain, DomainCause::taken_over);
-    save_domain(transaction, domain);
+    save_as_holder(transaction, context, domain);
     record_change(transaction, context, domain,
                   cause_of_grant(earlier.has_value(), rival.has_value()));
     return {domain, rival};
+}
+
+void save_as_holder(WriteTransaction& transaction, const Context& context, const Domain& domain) {
+    std::optional<Domain> held = find_holder(transaction, domain.name);
+    if (held && held->id != domain.id && held->status == DomainStatus::email_only) {
+        displace_email_proof(transaction, *held, context.services.now());
+        record_change(transaction, context, *held, DomainCause::displaced);
+    }
+    save_domain(transaction, domain);
+    adopt_patterns(transaction, context, domain);
+}
+
+void displace_email_proof(WriteTransaction& transaction, Domain& held, Time now) {
+    held.status = DomainStatus::downgraded;
+    held.downgraded_at = now;
+    held.downgrade_reason = downgrade_reason::displaced;
+    save_domain(transaction, held);
 }
 
 Grant reverse_takeover(const Context& context, const DomainId& id) {
@@ -107,7 +128,7 @@ Grant reverse_takeover(const Context& context, const DomainId& id) {
     if (domain.token) {
         domain.next_check_at = context.services.now() + context.services.policy.recheck_interval;
     }
-    save_domain(transaction, domain);
+    save_as_holder(transaction, context, domain);
     record_change(transaction, context, domain, DomainCause::restored_by_reversal);
     transaction.commit();
     return {domain, rival};

@@ -29,7 +29,14 @@ struct Grant {
 /// Makes the challenge's organization the holder of its name, and downgrades any rival holder.
 /// A claim that it had already keeps its ID, its settings and its patterns; it gets no one else's.
 Grant grant_domain(WriteTransaction& transaction, const Context& context,
-                   const Challenge& challenge);
+                   const Challenge& challenge, std::optional<bool> resolving);
+
+/// Saves a claim that has just become active, on a name that no rival is active on. Another
+/// organization's email proof gives way, and a subdomain claim takes over the patterns it covers.
+void save_as_holder(WriteTransaction& transaction, const Context& context, const Domain& domain);
+
+/// Downgrades an email proof, to make room for a stronger one.
+void displace_email_proof(WriteTransaction& transaction, Domain& held, Time now);
 
 /// On the operator's word, gives the caller's organization back a domain that was taken from it.
 Grant reverse_takeover(const Context& context, const DomainId& id);

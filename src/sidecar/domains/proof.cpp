@@ -121,7 +121,7 @@ std::optional<Slip> find_misplaced(Resolver& resolver, const ProofRecord& record
     const auto is_at = [&](const std::string& name) {
         return count_having(resolver.look_up(name, RecordType::txt), record.value) != 0;
     };
-    const std::string doubled = record.name + '.' + record.domain.text();
+    const std::string doubled = record.name + '.' + record.zone.text();
     if (is_at(doubled)) {
         return Slip{"zone_doubled", "The zone name is doubled: the record is at " + doubled +
                                         ". Your DNS host adds the domain, so enter just " +
@@ -148,11 +148,14 @@ std::string_view to_string(ProofOutcome outcome) {
     return outcome == ProofOutcome::missing ? "missing" : "unknown";
 }
 
-ProofRecord::ProofRecord(std::string_view label, DomainName domain, const ChallengeToken& token)
+ProofRecord::ProofRecord(std::string_view label, DomainName domain, const ChallengeToken& token,
+                         const std::optional<DomainName>& base_domain)
     : domain(std::move(domain)),
-      host('_' + std::string(label) + "-verification"),
-      name(host + '.' + this->domain.text()),
-      value(std::string(label) + "-verification=" + token.text()) {}
+      zone(base_domain.value_or(this->domain)),
+      name('_' + std::string(label) + "-verification." + this->domain.text()),
+      value(std::string(label) + "-verification=" + token.text()) {
+    host = name.substr(0, name.size() - zone.text().size() - 1);
+}
 
 Proof judge_answers(const std::vector<DnsAnswer>& answers, const ProofRecord& record,
                     unsigned quorum) {

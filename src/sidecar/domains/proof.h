@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -19,10 +20,13 @@ inline constexpr std::size_t max_reported_record_bytes = 512;
 
 /// The TXT record that proves a domain.
 struct ProofRecord {
-    ProofRecord(std::string_view label, DomainName domain, const ChallengeToken& token);
+    ProofRecord(std::string_view label, DomainName domain, const ChallengeToken& token,
+                const std::optional<DomainName>& base_domain = {});
 
     DomainName domain;
-    /// `_<label>-verification`
+    /// The registrable domain, which is nearly always the zone that a DNS panel edits.
+    DomainName zone;
+    /// `name`, relative to `zone`.
     std::string host;
     /// `_<label>-verification.<domain>`
     std::string name;
@@ -43,6 +47,8 @@ struct Proof {
     std::string hint;
     /// When unknown: some resolver answered, with SERVFAIL.
     bool server_failure = false;
+    /// Whether the domain has an address, if that was asked and answered.
+    std::optional<bool> resolving;
 };
 
 [[nodiscard]] Proof judge_answers(const std::vector<DnsAnswer>& answers, const ProofRecord& record,

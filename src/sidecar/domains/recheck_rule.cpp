@@ -59,6 +59,7 @@ CheckedDomain after_recheck(Domain domain, const Proof& proof, const Policy& pol
         domain.failing_since = domain.failing_since.value_or(now);
     }
     domain.last_checked_at = now;
+    domain.resolving = proof.resolving ? proof.resolving : domain.resolving;
     // Owners who have been warned get a whole interval before the next miss can count.
     const bool warned = domain.status == DomainStatus::active && domain.consecutive_misses > 0;
     domain.next_check_at = warned ? now + policy.recheck_interval
@@ -72,6 +73,7 @@ CheckedDomain after_requested_check(Domain domain, const Proof& proof, const Pol
         return after_recheck(std::move(domain), proof, policy, now);
     }
     domain.last_checked_at = now;
+    domain.resolving = proof.resolving ? proof.resolving : domain.resolving;
     return {std::move(domain), CheckEffect::none};
 }
 

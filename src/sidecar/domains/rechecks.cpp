@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "sidecar/capabilities/details/queries.h"
 #include "sidecar/domains/domain_events.h"
 #include "sidecar/domains/holdings.h"
 #include "sidecar/domains/limits.h"
@@ -13,7 +14,28 @@ namespace {
 constexpr const char* recheck_actor = "recheck";
 
 ProofRecord record_of(const Services& services, const Domain& domain) {
-    return {services.policy.label, domain.name, domain.token.value_or(ChallengeToken())};
+    return {services.policy.label, domain.name, domain.token.value_or(ChallengeToken()),
+            domain.base_domain};
+}
+
+/// Resolvers that have just failed are not waited for again.
+Proof with_address(Proof proof, const Services& services, const Domain& domain) {
+    if (proof.outcome != ProofOutcome::unknown) {
+        proof.resolving = look_for_address(services.resolver, domain.name);
+    }
+    return proof;
+}
+
+Domain check_address(const Context& context, const Domain& read) {
+    const std::optional<bool> resolving = look_for_address(context.services.resolver, read.name);
+    WriteTransaction transaction = context.services.store.write();
+    Domain domain = require_domain(transaction, context.caller, read.id);
+    if (resolving) {
+        domain.resolving = resolving;
+        save_domain(transaction, domain);
+        transaction.commit();
+    }
+    return domain;
 }
 
 bool answers_to_dns(const Domain& domain) {
@@ -40,7 +62,11 @@ Domain save_check(WriteTransaction& transaction, const Context& context, Domain 
         before.next_check_at.reset();
         checked = {std::move(before), CheckEffect::none};
     }
-    save_domain(transaction, checked.domain);
+    if (checked.effect == CheckEffect::returned) {
+        save_as_holder(transaction, context, checked.domain);
+    } else {
+        save_domain(transaction, checked.domain);
+    }
     if (checked.effect != CheckEffect::none) {
         record_change(transaction, context, checked.domain, cause_of(checked.effect));
     }
@@ -67,7 +93,9 @@ std::vector<Recheck> claim_rechecks(const Services& services, std::size_t most,
 }
 
 Proof look_for_record(const Services& services, const Domain& domain) {
-    return check_proof(services.resolver, record_of(services, domain), services.policy.quorum);
+    return with_address(
+        check_proof(services.resolver, record_of(services, domain), services.policy.quorum),
+        services, domain);
 }
 
 void finish_rechecks(const Services& services, std::span<const Recheck> rechecks) {
@@ -106,10 +134,11 @@ Recheck check_domain_now(const Context& context, const DomainId& id) {
     const Services& services = context.services;
     const Domain read = get_domain(context, id);
     if (!answers_to_dns(read)) {
-        return {read};
+        return {check_address(context, read)};
     }
-    const Proof proof =
-        diagnose_proof(services.resolver, record_of(services, read), services.policy.quorum);
+    const Proof proof = with_address(
+        diagnose_proof(services.resolver, record_of(services, read), services.policy.quorum),
+        services, read);
 
     WriteTransaction transaction = services.store.write();
     Domain domain = require_domain(transaction, context.caller, id);

@@ -24,7 +24,7 @@ struct Recheck {
 [[nodiscard]] std::vector<Recheck> claim_rechecks(const Services& services, std::size_t most,
                                                   std::chrono::milliseconds lease);
 
-/// One look-up, and no use of the database.
+/// Looks for the record and, if DNS answers, for an address. It makes no use of the database.
 [[nodiscard]] Proof look_for_record(const Services& services, const Domain& domain);
 
 /// Applies the results and ends the leases, in one transaction. A domain that has no result, or
@@ -35,7 +35,7 @@ void finish_rechecks(const Services& services, std::span<const Recheck> rechecks
 /// the interval is shortened. Says whether more may be left.
 bool advance_distant_rechecks(const Services& services);
 
-/// Looks at DNS at an owner's request, unless DNS has no say over the domain.
+/// Looks at DNS at an owner's request, for an address alone if DNS has no say over the domain.
 Recheck check_domain_now(const Context& context, const DomainId& id);
 
 }  // namespace redirect_guard

@@ -7,6 +7,7 @@
 #include <initializer_list>
 #include <utility>
 
+#include "sidecar/capabilities/subdomains/queries.h"
 #include "sidecar/domains/apex.h"
 #include "sidecar/domains/input.h"
 #include "sidecar/domains/patterns.h"
@@ -169,7 +170,13 @@ void parse_schedule(const ImportRow& row, const ImportRules& rules, Domain& doma
 }
 
 Domain parse_domain(const ImportRow& row, const ImportRules& rules, Findings& findings) {
-    Domain domain{.name = findings.take("domain", require_apex(row.domain, rules.suffixes))};
+    const bool host =
+        findings.take("scope", parse_word<bool>(row.scope, {{"domain", false}, {"host", true}}));
+    Domain domain{.name = findings.take(
+                      "domain", (host ? require_host : require_apex)(row.domain, rules.suffixes))};
+    if (host) {
+        domain.base_domain = base_domain_of(domain.name, rules.suffixes);
+    }
     parse_proof(row, rules, domain, findings);
     parse_status(row, rules.now, domain, findings);
     parse_schedule(row, rules, domain, findings);

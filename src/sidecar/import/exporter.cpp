@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "sidecar/capabilities/details/queries.h"
 #include "sidecar/import/cells.h"
 #include "sidecar/import/rows.h"
 #include "sidecar/import/times.h"
@@ -33,6 +34,7 @@ ImportRow with_domain(ImportRow row, const Domain& domain) {
     row.downgraded_at = cell_of(domain.downgraded_at);
     row.downgrade_reason = domain.downgrade_reason.value_or("");
     row.rechecked = domain.token && domain.next_check_at ? "true" : "false";
+    row.scope = scope_of(domain);
     return row;
 }
 
@@ -57,6 +59,10 @@ void visit_rows(const Transaction& transaction, const RowVisit& visit) {
         row.organization_name = organization.name;
         bool has_domain = false;
         for_each_domain_of(transaction, organization.id, [&](const Domain& domain) {
+            // An import would turn it into the operator's word, which unlocks redirects.
+            if (domain.verified_via == VerifiedVia::email) {
+                return;
+            }
             has_domain = true;
             visit_patterns(with_domain(row, domain), select_patterns_of(transaction, domain.id),
                            visit);

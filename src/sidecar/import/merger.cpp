@@ -1,6 +1,8 @@
 #include "sidecar/import/merger.h"
 
+#include "sidecar/capabilities/subdomains/queries.h"
 #include "sidecar/domains/events.h"
+#include "sidecar/domains/holdings.h"
 #include "sidecar/domains/patterns.h"
 #include "sidecar/import/limits.h"
 #include "sidecar/store/organization_names.h"
@@ -69,27 +71,50 @@ std::optional<Problem> Merger::add_domain(const Domain& wanted) {
         domain_.status == wanted.status) {
         return reconcile_domain(wanted);
     }
-    if (wanted.status == DomainStatus::active) {
-        const auto holder = find_active_domain(transaction_, wanted.name);
-        if (holder && holder->organization != wanted.organization) {
-            return Problem{"domain_held", "domain: " + wanted.name.text() + " is held by " +
-                                              holder->organization.text() + elsewhere};
-        }
+    if (auto problem = clear_name_for(wanted)) {
+        return problem;
     }
-    if (auto known = find_domain(transaction_, wanted.organization, wanted.name)) {
+    auto known = find_domain(transaction_, wanted.organization, wanted.name);
+    // An active row is the stronger proof, and so upgrades one by email.
+    if (known &&
+        (known->verified_via != VerifiedVia::email || wanted.status != DomainStatus::active)) {
         domain_ = std::move(*known);
         return reconcile_domain(wanted);
     }
     domain_ = wanted;
-    domain_.id = new_domain_id();
+    domain_.id = known ? known->id : new_domain_id();
     save_domain(transaction_, domain_);
-    count(&ImportCounts::domains_added);
+    count(known ? &ImportCounts::records_updated : &ImportCounts::domains_added);
+    if (domain_.base_domain && domain_.status == DomainStatus::active) {
+        any_subdomain_claim_ = true;
+        adopt_patterns(transaction_, {"import", now_}, domain_);
+    }
+    return std::nullopt;
+}
+
+std::optional<Problem> Merger::clear_name_for(const Domain& wanted) {
+    auto holder = wanted.status == DomainStatus::active ? find_holder(transaction_, wanted.name)
+                                                        : std::nullopt;
+    if (!holder || holder->organization == wanted.organization) {
+        return std::nullopt;
+    }
+    if (holder->status == DomainStatus::active) {
+        return Problem{"domain_held", "domain: " + wanted.name.text() + " is held by " +
+                                          holder->organization.text() + elsewhere};
+    }
+    // A claim that is downgraded already stays so, and has no need of the name.
+    const auto known = find_domain(transaction_, wanted.organization, wanted.name);
+    if (!known || known->verified_via == VerifiedVia::email) {
+        displace_email_proof(transaction_, *holder, now_);
+        record_domain_change(transaction_, {"import", now_}, DomainChange::updated, *holder,
+                             "displaced");
+    }
     return std::nullopt;
 }
 
 /// A known domain may gain a token or come to require patterns. Neither allows any new URL.
 std::optional<Problem> Merger::reconcile_domain(const Domain& wanted) {
-    if (domain_.status == DomainStatus::active && wanted.status != DomainStatus::active) {
+    if (domain_.status != DomainStatus::downgraded && wanted.status != DomainStatus::active) {
         return Problem{"other_status", "status: " + wanted.name.text() + " is active" + elsewhere +
                                            " An import downgrades nothing."};
     }
@@ -114,14 +139,30 @@ std::optional<Problem> Merger::reconcile_domain(const Domain& wanted) {
     return std::nullopt;
 }
 
+/// A pattern goes to the organization's longest claim on its host, and still narrows its row's.
 std::optional<Problem> Merger::add_pattern(const Pattern& pattern) {
-    if (find_pattern(transaction_, domain_.id, pattern)) {
+    const auto claim = any_subdomain_claim_ && pattern.host != domain_.name.text()
+                           ? find_covering_domain(transaction_, domain_.organization, pattern.host)
+                           : std::nullopt;
+    if (!claim || claim->name.text().size() <= domain_.name.text().size()) {
+        return add_pattern_to(domain_, pattern);
+    }
+    if (!domain_.patterns_required && !has_patterns(transaction_, domain_.id)) {
+        domain_.patterns_required = true;
+        save_domain(transaction_, domain_);
+        count(&ImportCounts::records_updated);
+    }
+    return add_pattern_to(*claim, pattern);
+}
+
+std::optional<Problem> Merger::add_pattern_to(const Domain& domain, const Pattern& pattern) {
+    if (find_pattern(transaction_, domain.id, pattern)) {
         return std::nullopt;
     }
-    if (const auto problem = check_room_for_regex(transaction_, domain_.id, pattern)) {
+    if (const auto problem = check_room_for_regex(transaction_, domain.id, pattern)) {
         return Problem{problem->reason, "pattern: " + problem->message};
     }
-    insert_pattern(transaction_, domain_, pattern, now_);
+    insert_pattern(transaction_, domain, pattern, now_);
     count(&ImportCounts::patterns_added);
     return std::nullopt;
 }

@@ -34,12 +34,16 @@ private:
     void add_organization(const ImportEntry& entry);
     std::optional<Problem> add_domain(const Domain& wanted);
     std::optional<Problem> reconcile_domain(const Domain& wanted);
+    std::optional<Problem> clear_name_for(const Domain& wanted);
     std::optional<Problem> add_pattern(const Pattern& pattern);
+    std::optional<Problem> add_pattern_to(const Domain& domain, const Pattern& pattern);
     void count(std::size_t ImportCounts::*kind);
 
     WriteTransaction transaction_;
     Time now_;
     ImportCounts& counts_;
+    /// Without one, no pattern need look for a longer claim.
+    bool any_subdomain_claim_ = any_subdomain_claim(transaction_);
     /// It stops growing at one past the number that get events of their own.
     std::map<OrganizationId, ImportCounts> counts_by_organization_;
     /// Those of the last entry, which the next one usually shares.

@@ -30,6 +30,7 @@ struct ImportRow {
     std::string downgraded_at;
     std::string downgrade_reason;
     std::string rechecked;
+    std::string scope;
 };
 
 /// The status of a row that is only an organization. An empty domain alone is likelier a slip.
@@ -59,6 +60,7 @@ inline constexpr auto import_columns = std::to_array<ImportColumn>({
     {"downgraded_at", &ImportRow::downgraded_at},
     {"downgrade_reason", &ImportRow::downgrade_reason},
     {"rechecked", &ImportRow::rechecked},
+    {"scope", &ImportRow::scope},
 });
 
 /// Null stands for a column with no name, whose cells must be empty.

@@ -17,13 +17,15 @@ constexpr Gauge backlog_age{"outbox_oldest_age_seconds", "How long the oldest me
 
 }  // namespace
 
-Dispatcher::Dispatcher(Store& store, std::function<Time()> now, const EmailConfig& email)
+Dispatcher::Dispatcher(Store& store, std::function<Time()> now, const EmailConfig& email,
+                       const Digest& secret)
     : store_(store),
       now_(std::move(now)),
       // What waited for a sidecar that was stopped gets its chance first.
       next_pruning_(now_() + outbox_pruning_interval) {
     if (!email.smtp.empty()) {
-        email_courier_ = start_courier(std::string(email_destination), make_smtp_sender(email));
+        email_courier_ =
+            start_courier(std::string(email_destination), make_smtp_sender(email, secret));
     }
     supervisor_ = repeat([this](const std::stop_token&) {
         follow_endpoints();

@@ -9,6 +9,7 @@
 #include <string>
 #include <thread>
 
+#include "redirect_guard/digest.h"
 #include "sidecar/config/config.h"
 #include "sidecar/notify/sender.h"
 
@@ -19,7 +20,8 @@ namespace redirect_guard {
 class Dispatcher {
 public:
     /// Make it before other threads share the store, and end it after them.
-    Dispatcher(Store& store, std::function<Time()> now, const EmailConfig& email);
+    Dispatcher(Store& store, std::function<Time()> now, const EmailConfig& email,
+               const Digest& secret);
     ~Dispatcher();
     Dispatcher(const Dispatcher&) = delete;
     Dispatcher& operator=(const Dispatcher&) = delete;

@@ -7,6 +7,7 @@
 #include "sidecar/notify/limits.h"
 #include "sidecar/notify/mail_format.h"
 #include "sidecar/notify/transfer.h"
+#include "sidecar/store/sealing.h"
 
 namespace redirect_guard {
 namespace {
@@ -31,13 +32,20 @@ std::size_t read_mail(char* buffer, std::size_t size, std::size_t count, void* s
 
 class SmtpSender final : public Sender {
 public:
-    explicit SmtpSender(EmailConfig config) : config_(std::move(config)) {}
+    SmtpSender(EmailConfig config, const Digest& secret)
+        : config_(std::move(config)), secret_(secret) {}
 
     Delivery send(const Message& message, Time /*now*/, const std::stop_token& stop) override {
         if (!is_mail_address(message.recipient)) {
             return {Delivery::Outcome::rejected, "the recipient is no address that SMTP can carry"};
         }
-        const std::string mail = format_mail(config_.from, message);
+        const std::optional<std::string> body = unseal(secret_, message.body);
+        if (!body) {
+            return {Delivery::Outcome::rejected, "the email was sealed under another signing key"};
+        }
+        Message opened = message;
+        opened.body = *body;
+        const std::string mail = format_mail(config_.from, opened);
         std::string_view unsent = mail;
         const CurlList recipients = curl_list({"<" + message.recipient + ">"});
         Transfer transfer(config_.smtp, "smtp,smtps");
@@ -82,18 +90,19 @@ private:
     }
 
     EmailConfig config_;
+    Digest secret_;
 };
 
 }  // namespace
 
-std::unique_ptr<Sender> make_smtp_sender(const EmailConfig& config) {
+std::unique_ptr<Sender> make_smtp_sender(const EmailConfig& config, const Digest& secret) {
     if (!config.password_file.empty() && read_password(config.password_file).empty()) {
         throw std::runtime_error("email.password_file: its first line is empty");
     }
     if (!config.ca_file.empty() && !std::ifstream(config.ca_file)) {
         throw std::runtime_error("email.ca_file: cannot read " + config.ca_file.string());
     }
-    return std::make_unique<SmtpSender>(config);
+    return std::make_unique<SmtpSender>(config, secret);
 }
 
 }  // namespace redirect_guard

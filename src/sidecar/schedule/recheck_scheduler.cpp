@@ -17,8 +17,8 @@ using std::chrono::milliseconds;
 constexpr Counter rechecks_made{"rechecks_total", "Scheduled look-ups, by outcome"};
 constexpr Gauge recheck_lag{"recheck_lag_seconds", "How overdue the last claimed rechecks were"};
 
-/// Long enough for every waiting claim to time out. With a short interval it is cut down, so that
-/// a killed sidecar's claims are not missed for long.
+/// Long enough for every waiting claim's look-up to time out once. With a short interval it is cut
+/// down, so that a killed sidecar's claims are not missed for long.
 milliseconds lease_for(milliseconds interval, milliseconds look_up_timeout) {
     constexpr auto longest = static_cast<milliseconds::rep>(max_claims_per_worker + 2);
     return std::clamp(interval, 2 * look_up_timeout, longest * look_up_timeout);

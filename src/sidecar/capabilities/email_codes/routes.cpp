@@ -1,0 +1,99 @@
+#include "sidecar/capabilities/email_codes/routes.h"
+
+#include <array>
+
+#include "sidecar/api/body.h"
+#include "sidecar/api/envelope.h"
+#include "sidecar/api/paging.h"
+#include "sidecar/capabilities/email_codes/limits.h"
+#include "sidecar/domains/input.h"
+#include "sidecar/domains/trim.h"
+
+namespace redirect_guard {
+namespace {
+
+using namespace schema;
+using enum ErrorCode;
+
+/// In the order of `EmailChallengeStatus`.
+constexpr std::array<std::string_view, 3> status_names{"pending", "verified", "expired"};
+
+Json render(const EmailChallengeReport& report) {
+    const EmailChallenge& challenge = report.challenge;
+    return Json::object({{"challenge_id", challenge.id},
+                         {"status", status_names.at(static_cast<std::size_t>(report.status))},
+                         {"apex_domain", challenge.name},
+                         {"affiliation_email_address", challenge.address},
+                         {"tries_left", challenge.tries_left},
+                         {"expires_at", challenge.expires_at},
+                         {"domain_id", challenge.domain}});
+}
+
+Result<std::string> parse_code(std::string_view entry) {
+    const std::string_view code = trim_blanks(entry);
+    if (code.size() != email_code_digits ||
+        code.find_first_not_of("0123456789") != std::string_view::npos) {
+        return Problem{"malformed", "It must be the six digits in the email."};
+    }
+    return std::string(code);
+}
+
+Response post_challenge(const Call& call) {
+    const Body body(call);
+    const auto address = body.optional_parsed("affiliation_email_address", parse_email_address);
+    return created(render(start_email_challenge(call.context, body.text("apex_domain"), address)));
+}
+
+Response get_challenges(const Call& call) {
+    const auto found = list_email_challenges(call.context, requested_page(call.request));
+    return ok(render_page("challenges", found, render));
+}
+
+Response post_answer(const Call& call) {
+    const std::string code = Body(call).parsed("code", parse_code);
+    const Domain domain = answer_email_challenge(call.context, call.id<EmailChallengeId>(), code);
+    return ok(Json::object({{"domain_id", domain.id}, {"apex_domain", domain.name}}));
+}
+
+}  // namespace
+
+Schema email_challenge_schema() {
+    return named("EmailChallenge", object({{"challenge_id", text()},
+                                           {"status", choice({"pending", "verified", "expired"})},
+                                           {"apex_domain", text()},
+                                           {"affiliation_email_address", text()},
+                                           {"tries_left", integer()},
+                                           {"expires_at", schema::time()},
+                                           {"domain_id", nullable(text())}}));
+}
+
+bool names_email_challenge(const Call& call) {
+    return call.path.at("id").starts_with(email_challenge_prefix);
+}
+
+Response get_email_challenge(const Call& call) {
+    return ok(render(read_email_challenge(call.context, call.id<EmailChallengeId>())));
+}
+
+Routes email_code_routes() {
+    return {
+        Route("POST", "/v1/auth/orgs/domains/challenges/email", Access::owner,
+              "Mail a code to an address at a domain", post_challenge)
+            .takes({{"apex_domain", text()}, {"affiliation_email_address", omissible(text())}})
+            .creates(email_challenge_schema())
+            .fails_with({apex_invalid, domain_held, feature_disabled, limit_reached})
+            .rate_limited(),
+        Route("GET", "/v1/auth/orgs/domains/challenges/email", Access::reader,
+              "List unanswered email challenges", get_challenges)
+            .lists(page("challenges", email_challenge_schema())),
+        Route("POST", "/v1/auth/orgs/domains/challenges/{id}/answer", Access::owner,
+              "Answer an email challenge", post_answer)
+            .takes({{"code", text()}})
+            .answers(object({{"domain_id", text()}, {"apex_domain", text()}}))
+            .fails_with({challenge_not_found, challenge_expired, code_incorrect, domain_held,
+                         feature_disabled})
+            .rate_limited(),
+    };
+}
+
+}  // namespace redirect_guard

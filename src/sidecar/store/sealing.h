@@ -1,0 +1,21 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "redirect_guard/digest.h"
+
+namespace redirect_guard {
+
+// For secrets that are too short to hide behind a plain digest. The key is never in the database.
+
+/// HMAC-SHA-256, in hexadecimal.
+[[nodiscard]] std::string keyed_digest(const Digest& key, std::string_view text);
+
+/// Encrypts `text`, for a column that may also hold plain text.
+[[nodiscard]] std::string seal(const Digest& key, std::string_view text);
+/// Gives plain text back as it is. Nothing if another key sealed it.
+[[nodiscard]] std::optional<std::string> unseal(const Digest& key, std::string_view stored);
+
+}  // namespace redirect_guard
