@@ -38,7 +38,8 @@ class Server(ABC):
         self.environment = {
             name: value
             for name, value in os.environ.items()
-            if not name.startswith("REDIRECT_GUARD_") and not name.lower().endswith("_proxy")
+            if not name.startswith(("REDIRECT_GUARD_", "PG"))
+            and not name.lower().endswith("_proxy")
         }
         self._warden = site.warden
         self._process: subprocess.Popen[bytes] | None = None

@@ -34,6 +34,15 @@ class Sidecar(Server):
         token_file = Path(self.settings["state_dir"]) / "operator-token"
         return Admin(self.port, token_file.read_text().strip())
 
+    @property
+    def database(self) -> str:
+        return self.settings["database"]
+
+    @property
+    def shared_settings(self) -> dict[str, Any]:
+        """For another sidecar of the same installation."""
+        return {key: value for key, value in self.settings.items() if key != "listen"}
+
     def write_config(self) -> Path:
         """Keys set to None are left out. JSON's strings, numbers and arrays are TOML's too."""
         path = self.folder / "config.toml"

@@ -1,8 +1,8 @@
 """A set of servers that share a temporary folder and end together."""
 
 import tempfile
-from collections.abc import Mapping
-from contextlib import ExitStack
+from collections.abc import Callable, Mapping
+from contextlib import AbstractContextManager, ExitStack
 from functools import cached_property
 from pathlib import Path
 from typing import Any, ClassVar, TypeVar
@@ -29,6 +29,10 @@ class Stack:
     """
 
     open_stacks: ClassVar[list["Stack"]] = []
+
+    def __init__(self, databases: Callable[[], AbstractContextManager[str]] | None = None) -> None:
+        """`databases` lends each sidecar a database, in place of a SQLite file in its folder."""
+        self._databases = databases
 
     def __enter__(self) -> "Stack":
         self.folder = Path(tempfile.mkdtemp(prefix="redirect-guard-"))
@@ -116,6 +120,8 @@ class Stack:
             settings["redis"] = self.redis.url
         if not settings.get("dns.resolvers"):
             settings["dns.resolvers"] = [self.dns.url]
+        if self._databases and "database" not in settings:
+            settings["database"] = self._resources.enter_context(self._databases())
         return self.add(Sidecar, settings, start=start)
 
     def nginx(

@@ -6,22 +6,46 @@ from pathlib import Path
 import pytest
 
 from stack import Stack
+from stack.postgres import Postgres
 
 CASES = Path(__file__).parent / "cases"
 LOG_LINES_SHOWN = 30
 
 
-@pytest.fixture
-def stack():
-    """Servers of this test alone, for a test that stops or breaks one."""
+def pytest_generate_tests(metafunc):
+    marked = metafunc.definition.get_closest_marker("both_databases")
+    if marked and "database_kind" in metafunc.fixturenames:
+        metafunc.parametrize("database_kind", ["sqlite", "postgresql"], indirect=True)
+
+
+@pytest.fixture(scope="module")
+def database_kind(request):
+    return getattr(request, "param", "sqlite")
+
+
+@pytest.fixture(scope="session")
+def postgres():
+    """A cluster that tests share, and so leave running."""
     with Stack() as own:
+        yield own.add(Postgres)
+
+
+@pytest.fixture(scope="module")
+def databases(request, database_kind):
+    return request.getfixturevalue("postgres").database if database_kind == "postgresql" else None
+
+
+@pytest.fixture
+def stack(databases):
+    """Servers of this test alone, for a test that stops or breaks one."""
+    with Stack(databases) as own:
         yield own
 
 
 @pytest.fixture(scope="module")
-def module_stack():
+def module_stack(databases):
     """Servers shared by the tests of one file."""
-    with Stack() as shared:
+    with Stack(databases) as shared:
         yield shared
 
 

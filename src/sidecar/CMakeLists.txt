@@ -6,6 +6,7 @@ find_package(spdlog REQUIRED)
 find_package(SQLite3 3.35 REQUIRED)
 find_package(tomlplusplus REQUIRED)
 pkg_check_modules(ldns REQUIRED IMPORTED_TARGET ldns)
+pkg_check_modules(pq REQUIRED IMPORTED_TARGET libpq)
 pkg_check_modules(prometheus REQUIRED IMPORTED_TARGET prometheus-cpp-core)
 pkg_check_modules(psl REQUIRED IMPORTED_TARGET libpsl)
 
@@ -14,7 +15,8 @@ add_folder(metrics metrics PRIVATE PkgConfig::prometheus)
 add_folder(config config PUBLIC channel log
            PRIVATE CURL::libcurl OpenSSL::Crypto tomlplusplus::tomlplusplus)
 add_folder(http http PUBLIC Threads::Threads PRIVATE Boost::headers log url)
-add_folder(store store PUBLIC verdict Threads::Threads PRIVATE OpenSSL::Crypto SQLite::SQLite3)
+add_folder(store store PUBLIC verdict Threads::Threads
+           PRIVATE OpenSSL::Crypto PkgConfig::pq SQLite::SQLite3)
 add_folder(json json PUBLIC store PRIVATE nlohmann_json::nlohmann_json)
 add_folder(domains domains PUBLIC json metrics store)
 add_folder(schedule schedule PUBLIC domains PRIVATE log metrics)

@@ -10,6 +10,8 @@ from stack import Admin, request, wait_until
 from stack.admin import CHALLENGES, CHECKS, DOMAINS, PATTERNS
 from stack.enrollment import CONNECTIONS, INVITATIONS, REQUESTS, SETTINGS, set_mode, sign_up
 
+pytestmark = pytest.mark.both_databases
+
 ORG = "/v1/orgs/{org}"
 OWN = "/v1/auth/orgs"
 ROLES = ("member", "admin", "owner")

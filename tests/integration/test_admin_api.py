@@ -14,6 +14,8 @@ from edge import (
 from stack import Admin, request, wait_until
 from stack.admin import CHALLENGES, DOMAINS, PATTERNS
 
+pytestmark = pytest.mark.both_databases
+
 SERVER = f"""
     location / {{ redirect_guard on; redirect_guard_org $http_x_org; {PROXY} }}
     location /key {{ redirect_guard on; redirect_guard_key $http_authorization; {PROXY} }}

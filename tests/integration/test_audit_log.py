@@ -9,6 +9,8 @@ from stack.admin import CHALLENGES, CHECKS, DOMAINS, PATTERNS
 from stack.enrollment import CONNECTIONS, ENROLLMENTS, INVITATIONS, REQUESTS, ROUTES, SETTINGS
 from stack.webhooks import WEBHOOKS
 
+pytestmark = pytest.mark.both_databases
+
 EVENTS = "/v1/auth/orgs/events"
 ACME = "/v1/orgs/org_acme"
 

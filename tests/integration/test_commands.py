@@ -4,6 +4,9 @@ import pytest
 from edge import CASES, GUARDED, NOT_VERIFIED, await_outcome, start_edge
 
 from stack.admin import DOMAINS
+from stack.database import is_untouched
+
+pytestmark = pytest.mark.both_databases
 
 HEADER = "organization_id,domain,pattern,token\n"
 ACME = f"{HEADER}org_acme,acme.co,,\n"
@@ -196,4 +199,4 @@ def test_check_refuses_for_an_unknown_organization_and_says_so(case_sidecar):
 def test_check_exits_2_on_an_error_and_makes_no_database(sidecar):
     assert sidecar.run("check", "https://acme.co/").returncode == 2
     assert sidecar.run("check", "--org", "org_acme", "https://acme.co/").returncode == 2
-    assert not (sidecar.folder / "guard.db").exists()
+    assert is_untouched(sidecar.database)

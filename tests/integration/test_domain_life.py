@@ -1,16 +1,16 @@
 """Rechecks and takeovers in a running sidecar, with each change seen at the edge."""
 
 import secrets
-import sqlite3
 import threading
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
 
 import pytest
 
 from edge import NOT_REGISTERED, NOT_VERIFIED, PROXY, await_outcome, start_edge
-from stack import wait_until
+from stack import database, wait_until
 from stack.admin import DOMAINS
+
+pytestmark = pytest.mark.both_databases
 
 SERVER = f"location / {{ redirect_guard on; redirect_guard_org $http_x_org; {PROXY} }}"
 
@@ -52,8 +52,7 @@ def published_challenge(owner, domain, dns):
 
 
 def query(sidecar, sql, *parameters):
-    with closing(sqlite3.connect(sidecar.folder / "guard.db", timeout=60)) as database:
-        return [row[0] for row in database.execute(sql, parameters)]
+    return [row[0] for row in database.query(sidecar.database, sql, *parameters)]
 
 
 def import_unpublished(sidecar, names):

@@ -9,7 +9,10 @@ from stack.mail import PASSWORD
 from stack.ports import LOOPBACK
 
 OWNER = "owner@acme.co"
-pytestmark = pytest.mark.filterwarnings("ignore:Requiring AUTH", "ignore:Session.login_data")
+pytestmark = [
+    pytest.mark.both_databases,
+    pytest.mark.filterwarnings("ignore:Requiring AUTH", "ignore:Session.login_data"),
+]
 
 
 def make_acme(stack, sidecar, members=((OWNER, "owner"),), name="Acme"):

@@ -5,14 +5,15 @@ import io
 import json
 import os
 import pty
-import sqlite3
 import subprocess
 import time
-from contextlib import closing
 
 import pytest
 
+from stack import database
 from stack.paths import SIDECAR
+
+pytestmark = pytest.mark.both_databases
 
 NAME = "Müller’s € GmbH"
 PLAIN = (
@@ -38,9 +39,8 @@ def exported(sidecar):
     return [json.loads(line) for line in lines]
 
 
-def query(sidecar, sql):
-    with closing(sqlite3.connect(sidecar.folder / "guard.db")) as database:
-        return database.execute(sql).fetchall()
+def query(sidecar, sql, *parameters):
+    return database.query(sidecar.database, sql, *parameters)
 
 
 SAVED = {
@@ -172,11 +172,8 @@ def test_a_bad_row_after_the_lock_is_taken_undoes_all(sidecar):
 
 def test_an_import_is_in_the_audit_log_once_and_sends_no_webhook(sidecar):
     load(sidecar, HEADER)
-    with closing(sqlite3.connect(sidecar.folder / "guard.db")) as database, database:
-        database.execute(
-            "INSERT INTO webhook_endpoints (id, url, secret, created_at) VALUES (?, ?, ?, 0)",
-            ("hook", sidecar.url, "secret"),
-        )
+    endpoint = "INSERT INTO webhook_endpoints (id, url, secret, created_at) VALUES (?, ?, ?, 0)"
+    query(sidecar, endpoint, "hook", sidecar.url, "secret")
     load(sidecar, PLAIN)
     load(sidecar, PLAIN)
     events = query(sidecar, "SELECT organization_id, action, details FROM events ORDER BY id")

@@ -8,6 +8,8 @@ import pytest
 from stack import Admin, request
 from stack.admin import DOMAINS
 
+pytestmark = pytest.mark.both_databases
+
 ME = "/v1/auth/orgs/me"
 PROFILE = "/v1/auth/orgs/profile"
 BUSINESS = {"legal_name": "Größe <b> GmbH", "jurisdiction": "DE", "registration_number": "HRB 1"}

@@ -2,15 +2,17 @@
 
 import datetime
 import json
-import shutil
-import sqlite3
 import stat
 import threading
-from contextlib import closing, suppress
+from contextlib import suppress
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
 from edge import GUARDED, NOT_VERIFIED, await_outcome, start_edge
+
+from stack.database import cursor_in, is_untouched, query
+
+pytestmark = pytest.mark.both_databases
 
 ROWS = "organization_id,domain,pattern\norg_acme,acme.co,\norg_acme,a.co,https://a.co/x\n"
 TODAY = datetime.date.today()
@@ -72,8 +74,7 @@ def test_status_reports_a_healthy_installation(sidecar):
 
 
 def test_status_says_when_redis_is_behind_or_down(stack, sidecar):
-    with closing(sqlite3.connect(sidecar.folder / "guard.db")) as database, database:
-        database.execute("UPDATE changes SET version = version + 1000000000")
+    query(sidecar.database, "UPDATE changes SET version = version + 1000000000")
     assert "behind" in status(sidecar)["problems"][0]
     stack.redis.stop()
     report = status(sidecar)
@@ -85,19 +86,20 @@ def test_status_makes_no_database(stack):
     sidecar = stack.sidecar(start=False)
     problems = status(sidecar)["problems"]
     assert "no database" in problems[0] and "no snapshot" in problems[1]
-    assert not (sidecar.folder / "guard.db").exists()
+    assert is_untouched(sidecar.database)
 
 
 def test_a_backup_taken_while_serving_can_be_restored(stack, sidecar):
     sidecar.start()
     sidecar.operator.create_organization("org_recent")
-    with closing(sqlite3.connect(sidecar.folder / "guard.db", timeout=30)) as writer:
+    with cursor_in(sidecar.database) as writer:
+        writer.execute("BEGIN")
         writer.execute("UPDATE organizations SET name = 'uncommitted'")
         sidecar.run("backup", "copy.db", check=True)
     (copy,) = sidecar.folder.glob("copy.db*")
     assert stat.S_IMODE(copy.stat().st_mode) == 0o600
     restored = stack.sidecar(start=False)
-    shutil.copy(copy, restored.folder / "guard.db")
+    restored.run("restore", copy, check=True)
     rows = restored.run("export", check=True).stdout
     assert "org_recent" in rows and rows == sidecar.run("export", check=True).stdout
 
@@ -110,8 +112,10 @@ def test_a_file_is_replaced_only_by_force_and_the_database_never(sidecar, comman
     assert taken.read_text() == "precious"
     sidecar.run(command, "--force", "taken", check=True)
     assert b"acme.co" in taken.read_bytes()
-    assert "belongs to the database" in sidecar.run(command, "--force", "guard.db").stderr
     assert "cannot write" in sidecar.run(command, "absent/file").stderr
+    sidecar.settings["database"] = "sqlite:own.db"
+    sidecar.run("import", "-", input=ROWS, check=True)
+    assert "belongs to the database" in sidecar.run(command, "--force", "own.db").stderr
 
 
 def test_a_new_suffix_list_reaches_the_edge_through_a_running_sidecar(stack, sidecar, publish):

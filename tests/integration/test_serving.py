@@ -13,6 +13,8 @@ from stack.admin import CHALLENGES, DOMAINS, PATTERNS
 from stack.ports import accepts_connections
 from stack.waiting import DEADLINE_SECONDS
 
+pytestmark = pytest.mark.both_databases
+
 
 def refusal(response):
     return response.status, response.code

@@ -9,6 +9,8 @@ from stack.admin import DOMAINS
 from stack.ports import LOOPBACK
 from stack.webhooks import WEBHOOKS
 
+pytestmark = pytest.mark.both_databases
+
 
 @pytest.fixture
 def sidecar(stack):

@@ -17,4 +17,8 @@ target_link_libraries(judged_parts PRIVATE url)
 add_unit_tests(edge_tests edge verdict channel)
 if(REDIRECT_GUARD_SIDECAR)
     add_unit_tests(sidecar_tests sidecar sidecar)
+    # Debian's Python packages belong to Debian's Python.
+    add_test(NAME sidecar_tests_on_postgres WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}
+             COMMAND /usr/bin/python3 -m tests.unit.on_postgres $<TARGET_FILE:sidecar_tests>
+                     --gtest_brief=1)
 endif()

@@ -4,26 +4,30 @@
 #include <stdexcept>
 
 #include "sidecar/cli/output_file.h"
-#include "sidecar/store/sqlite_files.h"
+#include "sidecar/store/address.h"
+#include "sidecar/store/backups.h"
 
 namespace redirect_guard {
 
 int run_backup(const Config& config, const BackupOptions& options) {
-    const auto database = sqlite_file_in(config.database);
-    if (!database) {
-        throw std::runtime_error("`backup` copies SQLite databases only");
-    }
-    if (!std::filesystem::exists(*database)) {
-        throw std::runtime_error("there is no database at " + database->string());
-    }
     if (options.file == "-") {
         throw std::runtime_error("a backup cannot go to standard output; name a file");
     }
-    // No `Store` is opened, so a backup taken before an upgrade keeps the old schema.
     write_output_file(config, options.file, options.force,
-                      [&](Draft& draft) { copy_sqlite_database(*database, draft.path()); });
+                      [&](Draft& draft) { back_up_database(config.database, draft.path()); });
     std::cout << "Saved " << std::filesystem::file_size(options.file) << " bytes to "
               << printable(options.file) << ".\n";
+    return 0;
+}
+
+int run_restore(const Config& config, const RestoreOptions& options) {
+    if (!std::filesystem::is_regular_file(options.file)) {
+        throw std::runtime_error("there is no file " + options.file);
+    }
+    const std::int64_t rows =
+        restore_database(std::filesystem::absolute(options.file), config.database);
+    std::cout << "Restored " << rows << " rows to " << printable(database_name(config.database))
+              << ". `serve` will publish them.\n";
     return 0;
 }
 

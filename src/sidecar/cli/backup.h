@@ -11,7 +11,14 @@ struct BackupOptions {
     bool force = false;
 };
 
+struct RestoreOptions {
+    std::string file;
+};
+
 /// Returns 0, or throws with no file changed.
 int run_backup(const Config& config, const BackupOptions& options);
+
+/// Returns 0, or throws with no row restored.
+int run_restore(const Config& config, const RestoreOptions& options);
 
 }  // namespace redirect_guard

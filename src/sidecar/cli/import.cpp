@@ -12,9 +12,9 @@
 #include "sidecar/config/state.h"
 #include "sidecar/domains/redirect_checks.h"
 #include "sidecar/import/importer.h"
+#include "sidecar/store/address.h"
 #include "sidecar/store/snapshots.h"
 #include "sidecar/store/sqlite.h"
-#include "sidecar/store/sqlite_files.h"
 #include "sidecar/suffixes/suffix_file.h"
 #include "sidecar/suffixes/upkeep.h"
 
@@ -64,8 +64,7 @@ std::ifstream open_file(const std::string& name) {
 
 /// A dry run leaves no new database behind.
 Store open_store(const Config& config, bool dry_run) {
-    const auto file = sqlite_file_in(config.database);
-    if (dry_run && file && !std::filesystem::exists(*file)) {
+    if (dry_run && !database_exists(config.database)) {
         return Store([] { return connect_to_sqlite(":memory:"); });
     }
     return Store(config.database);
@@ -128,9 +127,9 @@ void publish(const Config& config, Store& store, const SuffixList& suffixes) {
     std::signal(SIGPIPE, SIG_IGN);
     try {
         note_suffix_list(store, suffixes.digest());
-        StoredSnapshots snapshots(store, boundaries_in(suffixes));
-        Publisher(config.redis, load_signing_key(config.state_dir), snapshots, print_trouble)
-            .publish_once();
+        const SigningKey key = load_signing_key(config.state_dir);
+        StoredSnapshots snapshots(store, boundaries_in(suffixes), key.public_key());
+        Publisher(config.redis, key, snapshots, print_trouble).publish_once();
     } catch (const std::exception& error) {
         std::cerr << "warning: not published to Redis at " << to_string(config.redis) << ": "
                   << error.what() << "\nThe import is saved, and `serve` will publish it.\n";
@@ -146,9 +145,6 @@ int run_import(const Config& config, const ImportOptions& options) {
     std::ios::sync_with_stdio(false);
     const auto suffixes = load_suffix_list(suffix_list_file(config));
     Store store = open_store(config, options.dry_run);
-    if (sqlite_file_in(config.database)) {
-        enlarge_sqlite_cache(store.read().connection());
-    }
     const Time now = std::chrono::floor<Time::duration>(std::chrono::system_clock::now());
     const ImportRules rules{*suffixes, config.dns.label, config.recheck.interval, now};
     const ImportReport report = import_file(piped ? std::cin : file, store, rules, options);

@@ -4,6 +4,7 @@
 #include <stdexcept>
 #include <string>
 
+#include "sidecar/cli/adopt_key.h"
 #include "sidecar/cli/backup.h"
 #include "sidecar/cli/check.h"
 #include "sidecar/cli/export.h"
@@ -38,6 +39,9 @@ public:
         add_check();
         add_status();
         add_backup();
+        add_restore();
+        add_command("adopt-key", "Have the key in state_dir sign this database's snapshots",
+                    run_adopt_key);
         add_psl();
     }
 
@@ -111,6 +115,13 @@ private:
         parser.add_flag("--force", backup_.force, "Replace FILE if it exists");
     }
 
+    void add_restore() {
+        add_command("restore", "Fill an empty database from a backup, or from a SQLite database",
+                    [this](const Config& config) { return run_restore(config, restore_); })
+            .add_option("FILE", restore_.file, "It is only read")
+            ->required();
+    }
+
     void add_psl() {
         CLI::App& group = *app_.add_subcommand("psl", "Look after the Public Suffix List");
         group.require_subcommand(1)->fallthrough();
@@ -136,6 +147,7 @@ private:
     CheckOptions check_;
     StatusOptions status_;
     BackupOptions backup_;
+    RestoreOptions restore_;
     PslOptions psl_;
     Command chosen_;
 };

@@ -3,7 +3,7 @@
 #include <stdexcept>
 #include <system_error>
 
-#include "sidecar/store/sqlite_files.h"
+#include "sidecar/store/address.h"
 
 namespace redirect_guard {
 namespace {

@@ -11,6 +11,7 @@
 #include "sidecar/log/log.h"
 #include "sidecar/notify/dispatcher.h"
 #include "sidecar/schedule/recheck_scheduler.h"
+#include "sidecar/store/signer.h"
 #include "sidecar/store/snapshots.h"
 #include "sidecar/suffixes/live_suffix_list.h"
 
@@ -93,6 +94,7 @@ void serve(const Config& config) {
     const auto suffixes = std::make_unique<LiveSuffixList>(config);
     const auto resolver = make_resolver(config.dns);
     Store store(config.database);
+    enroll_signer(store, signing_key.public_key());
     note_suffix_list(store, suffixes->digest());
     const Digest secret = sha256("redirect-guard database secret\n" + signing_key.to_pem());
     const Services services{store,       *resolver,         *suffixes,
@@ -100,7 +102,7 @@ void serve(const Config& config) {
                             secret};
     const Dispatcher dispatcher(store, system_time, config.email, secret);
 
-    StoredSnapshots snapshots(store, boundaries_in(*suffixes));
+    StoredSnapshots snapshots(store, boundaries_in(*suffixes), signing_key.public_key());
     std::optional<Publisher> publisher(std::in_place, config.redis, signing_key, snapshots,
                                        log_from_publisher);
     store.on_new_version([&publisher] { publisher->wake(); });

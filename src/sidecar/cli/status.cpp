@@ -6,17 +6,11 @@
 #include "sidecar/cli/health.h"
 #include "sidecar/import/times.h"
 #include "sidecar/json/json.h"
-#include "sidecar/store/sqlite_files.h"
+#include "sidecar/store/address.h"
 #include "sidecar/suffixes/upkeep.h"
 
 namespace redirect_guard {
 namespace {
-
-/// Another kind of address may hold a password.
-std::string database_name(const Config& config) {
-    return sqlite_file_in(config.database) ? config.database
-                                           : config.database.substr(0, config.database.find(':'));
-}
 
 Json::Members counts_in(const Inventory& inventory) {
     return {{"organizations", inventory.organizations},
@@ -32,7 +26,7 @@ Json json_of(const Config& config, const Health& health) {
     return Json::object({
         {"healthy", problems.empty()},
         {"database",
-         Json::object({{"address", database_name(config)},
+         Json::object({{"address", database_name(config.database)},
                        {"schema", database ? Json(database->inventory.schema) : nullptr},
                        {"version", database ? Json(database->version) : nullptr}})},
         {"counts", database ? Json::object(counts_in(database->inventory)) : nullptr},
@@ -68,7 +62,7 @@ void print_database(const DatabaseHealth& database) {
 }
 
 void print_text(const Config& config, const Health& health) {
-    print_line("database", database_name(config));
+    print_line("database", database_name(config.database));
     if (health.database) {
         print_database(*health.database);
     }

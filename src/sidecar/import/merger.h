@@ -23,7 +23,9 @@ struct ImportCounts {
 class Merger {
 public:
     Merger(Store& store, Time now, ImportCounts& counts)
-        : transaction_(store.write()), now_(now), counts_(counts) {}
+        : transaction_(store.write()), now_(now), counts_(counts) {
+        transaction_.connection().expect_bulk();
+    }
 
     /// Earlier entries are found through the transaction, so they count as the database does.
     [[nodiscard]] std::optional<Problem> add(const ImportEntry& entry);

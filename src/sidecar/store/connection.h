@@ -5,10 +5,12 @@
 #include <functional>
 #include <initializer_list>
 #include <optional>
+#include <span>
 #include <stdexcept>
 #include <string>
 #include <string_view>
 #include <variant>
+#include <vector>
 
 #include "redirect_guard/names.h"
 
@@ -46,7 +48,13 @@ struct Parameter {
     std::variant<std::monostate, std::int64_t, std::string_view> value;
 };
 
-using Parameters = std::initializer_list<Parameter>;
+/// A view of the caller's parameters, for the length of one call.
+class Parameters : public std::span<const Parameter> {
+public:
+    Parameters() = default;
+    Parameters(std::initializer_list<Parameter> list) : span(list.begin(), list.size()) {}
+    explicit Parameters(const std::vector<Parameter>& list) : span(list) {}
+};
 
 /// One row of a result, valid until the next.
 class Row {
@@ -85,11 +93,16 @@ public:
     virtual void run(std::string_view sql, Parameters parameters, const RowVisitor& visit) = 0;
     /// Runs statements that have neither parameters nor rows.
     virtual void run_script(const std::string& sql) = 0;
+    /// Runs a migration. Its TEXT columns compare byte by byte, whatever the database's locale.
+    virtual void change_schema(const std::string& sql) = 0;
+    [[nodiscard]] virtual bool has_table(std::string_view name) = 0;
 
     /// What follows sees one committed state, and holds up no writer.
     virtual void begin_read() = 0;
     /// Waits until no other writer, in any process, is at work.
     virtual void begin_write() = 0;
+    /// Says that the open transaction will write very many rows, and may take long.
+    virtual void expect_bulk() = 0;
     /// What was written is on disk when this returns.
     virtual void commit() = 0;
     virtual void rollback() = 0;

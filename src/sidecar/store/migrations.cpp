@@ -227,7 +227,7 @@ constexpr std::array migrations{
 };
 constexpr auto newest_schema = static_cast<std::int64_t>(migrations.size());
 
-std::int64_t schema_of(Connection& connection) {
+std::int64_t recorded_schema(Connection& connection) {
     std::int64_t schema = 0;
     connection.run("SELECT COALESCE(MAX(number), 0) FROM migrations", {},
                    [&](const Row& row) { schema = row.number(0); });
@@ -241,16 +241,28 @@ std::int64_t schema_of(Connection& connection) {
 
 }  // namespace
 
+std::int64_t schema_of(Connection& connection) {
+    return connection.has_table("migrations") ? recorded_schema(connection) : 0;
+}
+
+void require_known_schema(Connection& connection) {
+    recorded_schema(connection);
+}
+
 void migrate(Connection& connection) {
-    connection.run_script(
-        "CREATE TABLE IF NOT EXISTS migrations (number BIGINT NOT NULL PRIMARY KEY)");
-    if (schema_of(connection) == newest_schema) {
+    migrate_to(connection, newest_schema);
+}
+
+void migrate_to(Connection& connection, std::int64_t schema) {
+    if (schema_of(connection) >= schema) {
         return;
     }
     connection.begin_write();
+    connection.change_schema(
+        "CREATE TABLE IF NOT EXISTS migrations (number BIGINT NOT NULL PRIMARY KEY)");
     // Read again, since another process may have migrated while this one waited.
-    for (std::int64_t done = schema_of(connection); done < newest_schema; ++done) {
-        connection.run_script(migrations.at(static_cast<std::size_t>(done)));
+    for (std::int64_t done = recorded_schema(connection); done < schema; ++done) {
+        connection.change_schema(migrations.at(static_cast<std::size_t>(done)));
         connection.run("INSERT INTO migrations (number) VALUES ($1)", {done + 1}, {});
     }
     append_to_change_log(connection, ChangeSet{.everything = true});

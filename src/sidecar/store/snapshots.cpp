@@ -2,6 +2,8 @@
 
 #include "sidecar/store/identifiers.h"
 #include "sidecar/store/keys.h"
+#include "sidecar/store/migrations.h"
+#include "sidecar/store/signer.h"
 
 namespace redirect_guard {
 namespace {
@@ -83,12 +85,23 @@ void note_suffix_list(Store& store, const Digest& digest) {
     transaction.commit();
 }
 
+void StoredSnapshots::require_right_to_publish(const Transaction& transaction) const {
+    // A later schema may hold restrictions that this release would leave out.
+    require_known_schema(transaction.connection());
+    if (signer_) {
+        require_signer(transaction, *signer_);
+    }
+}
+
 Version StoredSnapshots::version() {
-    return current_version(store_.read().connection());
+    const Transaction transaction = store_.read();
+    require_right_to_publish(transaction);
+    return current_version(transaction.connection());
 }
 
 std::string StoredSnapshots::whole() {
     const Transaction transaction = store_.read();
+    require_right_to_publish(transaction);
     TableBuilder builder;
     add_all_domains(transaction, find_boundaries_, builder);
     for_each_key(transaction, [&](const ApiKey& key) {
@@ -99,6 +112,7 @@ std::string StoredSnapshots::whole() {
 
 std::optional<Changes> StoredSnapshots::changes_since(Version since) {
     const Transaction transaction = store_.read();
+    require_right_to_publish(transaction);
     std::optional<History> history = history_since(transaction.connection(), since);
     if (!history) {
         return std::nullopt;
@@ -130,6 +144,7 @@ void StoredSnapshots::advance_past(Version floor) {
         throw DatabaseError("version " + std::to_string(floor) + " is out of range");
     }
     WriteTransaction transaction = store_.write();
+    require_right_to_publish(transaction);
     transaction.changes().floor = std::max<Version>(floor, 1);
     transaction.commit();
 }

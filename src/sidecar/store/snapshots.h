@@ -27,8 +27,10 @@ void note_suffix_list(Store& store, const Digest& digest);
 /// Turns the database into tables for a publisher.
 class StoredSnapshots final : public SnapshotSource {
 public:
-    StoredSnapshots(Store& store, FindBoundaries find_boundaries)
-        : store_(store), find_boundaries_(std::move(find_boundaries)) {}
+    /// Every call throws once the database has a later schema, or names another key than `signer`.
+    StoredSnapshots(Store& store, FindBoundaries find_boundaries,
+                    std::optional<PublicKey> signer = std::nullopt)
+        : store_(store), find_boundaries_(std::move(find_boundaries)), signer_(signer) {}
 
     Version version() override;
     std::string whole() override;
@@ -36,8 +38,11 @@ public:
     void advance_past(Version floor) override;
 
 private:
+    void require_right_to_publish(const Transaction& transaction) const;
+
     Store& store_;
     FindBoundaries find_boundaries_;
+    std::optional<PublicKey> signer_;
 };
 
 }  // namespace redirect_guard

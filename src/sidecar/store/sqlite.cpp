@@ -52,16 +52,44 @@ int bind_parameter(sqlite3_stmt* statement, int position, const Parameter& param
     return sqlite3_bind_null(statement, position);
 }
 
+void check_status(int status, sqlite3* database, const std::string& name) {
+    if (status == SQLITE_BUSY) {
+        throw DatabaseBusy();
+    }
+    if (status != SQLITE_OK && status != SQLITE_DONE) {
+        const bool has_message = sqlite3_errcode(database) == status;
+        throw DatabaseError(name + ": " +
+                            (has_message ? sqlite3_errmsg(database) : sqlite3_errstr(status)));
+    }
+}
+
+Database open_database(const std::filesystem::path& file, int flags) {
+    sqlite3* handle = nullptr;
+    const int status = sqlite3_open_v2(file.c_str(), &handle, flags | SQLITE_OPEN_NOMUTEX, nullptr);
+    Database database(handle);
+    check_status(status, handle, file);
+    sqlite3_busy_timeout(handle, static_cast<int>(max_writer_wait.count()));
+    return database;
+}
+
+/// An empty name for `copy` means a temporary file.
+Database open_copy(const std::filesystem::path& source, const std::filesystem::path& copy) {
+    // SQLite opens a write-protected file for reading. If it may write, it tidies up its -wal file.
+    const Database from = open_database(source, SQLITE_OPEN_READWRITE);
+    Database to = open_database(copy, SQLITE_OPEN_READWRITE);
+    sqlite3_backup* const backup = sqlite3_backup_init(to.get(), "main", from.get(), "main");
+    // In one step: between steps, each commit by another process would start the copy again.
+    const int status =
+        backup == nullptr ? sqlite3_errcode(to.get()) : sqlite3_backup_step(backup, -1);
+    sqlite3_backup_finish(backup);
+    check_status(status, to.get(), "copying " + source.string());
+    return to;
+}
+
 class SqliteConnection final : public Connection {
 public:
-    explicit SqliteConnection(const std::filesystem::path& file) : file_(file.string()) {
-        sqlite3* handle = nullptr;
-        const int status = sqlite3_open_v2(
-            file.c_str(), &handle, SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE | SQLITE_OPEN_NOMUTEX,
-            nullptr);
-        database_.reset(handle);
-        check(status);
-        check(sqlite3_busy_timeout(handle, static_cast<int>(max_writer_wait.count())));
+    SqliteConnection(Database database, const std::filesystem::path& file)
+        : file_(file.string()), database_(std::move(database)) {
         use_write_ahead_log();
         run_script("PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON");
         run_script("PRAGMA journal_size_limit = " + std::to_string(max_resting_journal_bytes));
@@ -87,9 +115,21 @@ public:
     }
 
     void run_script(const std::string& sql) override { check(try_script(sql.c_str())); }
+    void change_schema(const std::string& sql) override { run_script(sql); }
+
+    bool has_table(std::string_view name) override {
+        bool found = false;
+        run("SELECT 1 FROM sqlite_master WHERE type = 'table' AND name = $1", {name},
+            [&](const Row& /*row*/) { found = true; });
+        return found;
+    }
 
     void begin_read() override { run("BEGIN", {}, {}); }
     void begin_write() override { run("BEGIN IMMEDIATE", {}, {}); }
+    /// The indexes would otherwise be read and written over and over.
+    void expect_bulk() override {
+        run_script("PRAGMA cache_size = -" + std::to_string(bulk_cache_kibibytes));
+    }
     void commit() override { run("COMMIT", {}, {}); }
     void rollback() override { run("ROLLBACK", {}, {}); }
 
@@ -122,14 +162,7 @@ private:
         return statements_.emplace(sql, Statement(handle)).first->second.get();
     }
 
-    void check(int status) const {
-        if (status == SQLITE_BUSY) {
-            throw DatabaseBusy();
-        }
-        if (status != SQLITE_OK && status != SQLITE_DONE) {
-            throw DatabaseError(file_ + ": " + sqlite3_errmsg(database_.get()));
-        }
-    }
+    void check(int status) const { check_status(status, database_.get(), file_); }
 
     std::string file_;
     Database database_;
@@ -144,7 +177,18 @@ std::unique_ptr<Connection> connect_to_sqlite(const std::filesystem::path& file)
     if (file != ":memory:") {
         ::mknod(file.c_str(), S_IFREG | S_IRUSR | S_IWUSR, 0);
     }
-    return std::make_unique<SqliteConnection>(file);
+    return std::make_unique<SqliteConnection>(
+        open_database(file, SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE), file);
+}
+
+std::unique_ptr<Connection> connect_to_scratch_copy(const std::filesystem::path& file) {
+    return std::make_unique<SqliteConnection>(open_copy(file, ""), file);
+}
+
+void copy_sqlite_database(const std::filesystem::path& source, const std::filesystem::path& copy) {
+    const Database to = open_copy(source, copy);
+    check_status(sqlite3_exec(to.get(), "PRAGMA journal_mode = DELETE", nullptr, nullptr, nullptr),
+                 to.get(), copy);
 }
 
 }  // namespace redirect_guard

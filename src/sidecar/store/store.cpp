@@ -1,58 +1,41 @@
 #include "sidecar/store/store.h"
 
-#include <filesystem>
-
+#include "sidecar/store/address.h"
 #include "sidecar/store/limits.h"
 #include "sidecar/store/migrations.h"
-#include "sidecar/store/sqlite.h"
 
 namespace redirect_guard {
 namespace {
 
-Store::Connect connector(std::string_view address, IfMissing if_missing) {
-    constexpr std::string_view scheme = "sqlite:";
-    if (!address.starts_with(scheme) || address == scheme) {
-        // The address is not repeated, since it may hold a password.
-        throw DatabaseError("database must be written sqlite:PATH");
+Store::Connect connector(const std::string& address, IfMissing if_missing) {
+    if (if_missing == IfMissing::fail) {
+        require_database(address);
     }
-    const auto file = std::filesystem::absolute(address.substr(scheme.size()));
-    std::error_code error;
-    if (if_missing == IfMissing::create) {
-        std::filesystem::create_directories(file.parent_path(), error);
-    } else if (!std::filesystem::exists(file, error) && !error) {
-        throw DatabaseError("there is no database at " + file.string() +
-                            "; `serve` or `import` makes one");
-    }
-    if (error) {
-        throw DatabaseError("cannot open the database " + file.string() + ": " + error.message());
-    }
-    return [file] { return connect_to_sqlite(file); };
+    return [address] { return connect_to_database(address); };
 }
 
 }  // namespace
 
 Transaction::Transaction(Store& store, std::unique_lock<std::timed_mutex> writer_turn)
-    : store_(store), writer_turn_(std::move(writer_turn)), connection_(store.borrow()) {
-    if (writer_turn_) {
-        connection_->begin_write();
-    } else {
-        connection_->begin_read();
-    }
-}
+    : store_(store),
+      writer_turn_(std::move(writer_turn)),
+      connection_(store.pool_.begin(writer_turn_ ? ConnectionPool::Purpose::write
+                                                 : ConnectionPool::Purpose::read)) {}
 
 Transaction::~Transaction() {
     try {
         if (!committed_) {
             connection_->rollback();
         }
-        store_.give_back(std::move(connection_));
     } catch (const std::exception&) {
         // Closing rolls back too, and keeps a doubtful connection out of the pool.
         connection_.reset();
     }
+    store_.pool_.give_back(std::move(connection_));
 }
 
 void WriteTransaction::commit() {
+    require_known_schema(connection());
     const bool new_version = !changes_.empty();
     if (new_version) {
         append_to_change_log(connection(), changes_);
@@ -72,13 +55,9 @@ void WriteTransaction::commit() {
 }
 
 Store::Store(std::string_view address, IfMissing if_missing)
-    : Store(connector(address, if_missing)) {}
+    : Store(connector(std::string(address), if_missing)) {}
 
-Store::Store(Connect connect) : connect_(std::move(connect)) {
-    auto connection = connect_();
-    migrate(*connection);
-    give_back(std::move(connection));
-}
+Store::Store(Connect connect) : pool_(std::move(connect), migrate) {}
 
 Transaction Store::read() {
     return {*this, {}};
@@ -90,22 +69,6 @@ WriteTransaction Store::write() {
         throw DatabaseBusy();
     }
     return {*this, std::move(turn)};
-}
-
-std::unique_ptr<Connection> Store::borrow() {
-    if (const std::lock_guard lock(pool_mutex_); !idle_.empty()) {
-        auto connection = std::move(idle_.back());
-        idle_.pop_back();
-        return connection;
-    }
-    return connect_();
-}
-
-void Store::give_back(std::unique_ptr<Connection> connection) {
-    const std::lock_guard lock(pool_mutex_);
-    if (idle_.size() < max_idle_connections) {
-        idle_.push_back(std::move(connection));
-    }
 }
 
 }  // namespace redirect_guard

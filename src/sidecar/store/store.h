@@ -12,6 +12,7 @@
 
 #include "sidecar/store/change_log.h"
 #include "sidecar/store/connection.h"
+#include "sidecar/store/pool.h"
 
 namespace redirect_guard {
 
@@ -84,9 +85,10 @@ enum class IfMissing : bool { fail, create };
 /// The database: a pool of connections, safe to share between threads.
 class Store {
 public:
-    using Connect = std::function<std::unique_ptr<Connection>()>;
+    using Connect = ConnectionPool::Connect;
 
-    /// Opens `sqlite:PATH` and brings its schema up to date, or throws `DatabaseError`.
+    /// Opens `sqlite:PATH` or `postgresql://...` and brings its schema up to date, or throws
+    /// `DatabaseError`.
     explicit Store(std::string_view address, IfMissing if_missing = IfMissing::create);
     explicit Store(Connect connect);
 
@@ -104,15 +106,10 @@ private:
     friend class Transaction;
     friend class WriteTransaction;
 
-    std::unique_ptr<Connection> borrow();
-    void give_back(std::unique_ptr<Connection> connection);
-
-    Connect connect_;
+    ConnectionPool pool_;
     std::function<void()> on_new_version_;
     std::function<void()> on_queued_message_;
-    std::mutex pool_mutex_;
-    std::vector<std::unique_ptr<Connection>> idle_;
-    /// Threads queue here, because SQLite makes a waiting writer poll.
+    /// Threads queue here, so that waiting writers neither poll nor hold connections.
     std::timed_mutex writer_mutex_;
     /// Guarded by `writer_mutex_`.
     std::uint64_t versions_made_ = 0;

@@ -67,7 +67,7 @@ protected:
 
     /// As "recipient: subject", oldest first.
     std::vector<std::string> emails() {
-        return column("SELECT recipient || ': ' || subject FROM outbox ORDER BY rowid");
+        return column("SELECT recipient || ': ' || subject FROM outbox ORDER BY id");
     }
 
     bool admits(const Context& owner, std::string_view url) {

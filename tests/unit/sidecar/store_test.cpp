@@ -52,9 +52,9 @@ TEST_F(Storage, AFreshDatabasePublishesAnEmptySnapshot) {
 }
 
 TEST_F(Storage, RefusesASchemaFromALaterRelease) {
-    connect_to_sqlite(file)->run_script("INSERT INTO migrations VALUES (999)");
+    database.connect()->run_script("INSERT INTO migrations VALUES (999)");
     try {
-        const Store reopened("sqlite:" + file.string());
+        const Store reopened(database.address());
         FAIL() << "the database was opened";
     } catch (const DatabaseError& error) {
         EXPECT_NE(std::string(error.what()).find("schema 999"), std::string::npos);
@@ -64,7 +64,7 @@ TEST_F(Storage, RefusesASchemaFromALaterRelease) {
 TEST_F(Storage, OpensAndReadsWhileAnotherProcessWrites) {
     WriteTransaction writer = store.write();
     delete_organization(writer, OrganizationId("acme"));
-    Store other("sqlite:" + file.string(), IfMissing::fail);
+    Store other(database.address(), IfMissing::fail);
     EXPECT_TRUE(find_organization(other.read(), OrganizationId("acme")));
 }
 
@@ -131,7 +131,7 @@ TEST_F(Storage, OnlyANewSuffixListAsksForAWholeSnapshot) {
 }
 
 TEST_F(Storage, PruningKeepsTheVersionThatEdgesAreOnAfterAQuietSpell) {
-    connect_to_sqlite(file)->run_script(
+    database.connect()->run_script(
         "DELETE FROM changes; INSERT INTO changes VALUES (1, 'nothing', ''), (2, 'nothing', '')");
     touch_names(1);
     touch_names(1);
@@ -153,7 +153,7 @@ TEST_F(Storage, PruningBoundsTheLog) {
 TEST_F(Storage, AnUnreadablePatternDoesNotOpenItsDomain) {
     prove(acme, "acme.com");
     allow(acme, "https://acme.com/cb");
-    connect_to_sqlite(file)->run_script("UPDATE patterns SET pattern = 'nonsense'");
+    database.connect()->run_script("UPDATE patterns SET pattern = 'nonsense'");
     const std::string whole = snapshots.whole();
     EXPECT_EQ(judge.verdict({loaded(whole), {}}, "acme", "https://acme.com/"),
               Reason::patterns_required);
@@ -210,8 +210,8 @@ TEST_F(Storage, AChangeTableSaysWhatAWholeOneDoesOfAllThatChanged) {
 /// Notes each query for which SQLite would read a whole table, or sort.
 class PlanWatcher final : public Connection {
 public:
-    PlanWatcher(const std::filesystem::path& file, std::set<std::string>& slow)
-        : inner_(connect_to_sqlite(file)), slow_(slow) {}
+    PlanWatcher(std::unique_ptr<Connection> inner, std::set<std::string>& slow)
+        : inner_(std::move(inner)), slow_(slow) {}
 
     void run(std::string_view sql, Parameters parameters, const RowVisitor& visit) override {
         inner_->run("EXPLAIN QUERY PLAN " + std::string(sql), parameters, [&](const Row& row) {
@@ -223,6 +223,9 @@ public:
         inner_->run(sql, parameters, visit);
     }
     void run_script(const std::string& sql) override { inner_->run_script(sql); }
+    void change_schema(const std::string& sql) override { inner_->change_schema(sql); }
+    bool has_table(std::string_view name) override { return inner_->has_table(name); }
+    void expect_bulk() override { inner_->expect_bulk(); }
     void begin_read() override { inner_->begin_read(); }
     void begin_write() override { inner_->begin_write(); }
     void commit() override { inner_->commit(); }
@@ -234,8 +237,11 @@ private:
 };
 
 TEST_F(Storage, NoOperationScansATable) {
+    if (database.is_postgres()) {
+        GTEST_SKIP() << "PostgreSQL's plans depend on its statistics";
+    }
     std::set<std::string> slow;
-    Store watched([&] { return std::make_unique<PlanWatcher>(file, slow); });
+    Store watched([&] { return std::make_unique<PlanWatcher>(database.connect(), slow); });
     const Services watched_services{watched, zone, suffixes, services.now, services.policy};
     const Context owner{watched_services, acme.caller};
     StoredSnapshots source(watched, boundaries_in(suffixes));

@@ -2,18 +2,16 @@
 
 #include <gtest/gtest.h>
 
-#include <filesystem>
 #include <functional>
 #include <map>
 
-#include "scratch_folder.h"
+#include "scratch_database.h"
 #include "sidecar/domains/challenges.h"
 #include "sidecar/domains/failure.h"
 #include "sidecar/domains/organizations.h"
 #include "sidecar/domains/patterns.h"
 #include "sidecar/domains/redirect_checks.h"
 #include "sidecar/store/identifiers.h"
-#include "sidecar/store/sqlite.h"
 
 namespace redirect_guard::world {
 
@@ -84,9 +82,8 @@ protected:
         return check_redirect(store.read(), suffixes, judge, owner.caller.organization, url);
     }
 
-    ScratchFolder folder;
-    std::filesystem::path file = folder.path() / "guard.db";
-    Store store{"sqlite:" + file.string()};
+    ScratchDatabase database;
+    Store store{database.address()};
     Zone zone;
     TinySuffixList suffixes;
     Time now{std::chrono::days(20'000)};

@@ -1,0 +1,52 @@
+#include "sidecar/store/signer.h"
+
+#include "sidecar/store/identifiers.h"
+
+namespace redirect_guard {
+namespace {
+
+std::string text_of(const PublicKey& key) {
+    return to_hexadecimal(as_text(key.bytes));
+}
+
+std::optional<std::string> recorded_signer(const Transaction& transaction) {
+    return transaction.one("SELECT value FROM settings WHERE name = 'public_key'", {},
+                           [](const Row& row) { return row.copy(0); });
+}
+
+void record_signer(WriteTransaction& transaction, const PublicKey& key) {
+    transaction.execute(
+        "INSERT INTO settings (name, value) VALUES ('public_key', $1) "
+        "ON CONFLICT (name) DO UPDATE SET value = $1",
+        {text_of(key)});
+    transaction.commit();
+}
+
+}  // namespace
+
+void require_signer(const Transaction& transaction, const PublicKey& key) {
+    if (const auto recorded = recorded_signer(transaction); recorded && recorded != text_of(key)) {
+        throw DatabaseError(
+            "this database's snapshots are signed with another signing-key. Copy that file into "
+            "state_dir, or run `redirect-guard adopt-key` to change to the one that is there");
+    }
+}
+
+void enroll_signer(Store& store, const PublicKey& key) {
+    // A restart must not have to wait for a long import.
+    if (recorded_signer(store.read()) == text_of(key)) {
+        return;
+    }
+    WriteTransaction transaction = store.write();
+    require_signer(transaction, key);
+    record_signer(transaction, key);
+}
+
+bool replace_signer(Store& store, const PublicKey& key) {
+    WriteTransaction transaction = store.write();
+    const bool is_new = recorded_signer(transaction) != text_of(key);
+    record_signer(transaction, key);
+    return is_new;
+}
+
+}  // namespace redirect_guard
