@@ -17,10 +17,5 @@ add_fuzzer(form verdict)
 add_fuzzer(snapshot verdict)
 
 if(REDIRECT_GUARD_SIDECAR)
-    add_fuzzer(import verdict log csv OpenSSL::Crypto simdjson::simdjson)
-    # The `import` library would bring in the database and most of the sidecar.
-    set(readers config/decoder domains/apex domains/input import/cells import/csv import/csv_header
-        import/json_lines import/lines import/rows import/times store/identifiers)
-    list(TRANSFORM readers REPLACE ".+" "${PROJECT_SOURCE_DIR}/src/sidecar/\\0.cpp")
-    target_sources(fuzz_import PRIVATE ${readers})
+    add_fuzzer(import import config)
 endif()
