@@ -106,7 +106,8 @@ def test_the_operators_token_is_private_and_outlives_a_restart(stack):
     assert operator.token not in sidecar.log
 
 
-def test_the_database_and_its_journal_are_private(sidecar, owner):
+def test_the_default_database_and_its_journal_are_private(stack):
+    sidecar = stack.sidecar({"database": None})
     for name in ("guard.db", "guard.db-wal", "guard.db-shm"):
         assert (sidecar.folder / name).stat().st_mode & 0o077 == 0, name
 
