@@ -17,7 +17,8 @@ bool Audit::step(Redis& redis, const Head& head, const PublicKey& signer) {
     const Chain chain(redis, from, signer, channel_limits::audited_pages_per_beat);
     const bool at_end = chain.version() >= head.version;
     next_version_ = at_end ? 0 : chain.version();
-    return at_end || chain.version() > from;
+    // Strays past the head break no chain, but every edge would read them all at every look.
+    return !chain.has_strays() && (at_end || chain.version() > from);
 }
 
 }  // namespace redirect_guard

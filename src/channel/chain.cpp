@@ -35,6 +35,7 @@ void Chain::offer(std::string value, const PublicKey& signer) {
     if (!table && is_unknown_format(table.problem())) {
         obstacle_ = table.problem().message;
     }
+    has_strays_ = true;
     values_.pop_back();
 }
 

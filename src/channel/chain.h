@@ -25,6 +25,8 @@ public:
     [[nodiscard]] Version version() const { return version_; }
     /// Why they lead no further, should that be short of the head.
     [[nodiscard]] const std::string& obstacle() const { return obstacle_; }
+    /// Whether any value was passed over.
+    [[nodiscard]] bool has_strays() const { return has_strays_; }
     /// How much was read from Redis.
     [[nodiscard]] std::size_t bytes() const { return bytes_; }
 
@@ -33,6 +35,7 @@ private:
 
     Version version_;
     std::string obstacle_ = "an update is missing or damaged";
+    bool has_strays_ = false;
     std::size_t bytes_ = 0;
     std::list<std::string> values_;
     std::vector<Table> tables_;

@@ -115,24 +115,27 @@ private:
             if (status && in_use_ && status->version <= in_use_->version()) {
                 confirm(status->confirmed_at);
             }
+            // For want of a heartbeat: a version is the time of its commit, when it was current.
+            if (in_use_ && feed_.confirmed_at() == 0) {
+                confirm(static_cast<std::int64_t>(in_use_->version() / 1000));
+            }
             troubles_.clear("the cache folder is readable again");
         } catch (const std::exception& error) {
             troubles_.report(Severity::error, error.what());
         }
     }
 
-    /// A time in the future is from before the clock was set back, and would hide a stale snapshot.
+    /// A time in the future is from a wrong clock, and would hide a stale snapshot.
     void confirm(std::int64_t time) {
-        const std::int64_t known = feed_.confirmed_at();
-        feed_.confirmed_at_ = known > wall_time() ? time : std::max(known, time);
+        const std::int64_t now = wall_time();
+        const std::int64_t known = std::min(feed_.confirmed_at(), now);
+        feed_.confirmed_at_ = time > now ? known : std::max(known, time);
     }
 
     void adopt(std::shared_ptr<const CachedSnapshot> next) {
         if (!next || (in_use_ && next->version() < in_use_->version())) {
             return;
         }
-        // A version is the time of its commit, when it was certainly current.
-        confirm(std::min(static_cast<std::int64_t>(next->version() / 1000), wall_time()));
         feed_.snapshot_.store(&next->snapshot);
         while (feed_.busy_.load()) {
             std::this_thread::sleep_for(std::chrono::microseconds(50));

@@ -137,14 +137,8 @@ void Fetcher::fetch() {
     Redis& redis = redis_.value();
     // The head is read first, so that the chain reaches at least as far.
     const Reply value = redis.run(head_query());
-    Version held = 0;
-    if (const CachedSnapshot* current = writer_.current()) {
-        held = current->version();
-        const Chain chain(redis, held, current->signer, channel_limits::max_followed_pages);
-        if (!chain.tables().empty()) {
-            writer_.apply(chain.tables());
-        }
-    }
+    const Version held = writer_.current() != nullptr ? writer_.current()->version() : 0;
+    follow_updates(redis);
     const Result<SignedHead> head = open_head(value.text);
     if (!head) {
         throw Unusable(value.text.empty() ? "no snapshot has been published"
@@ -157,6 +151,25 @@ void Fetcher::fetch() {
         fetch_whole(redis, *head);
     }
     confirm(head->head);
+}
+
+/// An oversized value may lie among the updates before the base, where no sidecar looks. So after
+/// meeting one, the edge goes by the head alone for once.
+void Fetcher::follow_updates(Redis& redis) {
+    const CachedSnapshot* current = writer_.current();
+    if (std::exchange(met_oversized_update_, false) || current == nullptr) {
+        return;
+    }
+    try {
+        const Chain chain(redis, current->version(), current->signer,
+                          channel_limits::max_followed_pages);
+        if (!chain.tables().empty()) {
+            writer_.apply(chain.tables());
+        }
+    } catch (const OversizedReply&) {
+        met_oversized_update_ = true;
+        throw;
+    }
 }
 
 /// `held` is the version that this edge had when it read the head.
@@ -251,10 +264,13 @@ void Fetcher::confirm(const Head& head) {
     if (head.confirmed_at > now + Milliseconds(channel_limits::max_clock_lead).count()) {
         throw Unusable("the sidecar's heartbeat is far in the future: check the clocks");
     }
-    if (head.confirmed_at > now && head.confirmed_at <= latest_stamp_) {
+    // The fetcher before this one may have counted the first that this one sees.
+    const bool seen =
+        latest_stamp_ == 0 ? status_.confirmed_at != 0 : head.confirmed_at <= latest_stamp_;
+    latest_stamp_ = std::max(latest_stamp_, head.confirmed_at);
+    if (head.confirmed_at > now && seen) {
         return;
     }
-    latest_stamp_ = std::max(latest_stamp_, head.confirmed_at);
     const std::int64_t time = std::min(head.confirmed_at, now);
     // The second test is for a clock that has been set back.
     if (time > status_.confirmed_at || status_.confirmed_at > now) {

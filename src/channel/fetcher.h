@@ -32,6 +32,7 @@ private:
     void disconnect();
     void await_notice();
     void fetch();
+    void follow_updates(Redis& redis);
     void require_acceptable(const SignedHead& head, Version held);
     void require_known_signer(const SignedHead& head);
     void fetch_whole(Redis& redis, const SignedHead& head);
@@ -56,6 +57,7 @@ private:
     /// The latest time that a head has borne, by the sidecar's clock.
     std::int64_t latest_stamp_ = 0;
     std::optional<Stranger> stranger_;
+    bool met_oversized_update_ = false;
     /// For the base with this ID.
     std::uint64_t wanted_base_ = 0;
     Holdoff download_holdoff_;

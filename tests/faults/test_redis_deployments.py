@@ -3,6 +3,7 @@
 import os
 import re
 import subprocess
+from types import SimpleNamespace
 
 import pytest
 
@@ -245,6 +246,14 @@ def test_a_hanging_look_up_does_not_hold_up_a_workers_exit(stack):
     assert "no answer in time" not in nginx.log
 
 
+def test_a_hanging_look_up_does_not_hold_up_the_sidecars_exit(stack):
+    sidecar = stack.sidecar({"redis": f"redis://{NAME}:1"}, start=False)
+    os.mkfifo(sidecar.folder / NAME)
+    with_scripted_names(sidecar).start()
+    sidecar.stop()
+    assert "Redis has not taken them yet" in sidecar.log
+
+
 def replica_of(stack, master):
     replica = stack.add(RedisServer, master.as_master())
     with replica.client() as redis:
@@ -288,6 +297,23 @@ def test_a_failover_is_followed(stack, master_dies):
         wait_until(lambda: head_of(replica.client()).confirmed_at > copied, "a heartbeat")
         wait_until(lambda: replica.client().pubsub_numsub("redirect-guard:version")[0][1])
         assert traffic.write()
+
+
+def test_tls_reaches_the_sentinels_and_the_master(stack):
+    server, stranger = certificate(stack, "server"), certificate(stack, "stranger")
+
+    def url_of_a_sentinel_for(master_identity):
+        master, port = SimpleNamespace(port=tls_redis(stack, master_identity)), stack.reserve_port()
+        tls = [f"tls-port {port}", f"tls-cert-file {server[0]}", f"tls-key-file {server[1]}"]
+        tls += [f"tls-ca-cert-file {server[0]}", "tls-auth-clients no", "tls-replication yes"]
+        stack.add(Sentinel, master, tls)
+        return f"rediss+sentinel://{LOOPBACK}:{port}/{MASTER_NAME}", master.port
+
+    url, _ = url_of_a_sentinel_for(server)
+    assert_changes_flow(stack, url, ca_file=server[0])
+    url, port = url_of_a_sentinel_for(stranger)
+    refusal = f"master {LOOPBACK}:{port}: TLS: the certificate is refused"
+    assert_both_refuse(stack, refusal, url, ca_file=server[0])
 
 
 def test_a_sentinel_that_names_a_replica_is_passed_over(stack):

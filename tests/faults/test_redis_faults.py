@@ -15,6 +15,7 @@ from stack.nginx import STATUS
 from traffic import ALLOW, Traffic, await_verdicts, enrol, start_edge
 
 LONG_PATH = "x" * 1900
+HUGE_BYTES = 150 << 20
 
 
 def assert_a_new_edge_can_start(stack, url):
@@ -157,9 +158,30 @@ def test_a_damaged_value_harms_no_edge_and_is_mended(stack, sidecar, owner, kind
 
 
 def test_a_huge_head_is_overwritten(stack, traffic):
-    stack.redis.client().setrange(HEAD, 150 << 20, "x")
+    stack.redis.client().setrange(HEAD, HUGE_BYTES, "x")
     traffic.settle()
     wait_until(lambda: stack.redis.client().strlen(HEAD) < 1024, "a sound head")
+
+
+def test_junk_beyond_the_newest_update_is_cleared_away(stack, traffic):
+    redis = stack.redis.client()
+    # The huge value lies past all that the sidecar checks in one step.
+    junk = {f"junk {number}": 1e17 for number in range(300)} | {bytes(HUGE_BYTES): 2e17}
+    redis.zadd(UPDATES, junk)
+    wait_until(lambda: redis.zcount(UPDATES, 1e17, "+inf") == 0, "the junk to go")
+
+
+def test_a_huge_value_before_the_base_does_not_strand_a_lagging_edge(stack, owner, nginx):
+    redis = stack.redis.client()
+    nginx.stop()
+    held = head_of(redis).version
+    owner.add_pattern("https://acme.co/missed").expect(201)
+    redis.flushall()
+    wait_until(lambda: redis.exists(HEAD), "a new base")
+    redis.zadd(UPDATES, {bytes(HUGE_BYTES): held + 1})
+    nginx.start()
+    await_verdicts(nginx, {"https://acme.co/missed": ALLOW})
+    assert "larger than any" in nginx.log
 
 
 def test_a_damaged_large_base_is_not_downloaded_at_every_retry(stack):

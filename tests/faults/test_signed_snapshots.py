@@ -34,6 +34,9 @@ def foreign_values(stack, sidecar):
     plant(redis.client(), capture(stack.redis.client()))
     foreign = stack.sidecar({"redis": redis.url}, start=False)
     sidecar.run("backup", foreign.folder / "guard.db", check=True)
+    # The first start makes a key, and finds that the database has another.
+    foreign.run("serve")
+    foreign.run("adopt-key", check=True)
     foreign.start()
     foreign.operator.acting_for("org_acme").prove("example.org", stack.dns)
     foreign.stop()
@@ -43,6 +46,12 @@ def foreign_values(stack, sidecar):
 def await_stale(nginx):
     refusal = nginx.await_status(503, target(OURS))
     assert (refusal.code, refusal.reason) == ("REDIRECT_GUARD_UNAVAILABLE", "stale_snapshot")
+
+
+def assert_stale_after_a_reload(nginx, redis):
+    nginx.reload()
+    await_look(redis)
+    assert nginx.request(target(OURS)).reason == "stale_snapshot"
 
 
 def lead_the_clock(sidecar, microseconds):
@@ -141,6 +150,17 @@ def test_a_heartbeat_from_a_fast_clock_counts_only_once(stack, sidecar, owner):
     redis.set(HEAD, signed_by(sidecar, with_head(redis.get(HEAD), confirmed_at=early)))
     await_look(redis)
     await_stale(nginx)
+    assert_stale_after_a_reload(nginx, redis)
+
+
+def test_a_version_from_a_fast_clock_makes_nothing_fresh(stack, sidecar, owner):
+    sidecar.stop()
+    lead_the_clock(sidecar, 5 * MINUTE)
+    sidecar.start()
+    nginx = start_edge(stack, http=MAX_STALE)
+    sidecar.stop()
+    await_stale(nginx)
+    assert_stale_after_a_reload(nginx, stack.redis.client())
 
 
 def test_without_a_key_a_foreign_snapshot_is_overwritten_before_it_is_believed(
@@ -179,6 +199,7 @@ def test_turning_the_key_on_and_rotating_it_refuses_no_request(stack, sidecar, o
         trust(old_key)
         trust(old_key, new_key)
         shutil.copy(successor.folder / "signing-key", sidecar.folder)
+        sidecar.run("adopt-key", check=True)
         sidecar.restart()
         traffic.settle()
         trust(new_key)

@@ -1,6 +1,8 @@
 #include "sidecar/cli/serve.h"
 
 #include <csignal>
+#include <stdexcept>
+#include <thread>
 
 #include "redirect_guard/publisher.h"
 #include "sidecar/api/api.h"
@@ -17,6 +19,10 @@
 
 namespace redirect_guard {
 namespace {
+
+/// Well within the time that supervisors allow for a stop.
+constexpr std::chrono::seconds max_last_publication_wait{5};
+constexpr std::chrono::milliseconds last_publication_poll_interval{5};
 
 /// Made before any thread, so that all inherit its mask and only `wait` sees the signals.
 class StopSignals {
@@ -71,11 +77,17 @@ void answer_until_stopped(const Endpoint& listen, const Api& api, StopSignals& s
 }
 
 /// A revocation answered just before the stop should not have to wait for the next start.
-void publish_last_changes(const Config& config, const SigningKey& key, SnapshotSource& snapshots,
-                          const Publisher::Status& status) {
+void await_last_changes(const Publisher& publisher, SnapshotSource& snapshots) {
     try {
-        if (status.error.empty() && status.published != snapshots.version()) {
-            Publisher(config.redis, key, snapshots, log_from_publisher).publish_once();
+        const Version last = snapshots.version();
+        const auto deadline = std::chrono::steady_clock::now() + max_last_publication_wait;
+        for (auto status = publisher.status(); status.published < last;
+             status = publisher.status()) {
+            if (!status.error.empty() || std::chrono::steady_clock::now() >= deadline) {
+                throw std::runtime_error(status.error.empty() ? "Redis has not taken them yet"
+                                                              : status.error);
+            }
+            std::this_thread::sleep_for(last_publication_poll_interval);
         }
     } catch (const std::exception& error) {
         write_log(LogLevel::warning, "the last changes will be published at the next start",
@@ -117,10 +129,9 @@ void serve(const Config& config) {
 
     rechecks.reset();
     suffix_follower = {};
-    const Publisher::Status status = publisher->status();
+    await_last_changes(*publisher, snapshots);
     publisher.reset();
     store.on_new_version({});
-    publish_last_changes(config, signing_key, snapshots, status);
 }
 
 }  // namespace redirect_guard

@@ -103,6 +103,22 @@ TEST_F(Cache, AFileThatIsOpenForWritingIsCopiedBeforeItIsChecked) {
     EXPECT_EQ(file.bytes(), "before");
 }
 
+TEST_F(Cache, TimesInTheFutureConfirmNothing) {
+    const std::int64_t later = wall_time() + 3'600'000;
+    const Version version = static_cast<Version>(later) * 1000;
+    publish(version);
+    EXPECT_EQ(follow()->confirmed_at(), 0);
+    folder.write_status({.version = version, .confirmed_at = later});
+    EXPECT_EQ(follow()->confirmed_at(), 0);
+}
+
+TEST_F(Cache, AVersionDatesASnapshotOnlyForWantOfAHeartbeat) {
+    publish(9000);
+    EXPECT_EQ(follow()->confirmed_at(), 9);
+    folder.write_status({.version = 9000, .confirmed_at = 5});
+    EXPECT_EQ(follow()->confirmed_at(), 5);
+}
+
 TEST_F(Cache, CommitsThatFailLeaveNoBasesBehind) {
     publish(1);
     const std::vector<fs::path> before = bases();
