@@ -38,7 +38,8 @@ def test_each_recheck_is_made_by_one_sidecar(stack, first, second):
     query(first.database, "UPDATE domains SET next_check_at = 1")
     unchecked = "SELECT name FROM domains WHERE consecutive_misses <> 1"
     wait_until(lambda: not query(first.database, unchecked), "the sweep")
-    assert Counter(Counter(stack.dns.queries).values()) == {1: 200}
+    records = Counter(name for _, name in stack.dns.queries if name.startswith("_"))
+    assert Counter(records.values()) == {1: 200}
 
 
 def test_each_webhook_is_sent_by_one_sidecar(stack, first, second):
@@ -49,16 +50,16 @@ def test_each_webhook_is_sent_by_one_sidecar(stack, first, second):
     assert len(receiver.attempts) == len(receiver.await_payloads(30)) == 30
 
 
-def test_versions_are_announced_in_order_and_the_edge_misses_none(stack, first, second):
+def test_updates_are_written_in_order_and_the_edge_misses_none(stack, first, second):
     nginx = start_edge(stack, GUARDED)
-    with stack.redis.client().pubsub() as notices:
-        notices.psubscribe("*")
-        wait_until(notices.get_message, "the subscription")
+    with stack.redis.client().monitor() as monitor:
         prove_through_both(stack, [first, second], 30)
         for number in range(30):
             await_outcome(nginx, f"https://d{number}.com/", "allow")
-        versions = [int(notice["data"]) for notice in iter(notices.get_message, None)]
-    assert versions and versions == sorted(versions)
+        stack.redis.client().echo("done")
+        commands = iter(lambda: monitor.next_command()["command"], "ECHO done")
+        versions = [int(each.split()[2]) for each in commands if each.startswith("ZADD")]
+    assert len(versions) > 1 and versions == sorted(set(versions))
 
 
 def test_a_sidecar_with_another_key_neither_starts_nor_publishes(stack, first):
