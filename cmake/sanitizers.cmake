@@ -4,6 +4,8 @@ if(REDIRECT_GUARD_SANITIZE STREQUAL "address")
     set(sanitizers address,undefined)
 elseif(REDIRECT_GUARD_SANITIZE STREQUAL "thread")
     set(sanitizers thread)
+    # Asio uses fences, which this sanitizer cannot see. At worst it reports a race that is none.
+    add_compile_options(-Wno-tsan)
 elseif(REDIRECT_GUARD_SANITIZE STREQUAL "fuzzer")
     set(sanitizers address,undefined,fuzzer-no-link)
 elseif(REDIRECT_GUARD_SANITIZE)
