@@ -27,13 +27,21 @@ class Admin:
     def acting_for(self, organization: str | None) -> "Admin":
         return replace(self, organization=organization)
 
-    def call(self, method: str, target: str, json: Any = None) -> Response:
+    @property
+    def headers(self) -> dict[str, str]:
         headers = {}
         if self.token is not None:
             headers["Authorization"] = f"Bearer {self.token}"
         if self.organization is not None:
             headers["X-Organization-Id"] = self.organization
-        return request(self.port, target, method=method, json=json, headers=headers)
+        return headers
+
+    def call(self, method: str, target: str, json: Any = None) -> Response:
+        return request(self.port, target, method=method, json=json, headers=self.headers)
+
+    def upload(self, target: str, file: bytes, content_type: str = "image/png") -> Response:
+        headers = self.headers | {"Content-Type": content_type}
+        return request(self.port, target, body=file, headers=headers)
 
     def get(self, target: str) -> Response:
         return self.call("GET", target)

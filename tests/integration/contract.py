@@ -46,10 +46,12 @@ class Contract:
             return "the status is not documented"
         if missing := [name for name in described.get("headers", ()) if not response.headers[name]]:
             return f"{missing} must be sent"
+        if "content" not in described:
+            return "there must be no body" if response.body else None
         content = described["content"].get(response.headers.get_content_type())
         if content is None:
             return "the media type is not documented"
-        schema = content["schema"] | {"components": self.document["components"]}
+        schema = content.get("schema", {}) | {"components": self.document["components"]}
         validator = Draft202012Validator(schema, format_checker=FORMATS)
         body = response.json if is_json else response.body.decode(errors="replace")
         error = best_match(validator.iter_errors(body))

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import pytest
 
 from contract import DOCUMENT
+from images import JPEG, PNG
 from stack import Admin, request, wait_until
 from stack.admin import CHALLENGES, CHECKS, DOMAINS, PATTERNS
 from stack.enrollment import CONNECTIONS, INVITATIONS, REQUESTS, SETTINGS, set_mode, sign_up
@@ -29,6 +30,7 @@ class Case:
     # Which of a tenant's records stands for {id}, or is named by the body.
     record: str | None = None
     body: dict = field(default_factory=dict)
+    file: bytes | None = None
 
 
 CASES = {
@@ -96,6 +98,21 @@ CASES = {
     f"DELETE {DOMAINS}/{{id}}": Case(OWNERS, "domain"),
     f"POST {DOMAINS}/{{id}}/verify": Case(OWNERS, "domain"),
     f"POST {DOMAINS}/{{id}}/regenerate": Case(OWNERS, "domain"),
+    f"GET {DOMAINS}/{{id}}/brand": Case(READERS, "domain"),
+    f"PUT {DOMAINS}/{{id}}/brand": Case(OWNERS, "domain", {"locale": "de"}),
+    f"GET {DOMAINS}/{{id}}/logo": Case(READERS, "domain"),
+    f"POST {DOMAINS}/{{id}}/logo": Case(OWNERS, "domain", file=JPEG),
+    f"DELETE {DOMAINS}/{{id}}/logo": Case(OWNERS, "domain"),
+    f"GET {DOMAINS}/{{id}}/icon": Case(READERS, "domain"),
+    f"POST {DOMAINS}/{{id}}/icon": Case(OWNERS, "domain", file=JPEG),
+    f"DELETE {DOMAINS}/{{id}}/icon": Case(OWNERS, "domain"),
+    f"GET {OWN}/profile/logo": Case(READERS),
+    f"POST {OWN}/profile/logo": Case(OWNERS, file=JPEG),
+    f"DELETE {OWN}/profile/logo": Case(OWNERS),
+    "GET /v1/public/orgs/{org}/logo": Case(ANYONE),
+    "GET /v1/public/orgs/{org}/domains/{domain}/brand": Case(ANYONE),
+    "GET /v1/public/orgs/{org}/domains/{domain}/logo": Case(ANYONE),
+    "GET /v1/public/orgs/{org}/domains/{domain}/icon": Case(ANYONE),
     f"POST {PATTERNS}": Case(OWNERS, "domain", {"pattern": "https://{mark}.com/new"}),
     f"GET {PATTERNS}": Case(READERS),
     f"DELETE {PATTERNS}/{{id}}": Case(OWNERS, "pattern"),
@@ -126,6 +143,9 @@ class Tenant:
         self.ids["invitation"] = operator.post(INVITATIONS, email=f"a@{self.mark}.com").data["id"]
         self.ids["connection"] = operator.post(CONNECTIONS, name=self.mark).data["id"]
         operator.call("PUT", f"{OWN}/profile", {"legal_name": self.mark}).expect(200)
+        domain = f"{DOMAINS}/{self.ids['domain']}"
+        for image in f"{domain}/logo", f"{domain}/icon", f"{OWN}/profile/logo":
+            operator.upload(image, PNG + self.mark.encode()).expect(201)
 
     def published(self, admin, domain):
         challenge = admin.start_challenge(domain).data
@@ -156,7 +176,10 @@ class Tenant:
         case = CASES[route]
         values = {"id": self.ids.get(case.record), "mark": self.mark, "receiver": self.receiver}
         values["code"] = self.ids.get("code")
+        values["domain"] = f"{self.mark}.com"
         method, path = route.format(org=org or self.mark, **values).split()
+        if case.file:
+            return caller.upload(path, case.file)
         body = {
             name: value.format(**values) if isinstance(value, str) else value
             for name, value in case.body.items()

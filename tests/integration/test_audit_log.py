@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import pytest
 
+from images import PNG
 from stack.admin import CHALLENGES, CHECKS, DOMAINS, PATTERNS
 from stack.enrollment import CONNECTIONS, ENROLLMENTS, INVITATIONS, REQUESTS, ROUTES, SETTINGS
 from stack.webhooks import WEBHOOKS
@@ -37,9 +38,12 @@ class Walk:
         self.operator = operator
         self.requests = []
 
-    def change(self, caller, actor, actions, method, target, **fields):
+    def change(self, caller, actor, actions, method, target, file=None, **fields):
         before = len(events(self.operator, "/v1/events"))
-        response = caller.call(method, target, fields or None)
+        if file:
+            response = caller.upload(target, file)
+        else:
+            response = caller.call(method, target, fields or None)
         assert response.status < 300, response
         added = events(self.operator, "/v1/events")[::-1][before:]
         assert [(each["actor"], each["action"]) for each in added] == [
@@ -114,6 +118,12 @@ def test_every_route_that_changes_something_records_who_did(stack, sidecar):
     domain_id = by_owner("domain.created", "POST", f"{CHALLENGES}/dns/verify", **proof)["domain_id"]
     domain = f"{DOMAINS}/{domain_id}"
     by_owner("domain.updated", "PATCH", domain, patterns_required=True)
+    by_owner("domain.updated", "PUT", f"{domain}/brand", locale="de")
+    for image in f"{domain}/logo", f"{domain}/icon":
+        by_owner("domain.updated", "POST", image, file=PNG)
+        by_owner("domain.updated", "DELETE", image)
+    by_owner("profile.logo_changed", "POST", "/v1/auth/orgs/profile/logo", file=PNG)
+    by_owner("profile.logo_deleted", "DELETE", "/v1/auth/orgs/profile/logo")
     pattern = by_owner("pattern.created", "POST", PATTERNS, pattern="https://acme.co/cb")
     by_owner("pattern.deleted", "DELETE", f"{PATTERNS}/{pattern['id']}")
     walk_enrollment(by_operator, by_owner, domain)

@@ -2,6 +2,7 @@
 
 import base64
 import secrets
+from unittest.mock import ANY
 
 import pytest
 
@@ -146,13 +147,14 @@ def test_the_business_fields_are_public_only_beside_an_active_domain(
         return request(sidecar.port, f"/v1/public/orgs/{operator.organization}").data
 
     nothing = {"name": "Acme", "verified_domains": [], "next_cursor": None}
+    nothing |= {"logo_url": None, "brands": []}
     domain = f"{secrets.token_hex(6)}.com"
     operator.start_challenge(domain)
     assert operator.call("PUT", PROFILE, BUSINESS).data == BUSINESS | {"public": False}
     assert shown() == nothing | HIDDEN
 
     operator.prove(domain, module_stack.dns)
-    assert shown() == nothing | BUSINESS | {"verified_domains": [domain]}
+    assert shown() == nothing | BUSINESS | {"verified_domains": [domain], "brands": [ANY]}
     assert operator.get(PROFILE).data["public"]
 
     rival = operator.create_organization()

@@ -1,7 +1,6 @@
 #include "sidecar/api/authentication.h"
 
 #include <openssl/crypto.h>
-#include <openssl/evp.h>
 #include <strings.h>
 
 #include <algorithm>
@@ -34,13 +33,7 @@ std::optional<std::string_view> credentials(std::string_view header, std::string
 
 /// RFC 7617: `user:password` in Base64. Empty if it is malformed.
 std::string password_in(std::string_view encoded) {
-    std::string pair(encoded.size(), '\0');
-    const int size = EVP_DecodeBlock(reinterpret_cast<unsigned char*>(pair.data()),
-                                     reinterpret_cast<const unsigned char*>(encoded.data()),
-                                     static_cast<int>(encoded.size()));
-    // OpenSSL counts each `=` of the padding as a byte.
-    const auto padding = static_cast<int>(std::ranges::count(encoded, '='));
-    pair.resize(static_cast<std::size_t>(std::max(size - padding, 0)));
+    const std::string pair = from_base64(encoded);
     const std::size_t colon = pair.find(':');
     return colon == std::string::npos ? "" : pair.substr(colon + 1);
 }

@@ -135,6 +135,11 @@ Response deleted(const Json& id) {
     return ok(Json::object({{"id", id}, {"deleted", true}}));
 }
 
+Response for_any_origin(Response response) {
+    response.headers.emplace_back("Access-Control-Allow-Origin", "*");
+    return response;
+}
+
 Response render_failure(const Failure& failure) {
     Json::Members details{{"reason", failure.reason}};
     for (const Detail& detail : failure.details) {

@@ -32,6 +32,8 @@ inline constexpr auto server_errors = std::to_array<HttpError>({{"INVALID_REQUES
 [[nodiscard]] Response ok(const Json& data);
 [[nodiscard]] Response created(const Json& data);
 [[nodiscard]] Response deleted(const Json& id);
+/// For what sign-in pages show, wherever they are served.
+[[nodiscard]] Response for_any_origin(Response response);
 
 /// The one place where a failure becomes HTTP.
 [[nodiscard]] Response render_failure(const Failure& failure);

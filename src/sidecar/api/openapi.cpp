@@ -51,7 +51,20 @@ Json content(std::string_view type, const Schema& body, Components& components) 
     return Json::object({{type, Json::object({{"schema", body.json}})}});
 }
 
+/// OpenAPI 3.1 gives raw bytes no schema.
+Json file_content(std::span<const std::string_view> types) {
+    Json::Members members;
+    for (const std::string_view type : types) {
+        members.emplace_back(type, Json::object({}));
+    }
+    return Json::object(members);
+}
+
 Json success(const Route& route, Components& components) {
+    if (!route.served_files.empty()) {
+        return Json::object(
+            {{"description", "Done"}, {"content", file_content(route.served_files)}});
+    }
     const Json body = route.bare_type.empty()
                           ? content(json_type, success_schema(route.response), components)
                           : content(route.bare_type, route.response, components);
@@ -72,6 +85,9 @@ Json failure(unsigned status, const std::set<std::string_view>& codes, Component
 Json responses(const Route& route, Components& components) {
     std::map<std::string, Json> by_status;
     by_status.emplace(std::to_string(route.status), success(route, components));
+    if (!route.served_files.empty()) {
+        by_status.emplace("304", Json::object({{"description", "If-None-Match has the ETag"}}));
+    }
     for (const auto& [status, codes] : error_codes(route)) {
         by_status.emplace(std::to_string(status), failure(status, codes, components));
     }
@@ -95,6 +111,9 @@ std::vector<Json> parameters(const Route& route) {
     }
     for (const auto& [name, filter] : route.filters) {
         all.push_back(parameter(name, "query", filter.json));
+    }
+    if (!route.served_files.empty()) {
+        all.push_back(parameter("If-None-Match", "header", text));
     }
     if (route.paged) {
         all.push_back(parameter("limit", "query",
@@ -153,6 +172,9 @@ Json operation(const Route& route, Components& components) {
     if (route.request) {
         const Json body = content(json_type, *route.request, components);
         members.emplace_back("requestBody", Json::object({{"content", body}}));
+    } else if (!route.taken_files.empty()) {
+        const Json body = file_content(route.taken_files);
+        members.emplace_back("requestBody", Json::object({{"required", true}, {"content", body}}));
     }
     return Json::object(members);
 }

@@ -4,6 +4,7 @@
 #include "sidecar/api/envelope.h"
 #include "sidecar/api/paging.h"
 #include "sidecar/api/resources.h"
+#include "sidecar/capabilities/branding/routes.h"
 #include "sidecar/domains/input.h"
 
 namespace redirect_guard {
@@ -41,17 +42,15 @@ Response put_profile(const Call& call) {
 }
 
 Response get_public_profile(const Call& call) {
-    const PublicProfile shown =
-        read_public_profile(call.context.services.store, OrganizationId(call.path.at("org")),
-                            requested_page(call.request));
-    Response response =
-        ok(with_business_fields({{"name", shown.name},
-                                 {"verified_domains", shown.verified_domains.records},
-                                 {"next_cursor", render_cursor(shown.verified_domains.next)}},
-                                shown.profile));
-    // Sign-in pages on any origin show it.
-    response.headers.emplace_back("Access-Control-Allow-Origin", "*");
-    return response;
+    Store& store = call.context.services.store;
+    const OrganizationId id(call.path.at("org"));
+    const PublicProfile shown = read_public_profile(store, id, requested_page(call.request));
+    Json::Members fields{{"name", shown.name},
+                         {"verified_domains", shown.verified_domains.records},
+                         {"next_cursor", render_cursor(shown.verified_domains.next)}};
+    const Json::Members links = branding_links(store, id, shown.verified_domains.records);
+    fields.insert(fields.end(), links.begin(), links.end());
+    return for_any_origin(ok(with_business_fields(fields, shown.profile)));
 }
 
 }  // namespace
@@ -60,8 +59,10 @@ Routes profile_routes() {
     using namespace schema;
     const Schema own =
         named("Profile", object(with_business_fields({{"public", flag()}}, nullable(text()))));
-    const Fields shown{
+    Fields shown{
         {"name", text()}, {"verified_domains", list(text())}, {"next_cursor", nullable(text())}};
+    const Fields links = branding_link_fields();
+    shown.insert(shown.end(), links.begin(), links.end());
     return {
         Route("GET", "/v1/auth/orgs/profile", Access::reader, "Read the profile", get_profile)
             .answers(own),

@@ -38,6 +38,16 @@ Route& Route::serves(std::string_view media_type, Schema body) {
     return answers(std::move(body));
 }
 
+Route& Route::takes_file(std::span<const std::string_view> media_types) {
+    taken_files = media_types;
+    return *this;
+}
+
+Route& Route::serves_file(std::span<const std::string_view> media_types) {
+    served_files = media_types;
+    return *this;
+}
+
 Route& Route::fails_with(std::vector<ErrorCode> codes) {
     failures = std::move(codes);
     return *this;

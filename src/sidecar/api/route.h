@@ -67,6 +67,10 @@ struct Route {
     Route& filtered_by(schema::Fields parameters);
     /// Its whole body, which has no envelope.
     Route& serves(std::string_view media_type, Schema body);
+    /// Its body is a file of one of these media types.
+    Route& takes_file(std::span<const std::string_view> media_types);
+    /// Likewise its answer, or 304 to a client that has the file.
+    Route& serves_file(std::span<const std::string_view> media_types);
     /// The handler's own failures. Those of access, body, paging and rate follow from the rest.
     Route& fails_with(std::vector<ErrorCode> codes);
     /// For whatever causes a DNS look-up or an email.
@@ -84,6 +88,8 @@ struct Route {
     Schema response = schema::null();
     /// Empty for a response in the envelope.
     std::string_view bare_type;
+    std::span<const std::string_view> taken_files;
+    std::span<const std::string_view> served_files;
     std::vector<ErrorCode> failures;
     bool paged = false;
     bool rated = false;

@@ -1,4 +1,5 @@
 #include "sidecar/api/resources.h"
+#include "sidecar/capabilities/branding/routes.h"
 #include "sidecar/capabilities/email_codes/routes.h"
 
 namespace redirect_guard {
@@ -16,6 +17,7 @@ constexpr std::pair<std::string_view, Routes (*)()> resources[]{
     // Before the domains, whose `{id}` would take the word `challenges`.
     {"Challenges", challenge_routes},
     {"Domains", domain_routes},
+    {"Branding", branding_routes},
     {"Redirects", redirect_routes},
     {"Enrollment", enrollment_routes},
     {"Invitations", invitation_routes},

@@ -4,13 +4,10 @@
 #include "sidecar/domains/organizations.h"
 
 namespace redirect_guard {
-namespace {
 
 bool has_active_domain(const Transaction& transaction, const OrganizationId& organization) {
     return !select_verified_names(transaction, organization, {}).records.empty();
 }
-
-}  // namespace
 
 OwnProfile read_own_profile(const Context& context) {
     const Transaction transaction = context.services.store.read();

@@ -21,6 +21,9 @@ struct PublicProfile {
     Profile profile;
 };
 
+[[nodiscard]] bool has_active_domain(const Transaction& transaction,
+                                     const OrganizationId& organization);
+
 [[nodiscard]] OwnProfile read_own_profile(const Context& context);
 OwnProfile replace_profile(const Context& context, const Profile& profile);
 [[nodiscard]] PublicProfile read_public_profile(Store& store, const OrganizationId& id,

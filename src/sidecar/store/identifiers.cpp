@@ -51,6 +51,17 @@ std::string to_base64(std::string_view bytes) {
     return text;
 }
 
+std::string from_base64(std::string_view text) {
+    std::string bytes(text.size(), '\0');
+    const int size = EVP_DecodeBlock(reinterpret_cast<unsigned char*>(bytes.data()),
+                                     reinterpret_cast<const unsigned char*>(text.data()),
+                                     static_cast<int>(text.size()));
+    // OpenSSL counts each `=` of the padding as a byte.
+    const auto padding = static_cast<int>(std::ranges::count(text, '='));
+    bytes.resize(static_cast<std::size_t>(std::max(size - padding, 0)));
+    return bytes;
+}
+
 std::optional<std::string> from_hexadecimal(std::string_view text) {
     std::string bytes;
     for (; text.size() >= 2; text.remove_prefix(2)) {

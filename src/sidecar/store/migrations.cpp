@@ -219,11 +219,37 @@ CREATE TABLE sso_domains (
 CREATE INDEX sso_domains_by_domain ON sso_domains (domain_id, connection_id);
 )sql";
 
+constexpr const char* branding = R"sql(
+CREATE TABLE brands (
+    domain_id TEXT NOT NULL PRIMARY KEY REFERENCES domains (id) ON DELETE CASCADE,
+    primary_color TEXT,
+    font_family TEXT,
+    corner_style TEXT,
+    locale TEXT,
+    button_text_light BIGINT NOT NULL,
+    allow_public_homepage BIGINT NOT NULL,
+    allow_public_api BIGINT NOT NULL
+);
+
+CREATE TABLE images (
+    organization_id TEXT NOT NULL REFERENCES organizations (id) ON DELETE CASCADE,
+    slot TEXT NOT NULL,
+    domain_id TEXT REFERENCES domains (id) ON DELETE CASCADE,
+    media_type TEXT NOT NULL,
+    size BIGINT NOT NULL,
+    digest TEXT NOT NULL,
+    base64 TEXT NOT NULL,
+    PRIMARY KEY (organization_id, slot)
+);
+CREATE INDEX images_by_domain ON images (domain_id);
+)sql";
+
 /// Numbered from 1. A released migration never changes: add another.
 constexpr std::array migrations{
     first_schema,
     subdomain_claims_and_email_codes,
     enrollment_and_sso,
+    branding,
 };
 constexpr auto newest_schema = static_cast<std::int64_t>(migrations.size());
 
