@@ -219,7 +219,9 @@ CREATE TABLE sso_domains (
 CREATE INDEX sso_domains_by_domain ON sso_domains (domain_id, connection_id);
 )sql";
 
-constexpr const char* branding = R"sql(
+/// A sent code counts against its domain even when its organization is gone, or deleting
+/// organizations would buy guesses.
+constexpr const char* branding_and_lasting_sent_codes = R"sql(
 CREATE TABLE brands (
     domain_id TEXT NOT NULL PRIMARY KEY REFERENCES domains (id) ON DELETE CASCADE,
     primary_color TEXT,
@@ -242,6 +244,19 @@ CREATE TABLE images (
     PRIMARY KEY (organization_id, slot)
 );
 CREATE INDEX images_by_domain ON images (domain_id);
+
+CREATE TABLE lasting_sent_codes (
+    id TEXT NOT NULL PRIMARY KEY,
+    organization_id TEXT NOT NULL,
+    name TEXT NOT NULL,
+    sent_at BIGINT NOT NULL
+);
+INSERT INTO lasting_sent_codes SELECT id, organization_id, name, sent_at FROM sent_codes;
+DROP TABLE sent_codes;
+ALTER TABLE lasting_sent_codes RENAME TO sent_codes;
+CREATE INDEX sent_codes_by_organization ON sent_codes (organization_id, sent_at);
+CREATE INDEX sent_codes_by_name ON sent_codes (name, sent_at);
+CREATE INDEX sent_codes_by_age ON sent_codes (sent_at);
 )sql";
 
 /// Numbered from 1. A released migration never changes: add another.
@@ -249,7 +264,7 @@ constexpr std::array migrations{
     first_schema,
     subdomain_claims_and_email_codes,
     enrollment_and_sso,
-    branding,
+    branding_and_lasting_sent_codes,
 };
 constexpr auto newest_schema = static_cast<std::int64_t>(migrations.size());
 
