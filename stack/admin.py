@@ -16,6 +16,11 @@ class Zone(Protocol):
         """Adds one TXT record for each value."""
 
 
+class Inbox(Protocol):
+    def await_code(self, recipient: str, number: int = 1) -> str:
+        """The `number`th verification code that is mailed to `recipient`."""
+
+
 @dataclass(frozen=True)
 class Admin:
     """One caller. Methods that return a Response leave it unchecked; the others must succeed."""
@@ -77,6 +82,12 @@ class Admin:
         challenge = self.start_challenge(domain, **fields).expect(201).data
         zone.publish(challenge["record_name"], challenge["record_value"])
         return self.verify(challenge["challenge_id"]).expect(200).data["domain_id"]
+
+    def prove_by_email(self, domain: str, inbox: Inbox, number: int = 1) -> str:
+        """Answers with the `number`th code that admin@ gets, and returns the domain's id."""
+        challenge = self.ask_for_code(domain).expect(201).data
+        code = inbox.await_code(f"admin@{domain}", number)
+        return self.answer(challenge["challenge_id"], code).expect(200).data["domain_id"]
 
     def add_pattern(self, pattern: str, **fields: Any) -> Response:
         return self.post(PATTERNS, pattern=pattern, **fields)

@@ -1,7 +1,5 @@
 """Whose an email address is, for enrollment and SSO routing alike, as domains change hands."""
 
-import re
-
 import pytest
 
 from stack import wait_until
@@ -39,14 +37,6 @@ def claim(owner, name, dns, **fields):
     challenge = owner.post(f"{CHALLENGES}/dns", apex_domain=name, **fields).expect(201).data
     dns.publish(challenge["record_name"], challenge["record_value"])
     grant = owner.verify(challenge["challenge_id"], acknowledge_takeover=True)
-    return grant.expect(200).data["domain_id"]
-
-
-def claim_by_email(owner, name, mail):
-    challenge = owner.post(f"{CHALLENGES}/email", apex_domain=name).expect(201).data
-    text = mail.await_mail(f"admin@{name}").message.get_content()
-    code = re.search(r"\b\d{6}\b", text)[0]
-    grant = owner.post(f"{CHALLENGES}/{challenge['challenge_id']}/answer", code=code)
     return grant.expect(200).data["domain_id"]
 
 
@@ -109,7 +99,7 @@ def test_the_longest_claim_decides_whoever_holds_it(stack, acme, rival):
 
 
 def test_an_email_proof_enrolls_its_own_name_and_routes_nothing(stack, mail, acme, rival):
-    set_mode(acme, claim_by_email(acme, "acme.co", mail), "automatic_invitation")
+    set_mode(acme, acme.prove_by_email("acme.co", mail), "automatic_invitation")
     assert served_by(acme, ADA) == ("org_acme", None)
     assert served_by(acme, "a@eu.acme.co") == NO_ONE
     assert acme.post(CONNECTIONS, name="Staff", domains=["acme.co"]).code == "DOMAIN_NOT_FOUND"
@@ -119,9 +109,13 @@ def test_an_email_proof_enrolls_its_own_name_and_routes_nothing(stack, mail, acm
 
 
 def test_an_email_proof_does_not_revive_the_connections_of_a_lost_domain(stack, mail, acme, rival):
-    _, staff = open_up(acme, "acme.co", stack.dns)
+    lost, staff = open_up(acme, "acme.co", stack.dns)
     rival.delete(f"{DOMAINS}/{claim(rival, 'acme.co', stack.dns)}").expect(200)
-    claim_by_email(acme, "acme.co", mail)
+    assert acme.ask_for_code("acme.co").expect(409).reason == "already_claimed"
+    assert served_by(acme, ADA) == NO_ONE
+
+    acme.delete(f"{DOMAINS}/{lost}").expect(200)
+    set_mode(acme, acme.prove_by_email("acme.co", mail), "automatic_suggestion")
     assert served_by(acme, ADA) == ("org_acme", None)
     assert sign_up(acme, "bob@acme.co", staff)["reason"] == "wrong_connection"
 

@@ -2,7 +2,6 @@
 
 import hashlib
 import random
-import re
 import secrets
 from dataclasses import dataclass
 
@@ -10,8 +9,10 @@ import pytest
 
 from images import JPEG, PNG, WEBP
 from stack import Admin, request, wait_until
-from stack.admin import CHALLENGES, DOMAINS
+from stack.admin import DOMAINS
 from stack.database import query
+
+pytestmark = pytest.mark.both_databases
 
 MEBIBYTE = 2**20
 OWN_LOGO = "/v1/auth/orgs/profile/logo"
@@ -94,13 +95,6 @@ def new_name():
 def holder(sidecar, dns):
     owner, name = sidecar.operator.create_organization(), new_name()
     return Holder(owner, name, owner.prove(name, dns))
-
-
-def prove_by_email(owner, name, mail):
-    challenge = owner.post(f"{CHALLENGES}/email", apex_domain=name).expect(201).data
-    code = re.search(r"\b\d{6}\b", mail.await_mail(f"admin@{name}").message.get_content())[0]
-    answer = owner.post(f"{CHALLENGES}/{challenge['challenge_id']}/answer", code=code)
-    return Holder(owner, name, answer.expect(200).data["domain_id"])
 
 
 def lose_record(holder, dns):
@@ -287,13 +281,26 @@ def test_deleting_an_organization_leaves_no_row_of_its_branding(sidecar, holder)
 
 
 def test_a_domain_proved_only_by_email_takes_and_shows_no_branding(sidecar, mail):
-    holder = prove_by_email(sidecar.operator.create_organization(), new_name(), mail)
+    owner, name = sidecar.operator.create_organization(), new_name()
+    holder = Holder(owner, name, owner.prove_by_email(name, mail))
     for refusal in holder.put(BRAND), holder.owner.upload(f"{holder.path}/logo", PNG):
         assert refusal.expect(403).reason == "dns_proof_required"
     holder.owner.upload(OWN_LOGO, PNG).expect(201)
     holder.assert_hidden()
 
 
-def test_an_email_code_does_not_bring_back_a_lost_domains_branding(holder, dns, mail):
+def test_an_email_code_does_not_bring_back_a_lost_domains_branding(holder, dns):
     lose_record(holder.decorate(), dns)
-    prove_by_email(holder.owner, holder.name, mail).assert_hidden()
+    assert holder.owner.ask_for_code(holder.name).expect(409).reason == "already_claimed"
+    holder.assert_hidden()
+
+
+def test_a_backup_restores_the_largest_image(stack, sidecar, holder):
+    image = PNG + random.randbytes(MEBIBYTE - len(PNG))
+    holder.decorate().owner.upload(f"{holder.path}/logo", image).expect(201)
+    sidecar.run("backup", "branded.db", check=True)
+    restored = stack.sidecar({"state_dir": sidecar.settings["state_dir"]}, start=False)
+    restored.run("restore", sidecar.folder / "branded.db", check=True)
+    restored.start()
+    assert request(restored.port, f"{holder.public}/logo").body == image
+    assert request(restored.port, f"{holder.public}/brand").data["corner_style"] == "pill"

@@ -11,6 +11,8 @@ import pytest
 from images import PNG
 from stack import wait_until
 
+pytestmark = pytest.mark.both_databases
+
 PAGE = Path(__file__).parents[2] / "docs" / "capabilities.md"
 COMMANDS = re.compile(r"^```sh\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 SCRIPT_SECONDS = 300
