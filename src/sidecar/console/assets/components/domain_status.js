@@ -1,0 +1,37 @@
+// How a domain's state is put into words.
+
+import { count } from "../core/format.js";
+import { badge } from "./notice.js";
+
+/** @import { Domain } from "../core/types.js" */
+
+/** @param {Domain} domain */
+export function domainBadge(domain) {
+  if (domain.status === "downgraded") {
+    return badge("danger", "Downgraded");
+  }
+  if (domain.verified_via === "email") {
+    return badge("info", "Email only");
+  }
+  return domain.consecutive_misses > 0
+    ? badge("warning", "Record missing")
+    : badge("success", "Verified");
+}
+
+/** @param {{status: string}} challenge */
+export const challengeBadge = ({ status }) =>
+  status === "expired" ? badge("neutral", "Expired") : badge("warning", "Pending");
+
+/**
+ * What the edge allows on the domain.
+ * @param {Domain} domain
+ */
+export function redirectsAllowed(domain) {
+  if (domain.status !== "active" || domain.verified_via === "email") {
+    return "None";
+  }
+  if (domain.total_patterns > 0) {
+    return count(domain.total_patterns, "pattern");
+  }
+  return domain.patterns_required ? "None yet" : "Any URL";
+}

@@ -1,0 +1,150 @@
+// The fields of the admin API's records that the console reads. Only the type checker loads this.
+
+/**
+ * @typedef {object} Session
+ * @property {boolean} operator
+ * @property {string | null} email
+ * @property {string | null} role
+ * @property {string | null} organization_id
+ * @property {string | null} organization_name
+ * @property {string} csrf_token
+ * @property {{subdomain_claims: boolean, email_codes: boolean}} features
+ */
+
+/** @typedef {{id: string, name: string, created_at?: string}} Organization */
+/** @typedef {{id: string, email: string, role: string, token_issued_at: string | null}} Member */
+/** @typedef {{id: string, created_at: string}} Key */
+
+/**
+ * @typedef {object} Domain
+ * @property {string} id
+ * @property {string} apex_domain
+ * @property {"active" | "downgraded"} status
+ * @property {string} verified_at
+ * @property {"dns" | "operator" | "email"} verified_via
+ * @property {string | null} last_checked_at
+ * @property {string | null} next_check_at
+ * @property {number} consecutive_misses
+ * @property {string | null} downgrade_reason
+ * @property {boolean} patterns_required
+ * @property {number} total_patterns
+ * @property {string} enrollment_mode
+ */
+
+/**
+ * @typedef {object} DnsResult
+ * @property {"found" | "missing" | "unknown"} outcome
+ * @property {string[]} found
+ * @property {string | null} reason
+ * @property {string | null} hint
+ */
+
+/**
+ * @typedef {object} Challenge
+ * @property {string} challenge_id
+ * @property {"pending" | "verified" | "expired"} status
+ * @property {string} apex_domain
+ * @property {string} scope
+ * @property {string} record_type
+ * @property {string} record_name
+ * @property {string} record_host
+ * @property {string} record_value
+ * @property {string} expires_at
+ * @property {{organization_name: string} | null} conflict
+ * @property {string | null} domain_id
+ * @property {DnsResult | null} dns
+ */
+
+/**
+ * @typedef {object} EmailChallenge
+ * @property {string} challenge_id
+ * @property {"pending" | "verified" | "expired"} status
+ * @property {string} apex_domain
+ * @property {string} affiliation_email_address
+ * @property {number} tries_left
+ * @property {string} expires_at
+ * @property {string | null} domain_id
+ */
+
+/**
+ * @typedef {object} Pattern
+ * @property {string} id
+ * @property {string} domain_id
+ * @property {string} pattern
+ * @property {"prefix" | "exact"} match
+ * @property {string | null} subdomain_regex
+ * @property {string | null} path_regex
+ * @property {string} created_at
+ */
+
+/**
+ * @typedef {object} Verdict
+ * @property {boolean} permitted
+ * @property {string | null} code
+ * @property {string} reason
+ * @property {string | null} message
+ * @property {string | null} hint
+ * @property {string | null} domain_id
+ * @property {Pattern | null} matching_pattern
+ * @property {Pattern | null} nearest_pattern
+ */
+
+/**
+ * @typedef {object} Profile
+ * @property {string | null} legal_name
+ * @property {string | null} jurisdiction
+ * @property {string | null} registration_number
+ * @property {boolean} public
+ * @property {boolean} has_logo
+ */
+
+/**
+ * @typedef {object} Brand
+ * @property {string | null} primary_color
+ * @property {string | null} font_family
+ * @property {string | null} corner_style
+ * @property {string | null} locale
+ * @property {boolean} button_text_light
+ * @property {boolean} allow_public_homepage
+ * @property {boolean} allow_public_api
+ */
+
+/**
+ * An invitation or a membership request.
+ * @typedef {{id: string, email: string, role: string | null, status: string, created_at: string}}
+ *   Admission
+ */
+
+/**
+ * @typedef {object} Connection
+ * @property {string} id
+ * @property {string} name
+ * @property {string[]} domains
+ * @property {string | null} default_role
+ * @property {boolean} enabled
+ */
+
+/**
+ * @typedef {object} AuditEvent
+ * @property {string} created_at
+ * @property {string} actor
+ * @property {string | null} [actor_email]
+ * @property {string} action
+ * @property {string} subject
+ * @property {Record<string, unknown>} details
+ */
+
+/**
+ * @typedef {object} SnapshotState
+ * @property {number | string | null} version
+ * @property {number | string | null} published_version
+ * @property {string | null} published_at
+ * @property {boolean} redis_reachable
+ * @property {string | null} error
+ * @property {number} organizations
+ * @property {number} active_domains
+ * @property {number} patterns
+ * @property {number} keys
+ */
+
+export {};

@@ -1,0 +1,64 @@
+// Which page each address shows.
+
+import { link } from "./components/button.js";
+import { emptyState, page } from "./components/page.js";
+import { isOperator, organization } from "./core/session.js";
+import { auditPage } from "./pages/audit.js";
+import { brandingPage } from "./pages/branding.js";
+import { challengePage } from "./pages/challenge.js";
+import { connectionsPage } from "./pages/connections.js";
+import { domainPage } from "./pages/domain.js";
+import { domainsPage } from "./pages/domains.js";
+import { emailCodePage } from "./pages/email_code.js";
+import { enrollmentPage } from "./pages/enrollment.js";
+import { keysPage } from "./pages/keys.js";
+import { membersPage } from "./pages/members.js";
+import { organizationsPage } from "./pages/organizations.js";
+import { patternsPage } from "./pages/patterns.js";
+import { profilePage } from "./pages/profile.js";
+import { snapshotPage } from "./pages/snapshot.js";
+import { tryPage } from "./pages/try.js";
+
+/**
+ * @typedef {object} Route
+ * @property {(id: string) => HTMLElement} draw takes what follows the route's name
+ * @property {string} [section] the navigation entry that it belongs to, if not its own
+ * @property {boolean} [operatorOnly]
+ * @property {boolean} [global] it needs no organization
+ */
+
+/** @type {Record<string, Route>} */
+const ROUTES = {
+  domains: { draw: (id) => (id ? domainPage(id) : domainsPage()) },
+  challenges: { draw: challengePage, section: "domains" },
+  "email-codes": { draw: emailCodePage, section: "domains" },
+  "redirect-uris": { draw: patternsPage },
+  try: { draw: tryPage },
+  profile: { draw: profilePage },
+  branding: { draw: brandingPage },
+  enrollment: { draw: enrollmentPage },
+  connections: { draw: connectionsPage },
+  audit: { draw: auditPage },
+  members: { draw: membersPage, operatorOnly: true },
+  keys: { draw: keysPage, operatorOnly: true },
+  organizations: { draw: organizationsPage, operatorOnly: true, global: true },
+  snapshot: { draw: snapshotPage, operatorOnly: true, global: true },
+};
+
+/** @param {import("./core/place.js").Place} place */
+export function pageAt(place) {
+  const name = place.name || (organization() ? "domains" : "organizations");
+  const route = Object.hasOwn(ROUTES, name) ? ROUTES[name] : null;
+  if (!route || (route.operatorOnly && !isOperator())) {
+    const way = link("Go to the first page", "#/");
+    const body = emptyState("Nothing is here", "The address is wrong, or is the operator’s.", way);
+    return { section: "", content: page({ title: "Page not found" }, body) };
+  }
+  const section = route.section ?? name;
+  if (!route.global && !organization()) {
+    const way = link("See organizations", "#/organizations");
+    const body = emptyState("None is open", "This page shows one organization at a time.", way);
+    return { section, content: page({ title: "Choose an organization" }, body) };
+  }
+  return { section, content: route.draw(place.id) };
+}
