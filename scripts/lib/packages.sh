@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# Installs groups of scripts/packages.txt.
+# Installs groups of scripts/packages.txt, and the packages of package-lock.json.
 
 # packages_of GROUP...
 packages_of() {
@@ -36,4 +36,15 @@ install_packages() {
         as_root=(sudo)
     fi
     "${as_root[@]}" scripts/lib/install-quietly "${missing[@]}"
+}
+
+# install_node_modules: does nothing when node_modules came from today's lock.
+install_node_modules() {
+    local installed=node_modules/.installed-lock
+    if cmp --silent package-lock.json "$installed"; then
+        return
+    fi
+    command -v npm >/dev/null || install_packages npm
+    npm ci --include=dev
+    cp package-lock.json "$installed"
 }

@@ -7,7 +7,7 @@ function destination(text) {
   try {
     const { protocol, hostname, port, pathname } = new URL(text);
     return { protocol, hostname, port, pathname };
-  } catch (error) {
+  } catch {
     return null;
   }
 }
