@@ -52,8 +52,10 @@ export function button(label, action, { kind = "", symbol, about } = {}) {
  * A link that looks like a button.
  * @param {string} label
  * @param {string} href
+ * @param {Look} [look]
  */
-export const link = (label, href) => h("a", { href, class: "button" }, label);
+export const link = (label, href, { kind = "", about } = {}) =>
+  h("a", { href, class: `button ${kind}`, "aria-label": about && `${label} ${about}` }, label);
 
 /** @param {...import("../core/dom.js").Child} children */
 export const actions = (...children) => h("div", "actions", ...children);

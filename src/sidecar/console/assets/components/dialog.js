@@ -1,5 +1,6 @@
 // Modal dialogs. The browser keeps the focus inside, closes on Escape and returns the focus.
 
+import { remove } from "../core/api.js";
 import { h, uniqueId } from "../core/dom.js";
 import { actions, button } from "./button.js";
 import { copyable } from "./copyable.js";
@@ -52,6 +53,15 @@ export function formDialog({ title, label, kind, submit, done }, ...body) {
     };
     return [form({ label, kind, submit: send, beside: button("Cancel", close) }, ...parts)];
   });
+}
+
+/**
+ * Asks, and then deletes what is at the path.
+ * @param {{title: string, label: string, text: string, path: string}} removal
+ * @param {() => unknown} done
+ */
+export function confirmRemoval({ title, label, text, path }, done) {
+  formDialog({ title, label, kind: "primary danger", submit: () => remove(path), done }, text);
 }
 
 /**

@@ -22,12 +22,16 @@ export function domainBadge(domain) {
 export const challengeBadge = ({ status }) =>
   status === "expired" ? badge("neutral", "Expired") : badge("warning", "Pending");
 
+/** @param {Domain} domain */
+export const allowsRedirects = (domain) =>
+  domain.status === "active" && domain.verified_via !== "email";
+
 /**
  * What the edge allows on the domain.
  * @param {Domain} domain
  */
 export function redirectsAllowed(domain) {
-  if (domain.status !== "active" || domain.verified_via === "email") {
+  if (!allowsRedirects(domain)) {
     return "None";
   }
   if (domain.total_patterns > 0) {

@@ -31,7 +31,7 @@ export function notice(tone, title, ...body) {
 export function failure(error, retry) {
   const isAnswer = error instanceof ApiError;
   if (!isAnswer) {
-    console.error(error);
+    reportError(error);
   }
   const box = notice(
     "danger",

@@ -14,5 +14,7 @@ export function patternText({ pattern, subdomain_regex: subdomain, path_regex: p
   );
 }
 
-/** @param {{match: string}} pattern */
-export const matchText = ({ match }) => (match === "exact" ? "Exact path" : "Path and below");
+export const MATCHES = { prefix: "Path and below", exact: "Exact path" };
+
+/** @param {import("../core/types.js").Pattern} pattern */
+export const matchText = ({ match }) => MATCHES[match];

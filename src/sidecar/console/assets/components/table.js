@@ -18,7 +18,7 @@ const ACTIONS = "Actions";
  * @property {() => Record<string, string>} [query]
  * @property {(data: any) => Row[]} rows finds the rows in an answer
  * @property {Record<string, (row: Row) => Child>} columns by title
- * @property {((row: Row) => Child[]) | false} [controls]
+ * @property {((row: Row, reload: () => Promise<void>) => Child[]) | false} [controls]
  * @property {() => Child} empty
  * @property {number} [size] rows on a page
  */
@@ -27,15 +27,21 @@ const ACTIONS = "Actions";
  * @template Row
  * @param {Listing<Row>} listing
  * @param {Row[]} rows
+ * @param {() => Promise<void>} reload
  */
-function table({ label, columns, controls }, rows) {
+function table({ label, columns, controls }, rows, reload) {
   const titles = Object.keys(columns).map((title) => h("th", { scope: "col" }, title));
   const last = controls && h("th", { scope: "col" }, h("span", "unseen", ACTIONS));
   const lines = rows.map((row) => {
     const cells = Object.entries(columns).map(([title, cell]) =>
       h("td", { "data-label": title }, h("div", {}, cell(row))),
     );
-    return h("tr", {}, ...cells, controls && h("td", "controls", actions(...controls(row))));
+    return h(
+      "tr",
+      {},
+      ...cells,
+      controls && h("td", "controls", actions(...controls(row, reload))),
+    );
   });
   const head = h("thead", {}, h("tr", {}, ...titles, last));
   return h("table", { "aria-label": label }, head, h("tbody", {}, ...lines));
@@ -84,10 +90,16 @@ export function pagedTable(listing) {
     return h("div", "pager", h("span", "muted", `Page ${trail.length + 1}`), turners);
   }
 
+  /** @type {ReturnType<typeof loader>} */
   const view = loader(load, ({ rows, next }) =>
     rows.length === 0
       ? listing.empty()
-      : h("div", "table", table(listing, rows), (next !== null || trail.length > 0) && pager(next)),
+      : h(
+          "div",
+          "table",
+          table(listing, rows, view.reload),
+          (next !== null || trail.length > 0) && pager(next),
+        ),
   );
 
   /** Goes back to the first page, as a new search must. */

@@ -7,6 +7,7 @@ import { organization, reviewSession, sessionHeaders } from "./session.js";
 export const OWN = "auth/orgs";
 export const DOMAINS = `${OWN}/domains`;
 export const CHALLENGES = `${DOMAINS}/challenges`;
+export const PROFILE = `${OWN}/profile`;
 export const PATTERNS = `${OWN}/redirect-uris`;
 
 /** The operator's path to an organization: by default, the one that is open. */

@@ -19,6 +19,7 @@
  * @typedef {object} Domain
  * @property {string} id
  * @property {string} apex_domain
+ * @property {string} scope
  * @property {"active" | "downgraded"} status
  * @property {string} verified_at
  * @property {"dns" | "operator" | "email"} verified_via
@@ -29,6 +30,8 @@
  * @property {boolean} patterns_required
  * @property {number} total_patterns
  * @property {string} enrollment_mode
+ * @property {number} total_pending_invitations
+ * @property {number} total_pending_suggestions
  */
 
 /**
@@ -75,6 +78,24 @@
  * @property {string | null} subdomain_regex
  * @property {string | null} path_regex
  * @property {string} created_at
+ */
+
+/** @typedef {{message: string, hint: string}} Refusal */
+
+/**
+ * @typedef {object} DomainCheck
+ * @property {string | null} apex_domain
+ * @property {{organization_name: string} | null} conflict
+ * @property {string | null} domain_id set if the organization is active on it already
+ * @property {Refusal | null} error
+ */
+
+/**
+ * @typedef {object} PatternCheck
+ * @property {string | null} pattern
+ * @property {string | null} domain_id
+ * @property {string | null} pattern_id set if it is registered already
+ * @property {Refusal | null} error
  */
 
 /**
@@ -136,13 +157,14 @@
 
 /**
  * @typedef {object} SnapshotState
- * @property {number | string | null} version
- * @property {number | string | null} published_version
- * @property {string | null} published_at
- * @property {boolean} redis_reachable
+ * @property {number} version
+ * @property {number | null} published_version
+ * @property {"published" | "publishing" | "failing"} state
  * @property {string | null} error
  * @property {number} organizations
  * @property {number} active_domains
+ * @property {number} downgraded_domains
+ * @property {number} pending_challenges
  * @property {number} patterns
  * @property {number} keys
  */

@@ -1,0 +1,72 @@
+// Every change to the organization, newest first.
+
+import { actions, button } from "../components/button.js";
+import { openDialog } from "../components/dialog.js";
+import { card, code, emptyState, facts, page } from "../components/page.js";
+import { pagedTable } from "../components/table.js";
+import { OWN } from "../core/api.js";
+import { h } from "../core/dom.js";
+import { exactTime, words } from "../core/format.js";
+
+/** @import { AuditEvent } from "../core/types.js" */
+
+const NAMING_DETAILS = ["pattern", "email", "apex_domain", "name", "legal_name"];
+const SYSTEM_ACTORS = ["operator", "recheck", "import", "another_organization"];
+
+/** @param {AuditEvent} event */
+const subjectOf = ({ details, subject }) =>
+  String(NAMING_DETAILS.map((name) => details[name]).find(Boolean) ?? subject);
+
+/** @param {AuditEvent} event */
+const actorOf = ({ actor, actor_email: email }) =>
+  email ?? (SYSTEM_ACTORS.includes(actor) ? words(actor) : actor);
+
+/** @param {AuditEvent} event */
+function changeOf({ action, details: { cause } }) {
+  const why = typeof cause === "string" && h("small", {}, words(cause));
+  return h("div", "lines", h("strong", {}, words(action)), why);
+}
+
+/** @param {AuditEvent} event */
+function showDetails(event) {
+  const details = Object.entries(event.details).map(([name, value]) => [
+    words(name),
+    code(typeof value === "string" ? value : JSON.stringify(value)),
+  ]);
+  const always = {
+    Time: exactTime(event.created_at),
+    By: actorOf(event),
+    Subject: code(event.subject),
+  };
+  openDialog(words(event.action), (close) => [
+    facts({ ...always, ...Object.fromEntries(details) }),
+    actions(button("Close", close)),
+  ]);
+}
+
+export function auditPage() {
+  /** @param {AuditEvent} row */
+  const opener = (row) =>
+    button("Details", () => showDetails(row), {
+      kind: "small quiet",
+      about: `of ${words(row.action)}: ${subjectOf(row)}`,
+    });
+  const list = pagedTable({
+    label: "Audit log",
+    path: `${OWN}/events`,
+    rows: (data) => /** @type {AuditEvent[]} */ (data.events),
+    columns: {
+      Change: changeOf,
+      Subject: subjectOf,
+      By: actorOf,
+      Time: (row) => exactTime(row.created_at),
+    },
+    controls: (row) => [opener(row)],
+    empty: () => emptyState("Nothing has happened yet", "Each change will be listed here."),
+  });
+  const lead = "Every change to this organization, newest first.";
+  return page(
+    { title: "Audit log", lead, action: button("Refresh", list.restart) },
+    card(null, list.element),
+  );
+}

@@ -1,0 +1,201 @@
+// One domain: its proof, what it allows, and its removal.
+
+import { actions, button, link } from "../components/button.js";
+import { formDialog } from "../components/dialog.js";
+import { dnsProblem } from "../components/dns_result.js";
+import { allowsRedirects, domainBadge } from "../components/domain_status.js";
+import { checkbox, option } from "../components/field.js";
+import { form } from "../components/form.js";
+import { loader } from "../components/loader.js";
+import { notice } from "../components/notice.js";
+import { card, facts, page, retitle, stack } from "../components/page.js";
+import { toast } from "../components/toast.js";
+import { CHALLENGES, DOMAINS, get, organizationPath, patch, post } from "../core/api.js";
+import { fill, h } from "../core/dom.js";
+import { count, number, relativeTime } from "../core/format.js";
+import { isOperator, isOwner } from "../core/session.js";
+import { openChallenge } from "./challenge.js";
+import { askToRemove } from "./remove_domain.js";
+
+/** @import { Domain } from "../core/types.js" */
+/** @typedef {() => Promise<void>} Reload */
+
+const PROOFS = { dns: "DNS record", operator: "The operator", email: "Email code" };
+
+/** @type {Record<string, string>} */
+const LOSSES = {
+  dns_missing: "Its DNS record has gone missing",
+  takeover: "Another organization has taken it over",
+  takeover_reversed: "The operator has given it back to its earlier holder",
+  displaced: "Another organization has proved it by DNS",
+};
+
+/**
+ * @param {string} label
+ * @param {Domain} domain
+ */
+function proveButton(label, { id, apex_domain, scope, status, verified_via: via }) {
+  const start = () =>
+    status === "active" && via !== "email"
+      ? post(`${DOMAINS}/${id}/regenerate`)
+      : post(`${CHALLENGES}/dns`, { apex_domain, scope });
+  return isOwner() && button(label, async () => openChallenge(await start()));
+}
+
+/**
+ * @param {Domain} domain
+ * @param {Reload} reload
+ */
+function askToReverse({ id, apex_domain: name }, reload) {
+  const submit = () => post(`${organizationPath()}/domains/${id}/reverse-takeover`);
+  formDialog(
+    { title: `Give ${name} back?`, label: "Give it back", submit, done: reload },
+    "Whoever holds it now loses it, and both organizations are told. Repair its DNS first, or it " +
+      "can be taken again.",
+  );
+}
+
+/**
+ * @param {Domain} domain
+ * @param {Reload} reload
+ */
+function downgradeNotice(domain, reload) {
+  const reason = domain.downgrade_reason ?? "";
+  const canReverse = isOperator() && reason.startsWith("takeover");
+  const way = domain.next_check_at
+    ? "Publish the record again, or verify it anew,"
+    : "Verify it again";
+  return notice(
+    "danger",
+    LOSSES[reason] ?? "This domain is downgraded",
+    `Redirects to it are refused. ${way} to get it back with its patterns.`,
+    isOwner() &&
+      actions(
+        proveButton("Verify again", domain),
+        canReverse && button("Reverse takeover", () => askToReverse(domain, reload)),
+      ),
+  );
+}
+
+/**
+ * @param {Domain} domain
+ * @param {Reload} reload
+ */
+function standing(domain, reload) {
+  if (domain.status === "downgraded") {
+    return downgradeNotice(domain, reload);
+  }
+  if (domain.verified_via === "email") {
+    const text = "An email code unlocks enrollment only. Redirects, branding and SSO need DNS.";
+    return notice(
+      "info",
+      "Proved by email",
+      text,
+      isOwner() && actions(proveButton("Verify by DNS", domain)),
+    );
+  }
+  const title = `The last ${count(domain.consecutive_misses, "check")} missed its DNS record`;
+  const text =
+    "If that goes on, redirects to it will be refused. Restore the record, or get a new one.";
+  return domain.consecutive_misses > 0 && notice("warning", title, text);
+}
+
+/**
+ * @param {Domain} domain
+ * @param {Reload} reload
+ */
+function proofCard(domain, reload) {
+  const outcome = h("div", { class: "slot", role: "status" });
+  const checkNow = async () => {
+    const { dns } = await post(`${DOMAINS}/${domain.id}/verify`);
+    if (dns && dns.outcome !== "found") {
+      fill(outcome, dnsProblem(dns));
+    } else {
+      toast(dns ? "The record is in place" : "This domain has no record to check");
+      await reload();
+    }
+  };
+  const action = actions(
+    isOwner() && domain.next_check_at && button("Check now", checkNow),
+    allowsRedirects(domain) && proveButton("Get a new record", domain),
+  );
+  const state = {
+    Status: domainBadge(domain),
+    "Proved by": PROOFS[domain.verified_via],
+    Verified: relativeTime(domain.verified_at),
+    "Last check": relativeTime(domain.last_checked_at, "Not yet"),
+    "Next check": relativeTime(domain.next_check_at, "None"),
+    Misses: number(domain.consecutive_misses),
+  };
+  return card({ title: "Proof", action }, facts(state, "tiles"), outcome);
+}
+
+/** @param {Domain} domain */
+function reach({ apex_domain: name, total_patterns: patterns, patterns_required: isClosed }) {
+  if (patterns > 0) {
+    return `Only URLs that match its ${count(patterns, "pattern")} are allowed.`;
+  }
+  return isClosed
+    ? "Nothing is allowed until you add a pattern."
+    : `Any https:// URL on ${name} or its subdomains is allowed. Add a pattern to narrow that.`;
+}
+
+/**
+ * @param {Domain} domain
+ * @param {Reload} reload
+ */
+function redirectsCard(domain, reload) {
+  const closed = checkbox(domain.patterns_required);
+  const submit = async () => {
+    await patch(`${DOMAINS}/${domain.id}`, { patterns_required: closed.checked });
+    toast("Saved");
+    await reload();
+  };
+  const action = actions(
+    link("See patterns", `#/redirect-uris/${domain.id}`),
+    link("Try a URL", "#/try"),
+  );
+  const help = "With no pattern, allow nothing on this domain instead of everything.";
+  return card(
+    {
+      title: "Redirects",
+      lead: allowsRedirects(domain) ? reach(domain) : "None is allowed now.",
+      action,
+    },
+    form(
+      { label: "Save", kind: "", submit, readOnly: !isOwner() },
+      option(closed, "Require a pattern", help),
+    ),
+  );
+}
+
+/** @param {Domain} domain */
+function removalCard({ id }) {
+  const ask = () => askToRemove(id, () => location.replace("#/domains"));
+  return card({
+    title: "Remove this domain",
+    lead: "Its patterns go with it, and any organization can then claim it.",
+    action: button("Remove", ask, { kind: "danger" }),
+  });
+}
+
+/** @param {string} id */
+export function domainPage(id) {
+  /**
+   * @param {Domain} domain
+   * @returns {HTMLElement}
+   */
+  function draw(domain) {
+    retitle(view, domain.apex_domain);
+    return stack(
+      standing(domain, content.reload),
+      proofCard(domain, content.reload),
+      domain.verified_via !== "email" && redirectsCard(domain, content.reload),
+      isOwner() && removalCard(domain),
+    );
+  }
+
+  const content = loader(() => get(`${DOMAINS}/${id}`), draw);
+  const view = page({ title: "Domain", back: ["Domains", "#/domains"] }, content.element);
+  return view;
+}

@@ -1,0 +1,133 @@
+// The operator's list of an organization's members.
+
+import { button } from "../components/button.js";
+import { confirmRemoval, formDialog, secretDialog } from "../components/dialog.js";
+import { checkbox, field, input, option, select } from "../components/field.js";
+import { card, emptyState, page } from "../components/page.js";
+import { anyRole } from "../components/role.js";
+import { pagedTable } from "../components/table.js";
+import { toast } from "../components/toast.js";
+import { organizationPath, patch, post, remove } from "../core/api.js";
+import { h } from "../core/dom.js";
+import { relativeTime, words } from "../core/format.js";
+
+/** @import { Member } from "../core/types.js" */
+
+const ROLES_HELP = "Owners change everything, admins decide who joins, and members only look.";
+
+const membersPath = () => `${organizationPath()}/members`;
+
+/**
+ * @param {Member & {token?: string | null}} member
+ * @param {() => unknown} changed
+ */
+function showSaved({ email, token }, changed) {
+  if (token) {
+    secretDialog(`Token for ${email}`, "token", token, "It opens the console and the admin API.");
+  } else {
+    toast(`${email} saved`);
+  }
+  return changed();
+}
+
+/** @param {() => unknown} added */
+function askForMember(added) {
+  const email = input({ type: "email", name: "email", required: true, maxlength: 254 });
+  const role = anyRole();
+  const withToken = checkbox(true);
+  formDialog(
+    {
+      title: "Add member",
+      label: "Create member",
+      submit: () =>
+        post(membersPath(), {
+          email: email.value,
+          role: role.value,
+          issue_token: withToken.checked,
+        }),
+      done: (member) => showSaved(member, added),
+    },
+    field("Email", email),
+    field("Role", role, ROLES_HELP),
+    option(withToken, "Issue a token", "Without one, they sign in by link."),
+  );
+}
+
+/**
+ * @param {Member} member
+ * @param {() => unknown} changed
+ */
+function edit(member, changed) {
+  const path = `${membersPath()}/${member.id}`;
+  const role = anyRole(member.role);
+  const token = select(
+    member.token_issued_at
+      ? { keep: "Keep it", issue: "Replace it", revoke: "Revoke it" }
+      : { keep: "None", issue: "Issue one" },
+  );
+  const submit = async () => {
+    const saved = role.value === member.role ? member : await patch(path, { role: role.value });
+    if (token.value === "revoke") {
+      await remove(`${path}/token`);
+    }
+    return token.value === "issue" ? post(`${path}/token`) : saved;
+  };
+  formDialog(
+    {
+      title: member.email,
+      label: "Save member",
+      submit,
+      done: (saved) => showSaved(saved, changed),
+    },
+    field("Role", role, ROLES_HELP),
+    field("Token", token, "A token that is replaced or revoked stops working at once."),
+  );
+}
+
+/** @param {Member} member */
+async function showLink({ id, email }) {
+  const { url, expires_at: end } = await post(`${membersPath()}/${id}/console-links`);
+  const advice = `It works once, and expires ${relativeTime(end).textContent}.`;
+  secretDialog(`Sign-in link for ${email}`, "link", url, advice);
+}
+
+/**
+ * @param {Member} row
+ * @param {() => unknown} changed
+ */
+function controls(row, changed) {
+  const removal = {
+    title: `Remove ${row.email}?`,
+    label: "Remove member",
+    text: "Their token stops working, and they are signed out of the console.",
+    path: `${membersPath()}/${row.id}`,
+  };
+  const about = row.email;
+  return [
+    button("Sign-in link", () => showLink(row), { kind: "small", about: `for ${about}` }),
+    button("Edit", () => edit(row, changed), { kind: "small", about }),
+    button("Remove", () => confirmRemoval(removal, changed), { kind: "small quiet danger", about }),
+  ];
+}
+
+export function membersPage() {
+  const list = pagedTable({
+    label: "Members",
+    path: membersPath(),
+    rows: (data) => /** @type {Member[]} */ (data.members),
+    columns: {
+      Email: (row) => h("strong", {}, row.email),
+      Role: (row) => words(row.role),
+      "Token issued": (row) => relativeTime(row.token_issued_at, "No token"),
+    },
+    controls,
+    empty: () => emptyState("No members yet", "Add an owner, who can then verify domains."),
+  });
+  const action = button("Add member", () => askForMember(list.reload), {
+    kind: "primary",
+    symbol: "plus",
+  });
+  const lead =
+    "The people who can sign in for this organization. Owners get its warnings by email.";
+  return page({ title: "Members", lead, action }, card(null, list.element));
+}
