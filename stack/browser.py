@@ -31,9 +31,8 @@ SWITCHES = [
     "--disable-sync",
     "--no-pings",
     "--no-proxy-server",
-    # The rules cover addresses too. 127.0.0.2 is there to be a second site.
-    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost, EXCLUDE 127.0.0.1,"
-    " EXCLUDE 127.0.0.2",
+    # The rules cover addresses too.
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost, EXCLUDE 127.0.0.1",
     # A pipe opens no debugging port to the machine's other users.
     "--remote-debugging-pipe",
     # Containers have a tiny /dev/shm.

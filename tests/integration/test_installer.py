@@ -43,3 +43,35 @@ def test_only_what_the_groups_lack_is_announced_and_installed(install):
 
 def test_nothing_happens_when_all_is_there(install):
     assert install("build", ["installed cmake", "installed g++"]) == ""
+
+
+@pytest.fixture
+def install_modules(tmp_path):
+    shutil.copytree(PROJECT / "scripts", tmp_path / "scripts")
+    (tmp_path / "npm").write_text('#!/bin/sh\nmkdir -p node_modules; echo "npm $1"; exit $STATUS\n')
+    (tmp_path / "npm").chmod(0o755)
+
+    def run(lock, status=0):
+        (tmp_path / "package-lock.json").write_text(lock)
+        return subprocess.run(
+            ["bash", "-ec", "source scripts/lib/project.sh; install_node_modules"],
+            cwd=tmp_path,
+            env={"PATH": f"{tmp_path}:{os.environ['PATH']}", "STATUS": str(status)},
+            stdout=subprocess.PIPE,
+            text=True,
+        ).stdout
+
+    return run
+
+
+def test_node_modules_are_installed_once_for_each_lock(install_modules):
+    assert [install_modules(lock) for lock in ("a", "a", "b")] == ["npm ci\n", "", "npm ci\n"]
+
+
+def test_a_failed_npm_ci_is_tried_again(install_modules):
+    install_modules("a", status=1)
+    assert install_modules("a") == "npm ci\n"
+
+
+def test_the_lock_names_no_registry():
+    assert '"resolved"' not in (PROJECT / "package-lock.json").read_text()
