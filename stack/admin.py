@@ -9,6 +9,8 @@ DOMAINS = "/v1/auth/orgs/domains"
 CHALLENGES = f"{DOMAINS}/challenges"
 PATTERNS = "/v1/auth/orgs/redirect-uris"
 CHECKS = "/v1/auth/orgs/redirect-checks"
+DOMAIN_CHECKS = "/v1/auth/orgs/domain-checks"
+PATTERN_CHECKS = "/v1/auth/orgs/pattern-checks"
 
 
 class Zone(Protocol):

@@ -34,6 +34,19 @@ list(REMOVE_ITEM capability_sources ${capability_queries})
 target_sources(domains PRIVATE ${capability_queries})
 target_sources(api PRIVATE ${capability_sources})
 
+# The console's files go into one generated source, which is all that a change to them rebuilds.
+set(asset_folder ${CMAKE_CURRENT_SOURCE_DIR}/console/assets)
+set(embedder ${PROJECT_SOURCE_DIR}/cmake/embed_assets.cmake)
+file(GLOB_RECURSE assets CONFIGURE_DEPENDS RELATIVE ${asset_folder}
+     ${asset_folder}/*.html ${asset_folder}/*.js ${asset_folder}/*.css ${asset_folder}/*.svg)
+list(JOIN assets "," asset_names)
+list(TRANSFORM assets PREPEND ${asset_folder}/)
+add_custom_command(OUTPUT console_assets.cpp DEPENDS ${assets} ${embedder} VERBATIM
+                   COMMAND ${CMAKE_COMMAND} -DFOLDER=${asset_folder} -DNAMES=${asset_names}
+                           -DOUTPUT=console_assets.cpp -P ${embedder})
+file(GLOB console_sources CONFIGURE_DEPENDS console/*.cpp)
+target_sources(api PRIVATE ${console_sources} ${CMAKE_CURRENT_BINARY_DIR}/console_assets.cpp)
+
 add_library(sidecar INTERFACE)
 target_include_directories(sidecar INTERFACE ${PROJECT_SOURCE_DIR}/src)
 target_link_libraries(sidecar INTERFACE api config dns domains http import log notify schedule

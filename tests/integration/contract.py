@@ -12,6 +12,8 @@ from stack.sidecar import Sidecar
 DOCUMENT = "/openapi.json"
 # What a request that reaches no route may be told.
 UNROUTED = {(404, "NOT_FOUND"), (405, "METHOD_NOT_ALLOWED"), (400, "INVALID_REQUEST")}
+# The console's files are no part of the API.
+CONSOLE = re.compile(r"/(console(/.*)?)?")
 
 FORMATS = FormatChecker(formats=())
 
@@ -67,7 +69,9 @@ class Observer:
         servers = (server for stack in Stack.open_stacks for server in stack.servers)
         if not any(isinstance(server, Sidecar) and server.port == port for server in servers):
             return
-        if method == "HEAD" or (self.contract is None and target == DOCUMENT):
+        if method == "HEAD" or CONSOLE.fullmatch(target):
+            return
+        if self.contract is None and target == DOCUMENT:
             return
         if self.contract is None:
             self.contract = Contract(request(port, DOCUMENT).expect(200).json)

@@ -1,14 +1,15 @@
 """Every route, as every kind of caller: no one reads or changes what is not theirs."""
 
 import secrets
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import pytest
 
 from contract import DOCUMENT
 from images import JPEG, PNG
 from stack import Admin, request, wait_until
-from stack.admin import CHALLENGES, CHECKS, DOMAINS, PATTERNS
+from stack.admin import CHALLENGES, CHECKS, DOMAIN_CHECKS, DOMAINS, PATTERN_CHECKS, PATTERNS
+from stack.console import SESSION, sign_in
 from stack.enrollment import CONNECTIONS, INVITATIONS, REQUESTS, SETTINGS, set_mode, sign_up
 
 pytestmark = pytest.mark.both_databases
@@ -50,10 +51,14 @@ CASES = {
     f"DELETE {ORG}/members/{{id}}": Case(OPERATOR, "member"),
     f"POST {ORG}/members/{{id}}/token": Case(OPERATOR, "member"),
     f"DELETE {ORG}/members/{{id}}/token": Case(OPERATOR, "member"),
+    f"POST {ORG}/members/{{id}}/console-links": Case(OPERATOR, "member"),
+    f"GET {ORG}/members/{{id}}/console-links": Case(OPERATOR, "member"),
+    f"DELETE {ORG}/members/{{id}}/console-links/{{link}}": Case(OPERATOR, "linked_member"),
     f"POST {ORG}/keys": Case(OPERATOR),
     f"GET {ORG}/keys": Case(OPERATOR),
     f"DELETE {ORG}/keys/{{id}}": Case(OPERATOR, "key"),
     f"POST {ORG}/domains/{{id}}/reverse-takeover": Case(OPERATOR, "lost_domain"),
+    "GET /v1/snapshot": Case(OPERATOR),
     "GET /v1/events": Case(OPERATOR),
     "POST /v1/webhooks": Case(OPERATOR, body={"url": "{receiver}"}),
     "GET /v1/webhooks": Case(OPERATOR),
@@ -117,7 +122,11 @@ CASES = {
     f"GET {PATTERNS}": Case(READERS),
     f"DELETE {PATTERNS}/{{id}}": Case(OWNERS, "pattern"),
     f"POST {CHECKS}": Case(READERS, body={"redirect_url": "https://{mark}.com/cb"}),
+    f"POST {DOMAIN_CHECKS}": Case(OWNERS, body={"apex_domain": "example.com"}),
+    f"POST {PATTERN_CHECKS}": Case(OWNERS, body={"pattern": "https://example.com/cb"}),
 }
+# These take no bearer token: test_console_sessions.py has their cases.
+SESSION_ROUTES = {f"{method} {SESSION}" for method in ("POST", "GET", "DELETE")}
 
 
 class Tenant:
@@ -163,6 +172,10 @@ class Tenant:
             rival = self.operator.create_organization()
             challenge = self.published(rival, f"{self.mark}.com")
             rival.verify(challenge, acknowledge_takeover=True).expect(200)
+        elif record == "linked_member":
+            self.ids[record] = self.ids["member"]
+            links = f"{self.path}/members/{self.ids[record]}/console-links"
+            self.ids["link"] = self.operator.post(links).data["id"]
         elif record == "webhook":
             self.ids[record] = self.operator.post("/v1/webhooks", url=self.receiver).data["id"]
         return self
@@ -176,6 +189,7 @@ class Tenant:
         case = CASES[route]
         values = {"id": self.ids.get(case.record), "mark": self.mark, "receiver": self.receiver}
         values["code"] = self.ids.get("code")
+        values["link"] = self.ids.get("link")
         values["domain"] = f"{self.mark}.com"
         method, path = route.format(org=org or self.mark, **values).split()
         if case.file:
@@ -207,7 +221,20 @@ def stranger(sidecar, module_stack):
 
 def test_every_route_has_a_case(sidecar):
     paths = request(sidecar.port, DOCUMENT).json["paths"]
-    assert {f"{method.upper()} {path}" for path in paths for method in paths[path]} == set(CASES)
+    routes = {f"{method.upper()} {path}" for path in paths for method in paths[path]}
+    assert routes == set(CASES) | SESSION_ROUTES
+
+
+def test_a_session_is_refused_wherever_its_token_is_or_its_csrf_token_is_missing(sidecar, stranger):
+    browsers = {x: sign_in(sidecar.port, token=stranger.callers[x].token) for x in READERS}
+    before = stranger.state()
+    for route, case in CASES.items():
+        for name in set(READERS) - set(case.allowed):
+            assert stranger.attempt(browsers[name], route).reason.endswith("_only"), (name, route)
+        if case.allowed != ANYONE:
+            forged = replace(browsers["operator"], organization=stranger.mark, csrf_token=None)
+            assert stranger.attempt(forged, route).reason == "missing_csrf_token", route
+    assert stranger.state() == before
 
 
 @pytest.mark.parametrize("route", CASES)

@@ -6,7 +6,8 @@ from dataclasses import replace
 import pytest
 
 from images import PNG
-from stack.admin import CHALLENGES, CHECKS, DOMAINS, PATTERNS
+from stack.admin import CHALLENGES, CHECKS, DOMAIN_CHECKS, DOMAINS, PATTERN_CHECKS, PATTERNS
+from stack.console import SESSION, SignedIn, secret_of, sign_in
 from stack.enrollment import CONNECTIONS, ENROLLMENTS, INVITATIONS, REQUESTS, ROUTES, SETTINGS
 from stack.webhooks import WEBHOOKS
 
@@ -90,6 +91,18 @@ def walk_connections(by_operator, by_owner):
     by_owner("connection.deleted domain.updated", "DELETE", connection)
 
 
+def walk_console(walk, by_operator, member):
+    links = f"{ACME}/members/{member}/console-links"
+    withdrawn, link = (by_operator("console_link.created", "POST", links) for _ in range(2))
+    by_operator("console_link.deleted", "DELETE", f"{links}/{withdrawn['id']}")
+    page = SignedIn(walk.operator.port, None, csrf_token="-")
+    secret = secret_of(link["url"])
+    walk.change(page, member, "console_session.created", "POST", SESSION, link=secret)
+    assert events(walk.operator, "/v1/events")[0]["details"] == {"link_id": link["id"]}
+    browser = sign_in(walk.operator.port, token=walk.operator.token)
+    walk.change(browser, "operator", "console_session.deleted", "DELETE", SESSION)
+
+
 def test_every_route_that_changes_something_records_who_did(stack, sidecar):
     operator = sidecar.operator
     walk = Walk(operator)
@@ -128,6 +141,9 @@ def test_every_route_that_changes_something_records_who_did(stack, sidecar):
     by_owner("pattern.deleted", "DELETE", f"{PATTERNS}/{pattern['id']}")
     walk_enrollment(by_operator, by_owner, domain)
     walk_connections(by_operator, by_owner)
+    walk_console(walk, by_operator, member["id"])
+    by_owner("", "POST", DOMAIN_CHECKS, apex_domain="acme.org")
+    by_owner("", "POST", PATTERN_CHECKS, pattern="https://acme.co/new")
     by_owner("", "POST", CHECKS, redirect_url="https://acme.co/")
     by_owner("", "POST", f"{domain}/verify")
     again = by_owner("challenge.regenerated", "POST", f"{domain}/regenerate")

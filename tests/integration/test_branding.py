@@ -26,6 +26,7 @@ TEXTS = {
 BRAND = TEXTS | dict.fromkeys(FLAGS, True)
 DEFAULTS = dict.fromkeys(TEXTS) | dict.fromkeys(FLAGS, False)
 PLAIN = DEFAULTS | {"logo_url": None, "icon_url": None}
+FRESH = {"public": True, "has_logo": False, "has_icon": False}
 FORM = b'--x\r\nContent-Disposition: form-data; name="file"\r\n\r\n' + PNG + b"\r\n--x--\r\n"
 
 
@@ -103,9 +104,9 @@ def lose_record(holder, dns):
 
 
 def test_putting_a_brand_replaces_all_of_it(holder):
-    assert holder.owner.get(f"{holder.path}/brand").data == DEFAULTS | {"public": True}
+    assert holder.owner.get(f"{holder.path}/brand").data == DEFAULTS | FRESH
     read = holder.put(BRAND).expect(200).data
-    assert read == holder.put(read).data == BRAND | {"public": True}
+    assert read == holder.put(read).data == BRAND | FRESH
     for flag in FLAGS:
         holder.put({flag: True}).expect(200)
         assert holder.visit(f"{holder.public}/brand").data == PLAIN | {flag: True}
@@ -119,7 +120,7 @@ def test_no_setting_takes_a_character_that_means_something_in_css_or_html(holder
         for value in mark + good[1:], good[:2] + mark + good[3:], good + mark:
             refusal = holder.put({field: value}).expect(400)
             assert refusal.error["details"] == {"field": field, "reason": refusal.reason}
-    assert holder.owner.get(f"{holder.path}/brand").data == BRAND | {"public": True}
+    assert holder.owner.get(f"{holder.path}/brand").data == BRAND | FRESH
 
 
 @pytest.mark.parametrize(
@@ -240,7 +241,8 @@ def test_only_a_real_change_is_recorded(holder):
 def test_a_downgrade_hides_branding_until_the_domain_returns(holder, dns):
     lose_record(holder.decorate(), dns)
     holder.assert_hidden()
-    assert holder.owner.get(f"{holder.path}/brand").data == BRAND | {"public": False}
+    kept = {"public": False, "has_logo": True, "has_icon": True}
+    assert holder.owner.get(f"{holder.path}/brand").data == BRAND | kept
     assert holder.owner.get(f"{holder.path}/logo").body == PNG
     holder.owner.prove(holder.name, dns)
     assert holder.public_statuses() == [200] * 4

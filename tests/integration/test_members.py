@@ -14,6 +14,7 @@ pytestmark = pytest.mark.both_databases
 ME = "/v1/auth/orgs/me"
 PROFILE = "/v1/auth/orgs/profile"
 BUSINESS = {"legal_name": "Größe <b> GmbH", "jurisdiction": "DE", "registration_number": "HRB 1"}
+UNSHOWN = {"public": False, "has_logo": False}
 HIDDEN = dict.fromkeys(BUSINESS)
 
 
@@ -150,7 +151,7 @@ def test_the_business_fields_are_public_only_beside_an_active_domain(
     nothing |= {"logo_url": None, "brands": []}
     domain = f"{secrets.token_hex(6)}.com"
     operator.start_challenge(domain)
-    assert operator.call("PUT", PROFILE, BUSINESS).data == BUSINESS | {"public": False}
+    assert operator.call("PUT", PROFILE, BUSINESS).data == BUSINESS | UNSHOWN
     assert shown() == nothing | HIDDEN
 
     operator.prove(domain, module_stack.dns)
@@ -162,7 +163,7 @@ def test_the_business_fields_are_public_only_beside_an_active_domain(
     module_stack.dns.publish(challenge["record_name"], challenge["record_value"])
     rival.verify(challenge["challenge_id"], acknowledge_takeover=True).expect(200)
     assert shown() == nothing | HIDDEN
-    assert operator.get(PROFILE).data == BUSINESS | {"public": False}
+    assert operator.get(PROFILE).data == BUSINESS | UNSHOWN
 
 
 def test_verified_domains_come_in_pages(sidecar, module_stack, operator):
@@ -181,4 +182,4 @@ def test_putting_a_profile_replaces_all_of_it(operator):
     operator.call("PUT", PROFILE, {"legal_name": "a\nb"}).expect(400)
     assert operator.get(PROFILE).data == read
     replaced = operator.call("PUT", PROFILE, {"legal_name": " New ", "jurisdiction": ""}).data
-    assert replaced == HIDDEN | {"legal_name": "New", "public": False}
+    assert replaced == HIDDEN | UNSHOWN | {"legal_name": "New"}

@@ -36,6 +36,7 @@ def test_each_error_code_has_its_status(stack):
     stack.dns.publish(held["record_name"], held["record_value"])
     stack.dns.fail(broken["record_name"])
     member = owner.post("/v1/orgs/owner/members", email="a@acme.co", role="member").data
+    links = f"/v1/orgs/owner/members/{member['id']}/console-links"
     mailed = owner.ask_for_code("c.co").data["challenge_id"]
     wrong_code = "000001" if stack.mail.await_code("admin@c.co") == "000000" else "000000"
     answers = {
@@ -58,6 +59,7 @@ def test_each_error_code_has_its_status(stack):
         (404, "PATTERN_NOT_FOUND"): owner.delete(f"{PATTERNS}/none"),
         (404, "IMAGE_NOT_FOUND"): owner.get("/v1/public/orgs/owner/logo"),
         (404, "BRAND_NOT_FOUND"): owner.get("/v1/public/orgs/rival/domains/acme.co/brand"),
+        (404, "CONSOLE_LINK_NOT_FOUND"): owner.delete(f"{links}/none"),
         (405, "METHOD_NOT_ALLOWED"): owner.delete("/v1/orgs"),
         (409, "ORGANIZATION_EXISTS"): owner.post("/v1/orgs", id="owner", name="Again"),
         (409, "KEY_EXISTS"): owner.post("/v1/orgs/rival/keys", key=owner.create_key()),

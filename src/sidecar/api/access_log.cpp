@@ -25,7 +25,7 @@ void log_exchange(const Exchange& exchange, const Response& response) {
         {{"method", method}, {"route", path}, {"status", std::to_string(response.status)}});
     busy.add({{"method", method}, {"route", path}}, taken.count());
 
-    const bool probe = route != nullptr && !path.starts_with("/v1/") && response.status == 200;
+    const bool probe = route != nullptr && !path.starts_with("/v1/") && response.status < 400;
     write_log(probe ? LogLevel::debug : LogLevel::info, "request",
               {{"method", method},
                {"route", path},

@@ -4,6 +4,8 @@
 
 #include "sidecar/api/authentication.h"
 #include "sidecar/api/envelope.h"
+#include "sidecar/console/files.h"
+#include "sidecar/console/sessions.h"
 #include "sidecar/log/log.h"
 
 namespace redirect_guard {
@@ -16,13 +18,17 @@ Response refuse(Exchange& exchange, const Failure& failure, const Headers& heade
     return response;
 }
 
-Response method_not_allowed(Exchange& exchange, std::string_view path) {
+std::string methods_at(std::string_view path) {
     std::string methods;
     for (const Route& route : routes()) {
         if (route.path == path) {
             methods.append(methods.empty() ? "" : ", ").append(route.method);
         }
     }
+    return methods;
+}
+
+Response method_not_allowed(Exchange& exchange, const std::string& methods) {
     return refuse(exchange,
                   {ErrorCode::method_not_allowed,
                    {"wrong_method", "This path does not take this method."},
@@ -56,6 +62,13 @@ Response Api::handle(const Request& request) const {
 }
 
 Response Api::dispatch(Exchange& exchange) const {
+    if (const Route* files = console_file_route(exchange.request.path)) {
+        if (exchange.request.method != files->method) {
+            return method_not_allowed(exchange, std::string(files->method));
+        }
+        exchange.route = files;
+        return run(exchange, {});
+    }
     const std::vector<std::string> segments = exchange.request.segments();
     const auto fits = [&](const Route& route) { return match_path(route.path, segments); };
     const auto first =
@@ -71,7 +84,7 @@ Response Api::dispatch(Exchange& exchange) const {
             return run(exchange, fits(route).value());
         }
     }
-    return method_not_allowed(exchange, first->path);
+    return method_not_allowed(exchange, methods_at(first->path));
 }
 
 Response Api::run(Exchange& exchange, const PathValues& path) const {
@@ -79,7 +92,7 @@ Response Api::run(Exchange& exchange, const PathValues& path) const {
     const Request& request = exchange.request;
     try {
         if (route.access != Access::anyone) {
-            exchange.caller = authenticate(request, operator_token_, services_.store);
+            exchange.caller = authenticate(request, operator_token_, services_);
             exchange.caller =
                 authorize(exchange.caller, request, route.access, path, services_.store);
         }
@@ -90,8 +103,9 @@ Response Api::run(Exchange& exchange, const PathValues& path) const {
                 return rate_limited(exchange, wait);
             }
         }
+        const Sessions sessions(services_, operator_token_);
         return route.handler(
-            {route, request, path, {services_, exchange.caller}, publisher_status_});
+            {route, request, path, {services_, exchange.caller}, publisher_status_, sessions});
     } catch (const Failure& failure) {
         return refuse(exchange, failure);
     } catch (const DatabaseBusy& error) {

@@ -1,10 +1,11 @@
 #include "sidecar/api/authentication.h"
 
-#include <openssl/crypto.h>
 #include <strings.h>
 
 #include <algorithm>
 
+#include "sidecar/api/tokens.h"
+#include "sidecar/console/cookies.h"
 #include "sidecar/domains/failure.h"
 #include "sidecar/domains/input.h"
 #include "sidecar/domains/organizations.h"
@@ -13,14 +14,7 @@
 namespace redirect_guard {
 namespace {
 
-constexpr std::string_view operator_actor = "operator";
 constexpr std::string_view organization_header = "x-organization-id";
-
-Failure unauthorized(const char* reason, const char* message) {
-    return {ErrorCode::unauthorized,
-            {reason, message},
-            "Send Authorization: Bearer TOKEN. The operator's is in state_dir, as operator-token."};
-}
 
 /// What follows `scheme`, which ends in a space and may be written in any case.
 std::optional<std::string_view> credentials(std::string_view header, std::string_view scheme) {
@@ -46,7 +40,19 @@ std::string presented_token(const Request& request) {
     if (const auto encoded = credentials(header, "Basic ")) {
         return password_in(*encoded);
     }
-    throw unauthorized("missing_token", "The request has no token.");
+    throw Failure(
+        ErrorCode::unauthorized, {"missing_token", "The request has no token."},
+        "Send Authorization: Bearer TOKEN. The operator's is in state_dir, as operator-token.");
+}
+
+Caller signed_in_caller(const Request& request, const Sessions& sessions, std::string_view cookie) {
+    const std::optional<Session> session = sessions.find(cookie);
+    if (!session) {
+        throw Failure(ErrorCode::unauthorized, {"session_ended", "The session has ended."},
+                      "Sign in again.");
+    }
+    require_csrf_token(request, sessions.csrf_token(*session));
+    return caller_for(session->member);
 }
 
 Failure bad_organization_header(const Problem& problem) {
@@ -97,16 +103,18 @@ void require_permission(const Caller& member, const Request& request, Access acc
 
 }  // namespace
 
-Caller authenticate(const Request& request, const Digest& operator_token, Store& store) {
-    const Digest token = sha256(presented_token(request));
-    if (CRYPTO_memcmp(token.data(), operator_token.data(), token.size()) == 0) {
-        return {.actor = std::string(operator_actor), .organization = {}, .role = Role::owner};
+Caller authenticate(const Request& request, const Digest& operator_token,
+                    const Services& services) {
+    const std::optional<std::string_view> cookie = session_cookie(request, services.policy);
+    // The console's own calls may carry a password that the browser keeps for a proxy.
+    if (cookie && (request.header(csrf_header) || !request.header("authorization"))) {
+        return signed_in_caller(request, {services, operator_token}, *cookie);
     }
-    if (const auto member = find_member_by_token(store.read(), to_hexadecimal(as_text(token)))) {
-        return {
-            .actor = member->id.text(), .organization = member->organization, .role = member->role};
+    const std::string token = presented_token(request);
+    if (same_digest(sha256(token), operator_token)) {
+        return caller_for(std::nullopt);
     }
-    throw unauthorized("unknown_token", "The token is not known.");
+    return caller_for(require_token_holder(services.store.read(), token));
 }
 
 Caller authorize(Caller caller, const Request& request, Access access, const PathValues& path,

@@ -5,9 +5,9 @@
 
 namespace redirect_guard {
 
-/// Whose token the request carries. Throws a `Failure` if it is no one's.
+/// Whose token or session the request carries. Throws a `Failure` if it is no one's.
 [[nodiscard]] Caller authenticate(const Request& request, const Digest& operator_token,
-                                  Store& store);
+                                  const Services& services);
 
 /// The caller, with the organization that the request acts for. Throws a `Failure` if the route or
 /// the organization is not for this caller.

@@ -1,3 +1,4 @@
+#include "sidecar/api/envelope.h"
 #include "sidecar/api/handlers.h"
 #include "sidecar/api/resources.h"
 #include "sidecar/capabilities/email_codes/routes.h"
@@ -66,6 +67,7 @@ Fields domain_fields() {
             {"downgraded_at", nullable(time())},
             {"downgrade_reason", nullable(text())},
             {"patterns_required", flag()},
+            {"total_patterns", integer()},
             {"enrollment_mode", mode_schema()},
             {"total_pending_invitations", integer()},
             {"total_pending_suggestions", integer()},
@@ -88,13 +90,27 @@ Schema checked_domain_schema() {
     return object(fields);
 }
 
+Schema preview_schema() {
+    return object({{"valid", flag()},
+                   {"apex_domain", nullable(text())},
+                   {"conflict", rival_schema()},
+                   {"domain_id", nullable(text())},
+                   {"error", nullable(error_schema({http_error(apex_invalid).code,
+                                                    http_error(feature_disabled).code}))}});
+}
+
 }  // namespace
 
 Routes challenge_routes() {
+    const Fields entry{{"apex_domain", text()}, {"scope", omissible(choice({"domain", "host"}))}};
     return {
+        Route("POST", "/v1/auth/orgs/domain-checks", Access::owner,
+              "Preview what an entry would claim", handlers::post_claim_preview)
+            .takes(entry)
+            .answers(preview_schema()),
         Route("POST", "/v1/auth/orgs/domains/challenges/dns", Access::owner,
               "Start a DNS challenge", handlers::post_challenge)
-            .takes({{"apex_domain", text()}, {"scope", omissible(choice({"domain", "host"}))}})
+            .takes(entry)
             .creates(challenge_schema())
             .fails_with({apex_invalid, feature_disabled, limit_reached}),
         Route("POST", "/v1/auth/orgs/domains/challenges/dns/verify", Access::owner,
@@ -123,6 +139,8 @@ Routes domain_routes() {
     return {
         Route("GET", "/v1/auth/orgs/domains", Access::reader,
               "List domains and unfinished challenges", handlers::get_domains)
+            .filtered_by(
+                {{"search", text()}, {"status", choice({"active", "downgraded", "pending"})}})
             .lists(object({{"domains", list(domain_schema())},
                            {"challenges", list(challenge_schema())},
                            {"next_cursor", nullable(text())}})),

@@ -70,13 +70,51 @@ Result<ClaimScope> parse_scope(std::string_view text) {
     return text == "host" ? ClaimScope::host : ClaimScope::domain;
 }
 
+ClaimScope scope_in(const Body& body) {
+    return body.optional_parsed("scope", parse_scope).value_or(ClaimScope::domain);
+}
+
+ClaimFilter requested_claims(const Request& request) {
+    const std::optional<std::string> status = request.parameter("status");
+    ClaimFilter filter{{.search = requested_search(request)}, status == "pending"};
+    for (const DomainStatus known : {DomainStatus::active, DomainStatus::downgraded}) {
+        if (status == to_string(known)) {
+            filter.domains.status = known;
+        }
+    }
+    if (status && !filter.only_challenges && !filter.domains.status) {
+        throw invalid_filter("status",
+                             {"unknown_status", "It must be active, downgraded or pending."});
+    }
+    return filter;
+}
+
+Json render_preview(const std::optional<ClaimPreview>& claim, const Json& error) {
+    return Json::object({{"valid", claim.has_value()},
+                         {"apex_domain", claim ? Json(claim->name) : nullptr},
+                         {"conflict", claim ? render_rival(claim->conflict) : nullptr},
+                         {"domain_id", claim ? Json(claim->held) : nullptr},
+                         {"error", error}});
+}
+
 }  // namespace
 
 Response post_challenge(const Call& call) {
     const Body body(call);
-    const auto scope = body.optional_parsed("scope", parse_scope).value_or(ClaimScope::domain);
+    const ClaimScope scope = scope_in(body);
     return created(
         render_challenge(start_challenge(call.context, body.text("apex_domain"), scope)));
+}
+
+Response post_claim_preview(const Call& call) {
+    const Body body(call);
+    const ClaimScope scope = scope_in(body);
+    const std::string entry = body.text("apex_domain");
+    try {
+        return ok(render_preview(preview_claim(call.context, entry, scope), nullptr));
+    } catch (const Failure& failure) {
+        return ok(render_preview(std::nullopt, render_error(failure)));
+    }
 }
 
 Response post_verification(const Call& call) {
@@ -109,7 +147,8 @@ Response delete_challenge(const Call& call) {
 }
 
 Response get_domains(const Call& call) {
-    const Claims claims = list_claims(call.context, requested_page(call.request));
+    const Claims claims =
+        list_claims(call.context, requested_page(call.request), requested_claims(call.request));
     const Transaction transaction = call.context.services.store.read();
     const auto render = [&](const Domain& domain) {
         return Json::object(describe_domain(transaction, domain));

@@ -74,6 +74,8 @@ HttpError http_error(ErrorCode code) {
             return {"IMAGE_NOT_FOUND", 404};
         case ErrorCode::brand_not_found:
             return {"BRAND_NOT_FOUND", 404};
+        case ErrorCode::console_link_not_found:
+            return {"CONSOLE_LINK_NOT_FOUND", 404};
         case ErrorCode::payload_too_large:
             return {"PAYLOAD_TOO_LARGE", 413};
         case ErrorCode::database_unavailable:
@@ -93,13 +95,10 @@ Response envelope(unsigned status, const Json& data, const Json& error) {
             .headers = {{"Cache-Control", "no-store"}, {"X-Content-Type-Options", "nosniff"}}};
 }
 
-Response error_response(HttpError error, std::string_view message, const Json& hint,
-                        const Json::Members& details) {
-    return envelope(error.status, nullptr,
-                    Json::object({{"code", error.code},
-                                  {"message", message},
-                                  {"hint", hint},
-                                  {"details", Json::object(details)}}));
+Json error_object(std::string_view code, std::string_view message, const Json& hint,
+                  const Json::Members& details) {
+    return Json::object(
+        {{"code", code}, {"message", message}, {"hint", hint}, {"details", Json::object(details)}});
 }
 
 }  // namespace
@@ -108,7 +107,7 @@ Schema success_schema(const Schema& data) {
     return schema::object({{"data", data}, {"error", schema::null()}});
 }
 
-Schema failure_schema(const std::vector<std::string_view>& codes) {
+Schema error_schema(const std::vector<std::string_view>& codes) {
     using namespace schema;
     const Schema details = object({{"reason", text()},
                                    {"field", optional(text())},
@@ -116,11 +115,14 @@ Schema failure_schema(const std::vector<std::string_view>& codes) {
                                    {"expected", optional(text())},
                                    {"found", optional(list(text()))},
                                    {"conflictingOrganizationName", optional(text())}});
-    const Schema error = object({{"code", choice(codes)},
-                                 {"message", text()},
-                                 {"hint", text()},
-                                 {"details", named("ErrorDetails", details)}});
-    return object({{"data", null()}, {"error", error}});
+    return object({{"code", choice(codes)},
+                   {"message", text()},
+                   {"hint", text()},
+                   {"details", named("ErrorDetails", details)}});
+}
+
+Schema failure_schema(const std::vector<std::string_view>& codes) {
+    return schema::object({{"data", schema::null()}, {"error", error_schema(codes)}});
 }
 
 Response ok(const Json& data) {
@@ -140,14 +142,17 @@ Response for_any_origin(Response response) {
     return response;
 }
 
-Response render_failure(const Failure& failure) {
+Json render_error(const Failure& failure) {
     Json::Members details{{"reason", failure.reason}};
     for (const Detail& detail : failure.details) {
         details.emplace_back(
             detail.name, std::visit([](const auto& value) { return Json(value); }, detail.value));
     }
-    Response response =
-        error_response(http_error(failure.code), failure.what(), failure.hint, details);
+    return error_object(http_error(failure.code).code, failure.what(), failure.hint, details);
+}
+
+Response render_failure(const Failure& failure) {
+    Response response = envelope(http_error(failure.code).status, nullptr, render_error(failure));
     if (failure.code == ErrorCode::unauthorized) {
         response.headers.emplace_back("WWW-Authenticate", "Bearer");
     }
@@ -160,8 +165,9 @@ Response render_failure(const Failure& failure) {
 Response render_refusal(const HttpRefusal& refusal) {
     const char* hint = refusal.status >= 500 ? "Try again. The sidecar's log has the cause."
                                              : "Correct the request and send it again.";
-    return error_response({refusal.code, refusal.status}, refusal.message, hint,
-                          {{"reason", refusal.reason}});
+    return envelope(
+        refusal.status, nullptr,
+        error_object(refusal.code, refusal.message, hint, {{"reason", refusal.reason}}));
 }
 
 }  // namespace redirect_guard

@@ -27,6 +27,7 @@ inline constexpr auto server_errors = std::to_array<HttpError>({{"INVALID_REQUES
                                                                 {"SERVICE_UNAVAILABLE", 503}});
 
 [[nodiscard]] Schema success_schema(const Schema& data);
+[[nodiscard]] Schema error_schema(const std::vector<std::string_view>& codes);
 [[nodiscard]] Schema failure_schema(const std::vector<std::string_view>& codes);
 
 [[nodiscard]] Response ok(const Json& data);
@@ -35,6 +36,8 @@ inline constexpr auto server_errors = std::to_array<HttpError>({{"INVALID_REQUES
 /// For what sign-in pages show, wherever they are served.
 [[nodiscard]] Response for_any_origin(Response response);
 
+/// The envelope's `error`, which a preview shows within its `data`.
+[[nodiscard]] Json render_error(const Failure& failure);
 /// The one place where a failure becomes HTTP.
 [[nodiscard]] Response render_failure(const Failure& failure);
 [[nodiscard]] Response render_refusal(const HttpRefusal& refusal);

@@ -7,6 +7,7 @@ namespace redirect_guard::handlers {
 
 // domains.cpp
 Response post_challenge(const Call& call);
+Response post_claim_preview(const Call& call);
 Response post_verification(const Call& call);
 Response get_challenges(const Call& call);
 Response get_challenge(const Call& call);

@@ -3,6 +3,7 @@
 #include "sidecar/api/resources.h"
 #include "sidecar/log/log.h"
 #include "sidecar/metrics/metrics.h"
+#include "sidecar/store/inventory.h"
 
 namespace redirect_guard {
 namespace {
@@ -42,6 +43,41 @@ Response get_readiness(const Call& call) {
         {{"status", "ready"}, {"version", version}, {"published_version", publisher.published}}));
 }
 
+Response get_snapshot(const Call& call) {
+    const Services& services = call.context.services;
+    const Publisher::Status publisher = call.publisher_status();
+    const Transaction transaction = services.store.read();
+    const Version version = current_version(transaction.connection());
+    const Inventory inventory = take_inventory(transaction, services.now());
+    const bool failing = !publisher.error.empty();
+    const bool any = publisher.published != 0;
+    const char* progress = any && publisher.published >= version ? "published" : "publishing";
+    return ok(Json::object({{"state", failing ? "failing" : progress},
+                            {"version", version},
+                            {"published_version", any ? Json(publisher.published) : nullptr},
+                            {"error", failing ? Json(publisher.error) : nullptr},
+                            {"organizations", inventory.organizations},
+                            {"active_domains", inventory.active_domains},
+                            {"downgraded_domains", inventory.downgraded_domains},
+                            {"patterns", inventory.patterns},
+                            {"keys", inventory.keys},
+                            {"pending_challenges", inventory.pending_challenges}}));
+}
+
+Schema snapshot_schema() {
+    using namespace schema;
+    return object({{"state", choice({"published", "publishing", "failing"})},
+                   {"version", integer()},
+                   {"published_version", nullable(integer())},
+                   {"error", nullable(text())},
+                   {"organizations", integer()},
+                   {"active_domains", integer()},
+                   {"downgraded_domains", integer()},
+                   {"patterns", integer()},
+                   {"keys", integer()},
+                   {"pending_challenges", integer()}});
+}
+
 Response get_metrics(const Call& call) {
     published_version.set(static_cast<double>(call.publisher_status().published));
     publishing.set(call.publisher_status().error.empty() ? 1 : 0);
@@ -65,6 +101,9 @@ Routes health_routes() {
                              {"version", integer()},
                              {"published_version", integer()}}))
             .fails_with({ErrorCode::not_ready}),
+        Route("GET", "/v1/snapshot", Access::operator_only, "What the edges are offered",
+              get_snapshot)
+            .answers(snapshot_schema()),
         Route("GET", "/metrics", Access::anyone, "Metrics for Prometheus", get_metrics)
             .serves("text/plain", text()),
         Route("GET", "/openapi.json", Access::anyone, "This document", get_description)

@@ -103,6 +103,14 @@ private:
 
 }  // namespace
 
+bool is_utf8(std::string_view text) {
+    const auto dump = [json = nlohmann::json(text)](auto on_error) {
+        return json.dump(-1, ' ', false, on_error);
+    };
+    return dump(nlohmann::json::error_handler_t::ignore) ==
+           dump(nlohmann::json::error_handler_t::replace);
+}
+
 Result<JsonObject> parse_json_object(std::string_view text) {
     // The library would take a NUL for the end, and overlook what follows.
     if (text.find('\0') != std::string_view::npos) {

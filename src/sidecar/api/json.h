@@ -27,4 +27,6 @@ using JsonObject = std::map<std::string, JsonValue, std::less<>>;
 /// Refuses anything but one object, within the limits, whose names are distinct.
 [[nodiscard]] Result<JsonObject> parse_json_object(std::string_view text);
 
+[[nodiscard]] bool is_utf8(std::string_view text);
+
 }  // namespace redirect_guard

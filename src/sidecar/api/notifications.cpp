@@ -10,10 +10,14 @@
 namespace redirect_guard {
 namespace {
 
-Json render_event(const Event& event) {
+Json render_event(const Transaction& transaction, const Event& event) {
+    const auto member = event.organization
+                            ? find_member(transaction, *event.organization, MemberId(event.actor))
+                            : std::nullopt;
     return Json::object({{"id", event.id},
                          {"organization_id", event.organization},
                          {"actor", event.actor},
+                         {"actor_email", member ? Json(member->email) : nullptr},
                          {"action", event.action},
                          {"subject", event.subject},
                          {"details", Json::encoded(event.details)},
@@ -31,14 +35,18 @@ Json render_report(const WebhookEndpointReport& report) {
     return Json::object(members);
 }
 
+Response render_events(const Call& call, const Page<Event>& page) {
+    const Transaction transaction = call.context.services.store.read();
+    return ok(render_page("events", page,
+                          [&](const Event& event) { return render_event(transaction, event); }));
+}
+
 Response get_events(const Call& call) {
-    return ok(render_page("events", list_events(call.context, requested_page(call.request)),
-                          render_event));
+    return render_events(call, list_events(call.context, requested_page(call.request)));
 }
 
 Response get_all_events(const Call& call) {
-    return ok(render_page("events", list_all_events(call.context, requested_page(call.request)),
-                          render_event));
+    return render_events(call, list_all_events(call.context, requested_page(call.request)));
 }
 
 Response post_webhook(const Call& call) {
@@ -70,6 +78,7 @@ Routes event_routes() {
         page("events", named("Event", object({{"id", text()},
                                               {"organization_id", nullable(text())},
                                               {"actor", text()},
+                                              {"actor_email", nullable(text())},
                                               {"action", text()},
                                               {"subject", text()},
                                               {"details", any_object()},

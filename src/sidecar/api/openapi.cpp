@@ -6,6 +6,7 @@
 
 #include "sidecar/api/envelope.h"
 #include "sidecar/api/limits.h"
+#include "sidecar/console/cookies.h"
 
 namespace redirect_guard {
 namespace {
@@ -109,6 +110,9 @@ std::vector<Json> parameters(const Route& route) {
     if (acts_for_organization(route)) {
         all.push_back(parameter("X-Organization-Id", "header", text));
     }
+    if (route.takes_csrf_header) {
+        all.push_back(parameter("X-CSRF-Token", "header", text));
+    }
     for (const auto& [name, filter] : route.filters) {
         all.push_back(parameter(name, "query", filter.json));
     }
@@ -158,7 +162,8 @@ std::vector<Json> security(Access access) {
         return {};
     }
     const std::vector<Json> no_scopes;
-    return {Json::object({{"bearer", no_scopes}}), Json::object({{"basic", no_scopes}})};
+    return {Json::object({{"bearer", no_scopes}}), Json::object({{"basic", no_scopes}}),
+            Json::object({{"session", no_scopes}, {"csrf", no_scopes}})};
 }
 
 Json operation(const Route& route, Components& components) {
@@ -196,8 +201,13 @@ Json paths(std::span<const Route> routes, Components& components) {
 Json security_schemes() {
     const Json basic = Json::object(
         {{"type", "http"}, {"scheme", "basic"}, {"description", "The token is the password."}});
-    return Json::object(
-        {{"bearer", Json::object({{"type", "http"}, {"scheme", "bearer"}})}, {"basic", basic}});
+    const auto key = [](std::string_view place, std::string_view name) {
+        return Json::object({{"type", "apiKey"}, {"in", place}, {"name", name}});
+    };
+    return Json::object({{"bearer", Json::object({{"type", "http"}, {"scheme", "bearer"}})},
+                         {"basic", basic},
+                         {"session", key("cookie", session_cookie_name)},
+                         {"csrf", key("header", "X-CSRF-Token")}});
 }
 
 }  // namespace

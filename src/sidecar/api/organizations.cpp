@@ -23,7 +23,8 @@ Response post_organization(const Call& call) {
 }
 
 Response get_organizations(const Call& call) {
-    const auto page = list_organizations(call.context, requested_page(call.request));
+    const auto page = list_organizations(call.context, requested_page(call.request),
+                                         requested_search(call.request));
     return ok(render_page("organizations", page, render));
 }
 
@@ -48,6 +49,7 @@ Routes organization_routes() {
             .creates(organization)
             .fails_with({ErrorCode::organization_exists}),
         Route("GET", "/v1/orgs", Access::operator_only, "List organizations", get_organizations)
+            .filtered_by({{"search", text()}})
             .lists(page("organizations", organization)),
         Route("GET", "/v1/orgs/{org}", Access::operator_only, "Read an organization",
               get_organization)

@@ -5,6 +5,7 @@
 #include "sidecar/api/limits.h"
 #include "sidecar/api/route.h"
 #include "sidecar/domains/failure.h"
+#include "sidecar/domains/input.h"
 #include "sidecar/store/identifiers.h"
 
 namespace redirect_guard {
@@ -38,6 +39,25 @@ PageRequest requested_page(const Request& request) {
     const std::optional<std::string> limit = request.parameter("limit");
     return {.limit = limit ? parse_limit(*limit) : default_page_size,
             .after = parse_cursor(request.parameter("cursor").value_or(""))};
+}
+
+std::string requested_search(const Request& request) {
+    const std::string text = request.parameter("search").value_or("");
+    if (!is_utf8(text)) {
+        throw invalid_filter("search", {"invalid_character", "It must be UTF-8."});
+    }
+    const auto search = parse_profile_field(text);
+    if (!search) {
+        throw invalid_filter("search", search.problem());
+    }
+    return search->value_or("");
+}
+
+Failure invalid_filter(const std::string& name, const Problem& problem) {
+    return {ErrorCode::invalid_parameter,
+            {problem.reason, name + ": " + problem.message},
+            "Correct " + name + ", or leave it out.",
+            {{"field", name}}};
 }
 
 Json render_cursor(const std::optional<std::string>& next) {

@@ -5,6 +5,7 @@
 #include <string_view>
 
 #include "sidecar/api/json.h"
+#include "sidecar/domains/failure.h"
 #include "sidecar/http/message.h"
 #include "sidecar/store/page.h"
 
@@ -12,6 +13,10 @@ namespace redirect_guard {
 
 /// Reads `limit` and `cursor`, or throws a `Failure`.
 [[nodiscard]] PageRequest requested_page(const Request& request);
+
+/// Reads `search`, which is empty if it is left out.
+[[nodiscard]] std::string requested_search(const Request& request);
+[[nodiscard]] Failure invalid_filter(const std::string& name, const Problem& problem);
 
 [[nodiscard]] Json render_cursor(const std::optional<std::string>& next);
 

@@ -4,6 +4,7 @@
 #include "sidecar/api/envelope.h"
 #include "sidecar/api/paging.h"
 #include "sidecar/api/resources.h"
+#include "sidecar/capabilities/branding/branding.h"
 #include "sidecar/capabilities/branding/routes.h"
 #include "sidecar/domains/input.h"
 
@@ -24,12 +25,14 @@ schema::Fields with_business_fields(schema::Fields fields, const Schema& each) {
     return fields;
 }
 
-Response render_own(const OwnProfile& own) {
-    return ok(with_business_fields({{"public", own.is_public}}, own.profile));
+Response render_own(const Call& call, const OwnProfile& own) {
+    const bool has_logo = has_own_image(call.context, std::nullopt, ImageKind::logo);
+    return ok(
+        with_business_fields({{"public", own.is_public}, {"has_logo", has_logo}}, own.profile));
 }
 
 Response get_profile(const Call& call) {
-    return render_own(read_own_profile(call.context));
+    return render_own(call, read_own_profile(call.context));
 }
 
 Response put_profile(const Call& call) {
@@ -38,7 +41,7 @@ Response put_profile(const Call& call) {
         return body.optional_parsed(name, parse_profile_field).value_or(std::nullopt);
     };
     const Profile profile{field("legal_name"), field("jurisdiction"), field("registration_number")};
-    return render_own(replace_profile(call.context, profile));
+    return render_own(call, replace_profile(call.context, profile));
 }
 
 Response get_public_profile(const Call& call) {
@@ -57,8 +60,9 @@ Response get_public_profile(const Call& call) {
 
 Routes profile_routes() {
     using namespace schema;
-    const Schema own =
-        named("Profile", object(with_business_fields({{"public", flag()}}, nullable(text()))));
+    const Schema own = named(
+        "Profile",
+        object(with_business_fields({{"public", flag()}, {"has_logo", flag()}}, nullable(text()))));
     Fields shown{
         {"name", text()}, {"verified_domains", list(text())}, {"next_cursor", nullable(text())}};
     const Fields links = branding_link_fields();
@@ -67,7 +71,9 @@ Routes profile_routes() {
         Route("GET", "/v1/auth/orgs/profile", Access::reader, "Read the profile", get_profile)
             .answers(own),
         Route("PUT", "/v1/auth/orgs/profile", Access::owner, "Replace the profile", put_profile)
-            .takes(with_business_fields({{"public", omissible(flag())}}, omissible(text())))
+            .takes(with_business_fields(
+                {{"public", omissible(flag())}, {"has_logo", omissible(flag())}},
+                omissible(text())))
             .answers(own),
         Route("GET", "/v1/public/orgs/{org}", Access::anyone,
               "Read what an organization has proved", get_public_profile)

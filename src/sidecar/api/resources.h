@@ -25,6 +25,9 @@ namespace redirect_guard {
 [[nodiscard]] Routes membership_request_routes();
 [[nodiscard]] Routes sso_routes();
 
+[[nodiscard]] Routes session_routes();
+[[nodiscard]] Routes console_link_routes();
+
 [[nodiscard]] Routes event_routes();
 [[nodiscard]] Routes webhook_routes();
 

@@ -58,6 +58,11 @@ Route& Route::rate_limited() {
     return *this;
 }
 
+Route& Route::with_csrf_header() {
+    takes_csrf_header = true;
+    return *this;
+}
+
 std::optional<PathValues> match_path(std::string_view pattern,
                                      const std::vector<std::string>& segments) {
     PathValues values;

@@ -33,6 +33,7 @@ using PathValues = std::map<std::string_view, std::string>;
 using PublisherStatus = std::function<Publisher::Status()>;
 
 struct Route;
+class Sessions;
 
 /// A request that has been routed and let in.
 struct Call {
@@ -46,6 +47,7 @@ struct Call {
     const PathValues& path;
     Context context;
     const PublisherStatus& publisher_status;
+    const Sessions& sessions;
 };
 
 /// All that is known of a route: dispatch, the rate limit and /openapi.json each work from this.
@@ -75,6 +77,8 @@ struct Route {
     Route& fails_with(std::vector<ErrorCode> codes);
     /// For whatever causes a DNS look-up or an email.
     Route& rate_limited();
+    /// Its handler asks for `X-CSRF-Token` itself.
+    Route& with_csrf_header();
 
     std::string_view method;
     std::string_view path;
@@ -93,6 +97,7 @@ struct Route {
     std::vector<ErrorCode> failures;
     bool paged = false;
     bool rated = false;
+    bool takes_csrf_header = false;
 };
 
 using Routes = std::vector<Route>;

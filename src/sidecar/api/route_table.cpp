@@ -23,6 +23,8 @@ constexpr std::pair<std::string_view, Routes (*)()> resources[]{
     {"Invitations", invitation_routes},
     {"Membership requests", membership_request_routes},
     {"SSO routing", sso_routes},
+    {"Console sessions", session_routes},
+    {"Console links", console_link_routes},
     {"Events", event_routes},
     {"Webhooks", webhook_routes},
 };

@@ -57,7 +57,10 @@ Policy policy_of(const Config& config) {
             .recheck_interval = config.recheck.interval,
             .recheck_misses = config.recheck.misses,
             .allow_subdomain_claims = config.allow_subdomain_claims,
-            .allow_email_codes = config.allow_email_codes};
+            .allow_email_codes = config.allow_email_codes,
+            .console_url = config.console.url,
+            .session_lifetime = config.console.session_lifetime,
+            .link_lifetime = config.console.link_lifetime};
 }
 
 void log_from_publisher(Severity severity, const std::string& message) {

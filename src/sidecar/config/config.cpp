@@ -122,6 +122,15 @@ void collect_variables(const Environment& environment, Settings& settings) {
     }
 }
 
+/// A wildcard is no address to browse to, but the same machine's loopback answers for it.
+std::string url_of(const Endpoint& listen) {
+    std::string host = listen.host == "0.0.0.0" ? "127.0.0.1" : listen.host;
+    if (host.find(':') != std::string::npos) {
+        host = '[' + (host == "::" ? "::1" : host) + ']';
+    }
+    return "http://" + host + ':' + std::to_string(listen.port);
+}
+
 Result<Config> to_config(Settings settings) {
     Config config;
     for (const ConfigKey& key : config_keys()) {
@@ -149,6 +158,9 @@ Result<Config> to_config(Settings settings) {
     config.redis = std::move(*redis);
     if (config.database.empty()) {
         config.database = "sqlite:" + (config.state_dir / "guard.db").string();
+    }
+    if (config.console.url.empty()) {
+        config.console.url = url_of(config.listen);
     }
     return config;
 }

@@ -73,6 +73,13 @@ struct EmailConfig {
     std::filesystem::path ca_file;
 };
 
+struct ConsoleConfig {
+    /// Where browsers reach the sidecar, without a final slash.
+    std::string url;
+    Duration session_lifetime{};
+    Duration link_lifetime{};
+};
+
 /// The defaults are in the table of keys.cpp: get one from `load_config`.
 struct Config {
     Endpoint listen;
@@ -92,6 +99,7 @@ struct Config {
     DnsConfig dns;
     RecheckConfig recheck;
     EmailConfig email;
+    ConsoleConfig console;
 };
 
 using Environment = std::map<std::string, std::string>;

@@ -38,6 +38,7 @@ constexpr auto rate_limit = &Config::rate_limit;
 constexpr auto dns = &Config::dns;
 constexpr auto recheck = &Config::recheck;
 constexpr auto email = &Config::email;
+constexpr auto console = &Config::console;
 
 }  // namespace
 
@@ -78,6 +79,11 @@ const std::vector<ConfigKey>& config_keys() {
         key<email, &EmailConfig::username>("email.username", "", parse_text),
         key<email, &EmailConfig::password_file>("email.password_file", "", parse_optional_path),
         key<email, &EmailConfig::ca_file>("email.ca_file", "", parse_optional_path),
+        // Left empty, it follows from `listen`.
+        key<console, &ConsoleConfig::url>("console.url", "", parse_console_url),
+        key<console, &ConsoleConfig::session_lifetime>("console.session_lifetime", "12h",
+                                                       parse_duration),
+        key<console, &ConsoleConfig::link_lifetime>("console.link_lifetime", "10m", parse_duration),
     };
     return keys;
 }

@@ -203,6 +203,20 @@ Result<std::string> parse_download_url(std::string_view text) {
     return bad_value("write an https:// address; http:// is for loopback hosts only");
 }
 
+Result<std::string> parse_console_url(std::string_view text) {
+    const std::string url(text.substr(0, text.find_last_not_of('/') + 1));
+    const std::string scheme = url_part(url, CURLUPART_SCHEME);
+    if (!text.empty() &&
+        (!parse_text(url) || (scheme != "http" && scheme != "https") || url_has_credentials(url) ||
+         url.find_first_of("?#") != std::string::npos)) {
+        return bad_value("write http[s]://host[:port][/prefix], as browsers reach the sidecar");
+    }
+    if (url_part(url, CURLUPART_PATH).ends_with("/console")) {
+        return bad_value("leave out /console, which is added to it");
+    }
+    return url;
+}
+
 Result<std::string> parse_smtp(std::string_view text) {
     const std::string scheme = url_part(std::string(text), CURLUPART_SCHEME);
     if (text.empty() || scheme == "smtp" || scheme == "smtps") {

@@ -30,6 +30,8 @@ Result<std::string> parse_record_label(std::string_view text);
 Result<std::vector<ResolverAddress>> parse_resolvers(std::string_view text);
 /// HTTPS, or HTTP to a loopback host.
 Result<std::string> parse_download_url(std::string_view text);
+/// Empty, or an address to which `/console/` can be added. A final slash is dropped.
+Result<std::string> parse_console_url(std::string_view text);
 Result<std::string> parse_smtp(std::string_view text);
 /// `address` or `Name <address>`.
 Result<Mailbox> parse_sender(std::string_view text);

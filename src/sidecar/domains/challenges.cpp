@@ -44,8 +44,9 @@ ChallengeReport read_report(const Transaction& transaction, const Context& conte
 }
 
 Page<ChallengeReport> read_reports(const Transaction& transaction, const Context& context,
-                                   const PageRequest& page) {
-    auto pending = select_pending_challenges(transaction, context.caller.organization, page);
+                                   const PageRequest& page, std::string_view search) {
+    auto pending =
+        select_pending_challenges(transaction, context.caller.organization, page, search);
     Page<ChallengeReport> reports{{}, std::move(pending.next)};
     for (const Challenge& challenge : pending.records) {
         reports.records.push_back(report_on(transaction, context.services, challenge));
@@ -147,6 +148,15 @@ DomainName name_to_claim(const Services& services, std::string_view entry, Claim
     return *name;
 }
 
+ClaimPreview preview_claim(const Context& context, std::string_view entry, ClaimScope scope) {
+    const DomainName name = name_to_claim(context.services, entry, scope);
+    const Transaction transaction = context.services.store.read();
+    const std::optional<Domain> own = find_domain(transaction, context.caller.organization, name);
+    const bool held = own && own->status != DomainStatus::downgraded;
+    return {name, rival_holder(transaction, context.caller.organization, name),
+            held ? std::optional(own->id) : std::nullopt};
+}
+
 ChallengeReport start_challenge(const Context& context, std::string_view entry, ClaimScope scope) {
     const Services& services = context.services;
     const DomainName name = name_to_claim(services, entry, scope);
@@ -237,10 +247,16 @@ bool prune_challenges(const Services& services) {
     return deleted == max_upkeep_batch;
 }
 
-Claims list_claims(const Context& context, const PageRequest& page) {
+Claims list_claims(const Context& context, const PageRequest& page, const ClaimFilter& filter) {
     const Transaction transaction = context.services.store.read();
-    Page<Domain> domains = select_domains(transaction, context.caller.organization, page);
-    Page<ChallengeReport> challenges = read_reports(transaction, context, page);
+    Page<Domain> domains;
+    if (!filter.only_challenges) {
+        domains = select_domains(transaction, context.caller.organization, page, filter.domains);
+    }
+    Page<ChallengeReport> challenges;
+    if (!filter.domains.status) {
+        challenges = read_reports(transaction, context, page, filter.domains.search);
+    }
 
     // One cursor serves both lists, so both stop where the first of them ran out of room.
     std::optional<std::string> last = domains.next;
@@ -255,7 +271,7 @@ Claims list_claims(const Context& context, const PageRequest& page) {
 }
 
 Page<ChallengeReport> list_challenges(const Context& context, const PageRequest& page) {
-    return read_reports(context.services.store.read(), context, page);
+    return read_reports(context.services.store.read(), context, page, "");
 }
 
 }  // namespace redirect_guard

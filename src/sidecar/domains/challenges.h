@@ -34,6 +34,17 @@ enum class ClaimScope : bool { domain, host };
 [[nodiscard]] DomainName name_to_claim(const Services& services, std::string_view entry,
                                        ClaimScope scope);
 
+/// What `start_challenge` would be for.
+struct ClaimPreview {
+    DomainName name;
+    std::optional<Organization> conflict;
+    /// The caller's own claim on the name, unless that is downgraded.
+    std::optional<DomainId> held;
+};
+
+[[nodiscard]] ClaimPreview preview_claim(const Context& context, std::string_view entry,
+                                         ClaimScope scope);
+
 /// Starts a challenge for the name, or returns the pending one.
 ChallengeReport start_challenge(const Context& context, std::string_view entry,
                                 ClaimScope scope = ClaimScope::domain);
@@ -61,7 +72,14 @@ struct Claims {
     std::optional<std::string> next;
 };
 
-[[nodiscard]] Claims list_claims(const Context& context, const PageRequest& page);
+struct ClaimFilter {
+    /// With a status, no challenge is listed.
+    DomainFilter domains{};
+    bool only_challenges = false;
+};
+
+[[nodiscard]] Claims list_claims(const Context& context, const PageRequest& page,
+                                 const ClaimFilter& filter = {});
 [[nodiscard]] Page<ChallengeReport> list_challenges(const Context& context,
                                                     const PageRequest& page);
 

@@ -21,6 +21,10 @@ struct Policy {
     unsigned recheck_misses = 3;
     bool allow_subdomain_claims = false;
     bool allow_email_codes = false;
+    /// Where browsers reach the sidecar, without a final slash.
+    std::string console_url{};
+    std::chrono::milliseconds session_lifetime{};
+    std::chrono::milliseconds link_lifetime{};
 };
 
 /// All that an operation may know of the world.

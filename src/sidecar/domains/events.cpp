@@ -5,6 +5,7 @@
 #include "sidecar/capabilities/details/queries.h"
 #include "sidecar/capabilities/enrollment/queries.h"
 #include "sidecar/capabilities/sso/queries.h"
+#include "sidecar/store/counts.h"
 #include "sidecar/store/identifiers.h"
 #include "sidecar/store/outbox.h"
 #include "sidecar/store/webhook_endpoints.h"
@@ -96,7 +97,8 @@ Json::Members describe_domain(const Transaction& transaction, const Domain& doma
                          {"consecutive_misses", domain.consecutive_misses},
                          {"downgraded_at", domain.downgraded_at},
                          {"downgrade_reason", domain.downgrade_reason},
-                         {"patterns_required", domain.patterns_required}};
+                         {"patterns_required", domain.patterns_required},
+                         {"total_patterns", count_patterns(transaction, domain.id)}};
     add_details(domain, fields);
     add_enrollment(transaction, domain, fields);
     add_connections(transaction, domain, fields);

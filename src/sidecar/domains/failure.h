@@ -50,6 +50,7 @@ enum class ErrorCode : std::uint8_t {
     invalid_image,
     image_not_found,
     brand_not_found,
+    console_link_not_found,
     payload_too_large,
     database_unavailable,
     not_ready,

@@ -6,18 +6,10 @@
 #include "sidecar/domains/organizations.h"
 #include "sidecar/domains/quotas.h"
 #include "sidecar/store/identifiers.h"
+#include "sidecar/store/passes.h"
 
 namespace redirect_guard {
 namespace {
-
-Member require_member(const Transaction& transaction, const Caller& caller, const MemberId& id) {
-    if (std::optional<Member> member = find_member(transaction, caller.organization, id)) {
-        return *member;
-    }
-    throw Failure(ErrorCode::member_not_found,
-                  {"unknown_member", "The organization has no member with this ID."},
-                  "Use an id from the organization's list of members.");
-}
 
 std::string give_token(Member& member, Time now) {
     std::string token = "rgm_" + random_hexadecimal(member_token_random_bytes);
@@ -40,6 +32,15 @@ void save_and_commit(WriteTransaction& transaction, const Context& context, std:
 }
 
 }  // namespace
+
+Member require_member(const Transaction& transaction, const Caller& caller, const MemberId& id) {
+    if (std::optional<Member> member = find_member(transaction, caller.organization, id)) {
+        return *member;
+    }
+    throw Failure(ErrorCode::member_not_found,
+                  {"unknown_member", "The organization has no member with this ID."},
+                  "Use an id from the organization's list of members.");
+}
 
 IssuedMember add_member(WriteTransaction& transaction, const Context& context,
                         const OrganizationId& organization, const std::string& email, Role role,
@@ -99,6 +100,9 @@ Member remove_member(const Context& context, const MemberId& id) {
 IssuedMember issue_token(const Context& context, const MemberId& id) {
     WriteTransaction transaction = context.services.store.write();
     Member member = require_member(transaction, context.caller, id);
+    if (member.token_digest) {
+        delete_passes_of(transaction, id);
+    }
     std::string token = give_token(member, context.services.now());
     save_and_commit(transaction, context, "member.token_issued", member);
     return {std::move(member), std::move(token)};
@@ -107,7 +111,7 @@ IssuedMember issue_token(const Context& context, const MemberId& id) {
 Member revoke_token(const Context& context, const MemberId& id) {
     WriteTransaction transaction = context.services.store.write();
     Member member = require_member(transaction, context.caller, id);
-    if (member.token_digest) {
+    if (delete_passes_of(transaction, id) || member.token_digest) {
         member.token_digest.reset();
         member.token_issued_at.reset();
         save_and_commit(transaction, context, "member.token_revoked", member);

@@ -16,6 +16,8 @@ struct IssuedMember {
 
 enum class WithToken : bool { no, yes };
 
+Member require_member(const Transaction& transaction, const Caller& caller, const MemberId& id);
+
 /// As a step of another operation, which has made sure that no member has the address.
 IssuedMember add_member(WriteTransaction& transaction, const Context& context,
                         const OrganizationId& organization, const std::string& email, Role role,
@@ -27,9 +29,10 @@ IssuedMember create_member(const Context& context, const std::string& email, Rol
 Member change_role(const Context& context, const MemberId& id, Role role);
 Member remove_member(const Context& context, const MemberId& id);
 
-/// A member has one token at most, so the earlier one stops working.
+/// A member has one token at most, so the earlier one stops working, as if revoked.
 IssuedMember issue_token(const Context& context, const MemberId& id);
-/// The member stays, and an owner still gets email.
+/// Ends the member's console sessions and links too. The member stays, and an owner still gets
+/// email.
 Member revoke_token(const Context& context, const MemberId& id);
 
 }  // namespace redirect_guard

@@ -34,8 +34,9 @@ Organization create_organization(const Context& context, const std::optional<Org
     return organization;
 }
 
-Page<Organization> list_organizations(const Context& context, const PageRequest& page) {
-    return select_organizations(context.services.store.read(), page);
+Page<Organization> list_organizations(const Context& context, const PageRequest& page,
+                                      std::string_view search) {
+    return select_organizations(context.services.store.read(), page, search);
 }
 
 Organization get_organization(const Context& context) {

@@ -15,8 +15,8 @@ Organization require_organization(const Transaction& transaction, const Caller& 
 /// An ID is made if none is given.
 Organization create_organization(const Context& context, const std::optional<OrganizationId>& id,
                                  const std::string& name);
-[[nodiscard]] Page<Organization> list_organizations(const Context& context,
-                                                    const PageRequest& page);
+[[nodiscard]] Page<Organization> list_organizations(const Context& context, const PageRequest& page,
+                                                    std::string_view search = {});
 Organization get_organization(const Context& context);
 Organization remove_organization(const Context& context);
 

@@ -24,6 +24,27 @@ Domain require_domain_for(const Transaction& transaction, const Context& context
     return *domain;
 }
 
+Pattern require_pattern(const PatternText& text) {
+    Result<Pattern> pattern = parse_whole_pattern(text);
+    if (!pattern) {
+        throw Failure(ErrorCode::invalid_pattern, pattern.problem(),
+                      "A pattern is https://[subdomain.]domain[:port][/path].");
+    }
+    return std::move(*pattern);
+}
+
+VettedPattern vet(const Transaction& transaction, const Context& context, const Pattern& pattern) {
+    const Domain domain = require_domain_for(transaction, context, pattern);
+    if (std::optional<RegisteredPattern> known = find_pattern(transaction, domain.id, pattern)) {
+        return {pattern, domain, std::move(known)};
+    }
+    if (const auto problem = check_room_for_regex(transaction, domain.id, pattern)) {
+        throw Failure(ErrorCode::invalid_pattern, *problem,
+                      "Delete a pattern that the domain no longer needs.");
+    }
+    return {pattern, domain, std::nullopt};
+}
+
 void record_pattern_event(WriteTransaction& transaction, const Context& context,
                           std::string_view action, const RegisteredPattern& pattern) {
     record_event(transaction, context, context.caller.organization, action, pattern.id.text(),
@@ -57,31 +78,36 @@ std::optional<Problem> check_room_for_regex(const Transaction& transaction, cons
     return std::nullopt;
 }
 
+VettedPattern preview_pattern(const Context& context, const PatternText& text) {
+    const Pattern pattern = require_pattern(text);
+    return vet(context.services.store.read(), context, pattern);
+}
+
 RegisteredPattern register_pattern(const Context& context, const PatternText& text) {
-    const Result<Pattern> pattern = parse_whole_pattern(text);
-    if (!pattern) {
-        throw Failure(ErrorCode::invalid_pattern, pattern.problem(),
-                      "A pattern is https://[subdomain.]domain[:port][/path].");
-    }
+    const Pattern pattern = require_pattern(text);
     WriteTransaction transaction = context.services.store.write();
-    const Domain domain = require_domain_for(transaction, context, *pattern);
-    if (std::optional<RegisteredPattern> known = find_pattern(transaction, domain.id, *pattern)) {
-        return *known;
+    const VettedPattern vetted = vet(transaction, context, pattern);
+    if (vetted.known) {
+        return *vetted.known;
     }
-    if (const auto problem = check_room_for_regex(transaction, domain.id, *pattern)) {
-        throw Failure(ErrorCode::invalid_pattern, *problem,
-                      "Delete a pattern that the domain no longer needs.");
-    }
-    require_room_for_pattern(transaction, domain);
+    require_room_for_pattern(transaction, vetted.domain);
     RegisteredPattern registered =
-        insert_pattern(transaction, domain, *pattern, context.services.now());
+        insert_pattern(transaction, vetted.domain, pattern, context.services.now());
     record_pattern_event(transaction, context, "pattern.created", registered);
     transaction.commit();
     return registered;
 }
 
-Page<RegisteredPattern> list_patterns(const Context& context, const PageRequest& page) {
-    return select_patterns(context.services.store.read(), context.caller.organization, page);
+Page<RegisteredPattern> list_patterns(const Context& context, const PageRequest& page,
+                                      const std::optional<DomainId>& domain) {
+    const Transaction transaction = context.services.store.read();
+    if (!domain) {
+        return select_patterns(transaction, context.caller.organization, page);
+    }
+    if (!find_domain(transaction, context.caller.organization, *domain)) {
+        return {};
+    }
+    return select_patterns(transaction, *domain, page);
 }
 
 RegisteredPattern remove_pattern(const Context& context, const PatternId& id) {

@@ -14,10 +14,21 @@ namespace redirect_guard {
                                                           const DomainId& domain,
                                                           const Pattern& pattern);
 
+/// A pattern that may be registered, if the quotas leave room.
+struct VettedPattern {
+    Pattern pattern;
+    Domain domain;
+    /// Its earlier registration.
+    std::optional<RegisteredPattern> known;
+};
+
+/// Fails as `register_pattern` would, and changes nothing.
+[[nodiscard]] VettedPattern preview_pattern(const Context& context, const PatternText& text);
+
 /// Registering a pattern again returns the first registration.
 RegisteredPattern register_pattern(const Context& context, const PatternText& text);
-[[nodiscard]] Page<RegisteredPattern> list_patterns(const Context& context,
-                                                    const PageRequest& page);
+[[nodiscard]] Page<RegisteredPattern> list_patterns(const Context& context, const PageRequest& page,
+                                                    const std::optional<DomainId>& domain = {});
 RegisteredPattern remove_pattern(const Context& context, const PatternId& id);
 
 }  // namespace redirect_guard

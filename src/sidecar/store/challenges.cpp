@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <array>
 
+#include "sidecar/store/search.h"
+
 namespace redirect_guard {
 namespace {
 
@@ -49,10 +51,12 @@ std::optional<Challenge> find_challenge(const Transaction& transaction,
 
 Page<Challenge> select_pending_challenges(const Transaction& transaction,
                                           const OrganizationId& organization,
-                                          const PageRequest& page) {
+                                          const PageRequest& page, std::string_view search) {
     auto rows = transaction.all(challenges_query("WHERE organization_id = $1 AND state = 'pending' "
-                                                 "AND name > $2 ORDER BY name LIMIT $3"),
-                                {organization, page.after, page.rows_to_read()}, read_challenge);
+                                                 "AND name > $2 AND name LIKE $3 ESCAPE '!' "
+                                                 "ORDER BY name LIMIT $4"),
+                                {organization, page.after, containing(search), page.rows_to_read()},
+                                read_challenge);
     return page_of(std::move(rows), page, &Challenge::name);
 }
 

@@ -39,7 +39,8 @@ struct Challenge {
 /// By name, expired ones included.
 [[nodiscard]] Page<Challenge> select_pending_challenges(const Transaction& transaction,
                                                         const OrganizationId& organization,
-                                                        const PageRequest& page);
+                                                        const PageRequest& page,
+                                                        std::string_view search);
 
 /// Replaces the organization's challenge for the same name, if there is one.
 void save_challenge(WriteTransaction& transaction, const Challenge& challenge);

@@ -5,6 +5,7 @@
 #include <span>
 
 #include "sidecar/store/identifiers.h"
+#include "sidecar/store/search.h"
 
 namespace redirect_guard {
 namespace {
@@ -117,10 +118,15 @@ std::optional<Domain> find_covering_domain(const Transaction& transaction,
 }
 
 Page<Domain> select_domains(const Transaction& transaction, const OrganizationId& organization,
-                            const PageRequest& page) {
-    static const std::string sql =
-        domains_query("WHERE organization_id = $1 AND name > $2 ORDER BY name LIMIT $3");
-    auto rows = transaction.all(sql, {organization, page.after, page.rows_to_read()}, read_domain);
+                            const PageRequest& page, const DomainFilter& filter) {
+    std::string clauses = "WHERE organization_id = $1 AND name > $2 AND name LIKE $3 ESCAPE '!'";
+    if (filter.status) {
+        clauses += filter.status == DomainStatus::downgraded ? " AND status = 'downgraded'"
+                                                             : " AND status <> 'downgraded'";
+    }
+    auto rows = transaction.all(
+        domains_query(clauses + " ORDER BY name LIMIT $4"),
+        {organization, page.after, containing(filter.search), page.rows_to_read()}, read_domain);
     return page_of(std::move(rows), page, &Domain::name);
 }
 

@@ -83,10 +83,17 @@ struct Domain {
 [[nodiscard]] std::optional<Domain> find_covering_domain(const Transaction& transaction,
                                                          const OrganizationId& organization,
                                                          std::string_view host);
+struct DomainFilter {
+    /// Part of the name, in any case.
+    std::string search{};
+    /// `active` takes in `email_only`, as the API does.
+    std::optional<DomainStatus> status{};
+};
+
 /// By name.
 [[nodiscard]] Page<Domain> select_domains(const Transaction& transaction,
                                           const OrganizationId& organization,
-                                          const PageRequest& page);
+                                          const PageRequest& page, const DomainFilter& filter = {});
 
 /// Those whose recheck is due and not leased, longest overdue first.
 [[nodiscard]] std::vector<Domain> select_due_domains(const Transaction& transaction, Time now,

@@ -43,6 +43,10 @@ std::optional<Member> find_member(const Transaction& transaction,
                            {organization, id}, read_member);
 }
 
+std::optional<Member> find_member(const Transaction& transaction, const MemberId& id) {
+    return transaction.one(members_query("WHERE id = $1"), {id}, read_member);
+}
+
 std::optional<Member> find_member_by_email(const Transaction& transaction,
                                            const OrganizationId& organization,
                                            const std::string& email) {

@@ -36,6 +36,8 @@ struct Member {
 [[nodiscard]] std::optional<Member> find_member(const Transaction& transaction,
                                                 const OrganizationId& organization,
                                                 const MemberId& id);
+/// Whichever organization has it.
+[[nodiscard]] std::optional<Member> find_member(const Transaction& transaction, const MemberId& id);
 [[nodiscard]] std::optional<Member> find_member_by_email(const Transaction& transaction,
                                                          const OrganizationId& organization,
                                                          const std::string& email);

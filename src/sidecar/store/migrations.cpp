@@ -259,12 +259,24 @@ CREATE INDEX sent_codes_by_name ON sent_codes (name, sent_at);
 CREATE INDEX sent_codes_by_age ON sent_codes (sent_at);
 )sql";
 
+constexpr const char* console_passes = R"sql(
+CREATE TABLE console_passes (
+    id TEXT NOT NULL PRIMARY KEY,
+    kind TEXT NOT NULL,
+    digest TEXT NOT NULL UNIQUE,
+    member_id TEXT REFERENCES members (id) ON DELETE CASCADE,
+    created_at BIGINT NOT NULL,
+    expires_at BIGINT NOT NULL
+);
+CREATE INDEX console_passes_by_member ON console_passes (member_id, kind, id);
+CREATE INDEX console_passes_by_expiry ON console_passes (expires_at);
+)sql";
+
 /// Numbered from 1. A released migration never changes: add another.
 constexpr std::array migrations{
-    first_schema,
-    subdomain_claims_and_email_codes,
-    enrollment_and_sso,
-    branding_and_lasting_sent_codes,
+    first_schema,       subdomain_claims_and_email_codes,
+    enrollment_and_sso, branding_and_lasting_sent_codes,
+    console_passes,
 };
 constexpr auto newest_schema = static_cast<std::int64_t>(migrations.size());
 

@@ -2,6 +2,7 @@
 
 #include "sidecar/store/domains.h"
 #include "sidecar/store/keys.h"
+#include "sidecar/store/search.h"
 
 namespace redirect_guard {
 namespace {
@@ -18,10 +19,12 @@ std::optional<Organization> find_organization(const Transaction& transaction,
                            read_organization);
 }
 
-Page<Organization> select_organizations(const Transaction& transaction, const PageRequest& page) {
+Page<Organization> select_organizations(const Transaction& transaction, const PageRequest& page,
+                                        std::string_view search) {
     auto rows = transaction.all(
-        "SELECT id, name, created_at FROM organizations WHERE id > $1 ORDER BY id LIMIT $2",
-        {page.after, page.rows_to_read()}, read_organization);
+        "SELECT id, name, created_at FROM organizations WHERE id > $1 AND "
+        "(lower(name) LIKE $2 ESCAPE '!' OR lower(id) LIKE $2 ESCAPE '!') ORDER BY id LIMIT $3",
+        {page.after, containing(search), page.rows_to_read()}, read_organization);
     return page_of(std::move(rows), page, &Organization::id);
 }
 

@@ -17,8 +17,10 @@ struct Organization {
 
 [[nodiscard]] std::optional<Organization> find_organization(const Transaction& transaction,
                                                             const OrganizationId& id);
+/// Those with `search` in their name or ID. Only ASCII letters match in either case.
 [[nodiscard]] Page<Organization> select_organizations(const Transaction& transaction,
-                                                      const PageRequest& page);
+                                                      const PageRequest& page,
+                                                      std::string_view search = {});
 
 /// False, with nothing changed, if the ID is taken.
 bool insert_organization(WriteTransaction& transaction, const Organization& organization);

@@ -80,6 +80,14 @@ Page<RegisteredPattern> select_patterns(const Transaction& transaction,
     return page_of(std::move(rows), page, &RegisteredPattern::id);
 }
 
+Page<RegisteredPattern> select_patterns(const Transaction& transaction, const DomainId& domain,
+                                        const PageRequest& page) {
+    auto rows =
+        transaction.all(patterns_query("WHERE domain_id = $1 AND id > $2 ORDER BY id LIMIT $3"),
+                        {domain, page.after, page.rows_to_read()}, read_pattern);
+    return page_of(std::move(rows), page, &RegisteredPattern::id);
+}
+
 std::vector<RegisteredPattern> select_patterns_of(const Transaction& transaction,
                                                   const DomainId& domain) {
     return transaction.all(patterns_query("WHERE domain_id = $1"), {domain}, read_pattern);

@@ -47,6 +47,9 @@ struct RegisteredPattern {
 [[nodiscard]] Page<RegisteredPattern> select_patterns(const Transaction& transaction,
                                                       const OrganizationId& organization,
                                                       const PageRequest& page);
+[[nodiscard]] Page<RegisteredPattern> select_patterns(const Transaction& transaction,
+                                                      const DomainId& domain,
+                                                      const PageRequest& page);
 [[nodiscard]] std::vector<RegisteredPattern> select_patterns_of(const Transaction& transaction,
                                                                 const DomainId& domain);
 [[nodiscard]] std::size_t count_regex_patterns(const Transaction& transaction,

@@ -140,6 +140,11 @@ PublicBrand read_public_brand(Store& store, const OrganizationId& organization,
             .has_icon = find_image(transaction, {organization, id, ImageKind::icon}).has_value()};
 }
 
+bool has_own_image(const Context& context, const std::optional<DomainId>& id, ImageKind kind) {
+    return find_image(context.services.store.read(), {context.caller.organization, id, kind})
+        .has_value();
+}
+
 FetchedImage fetch_own_image(const Context& context, const std::optional<DomainId>& id,
                              ImageKind kind, const IsCached& is_cached) {
     const Transaction transaction = context.services.store.read();

@@ -45,6 +45,8 @@ struct FetchedImage {
 
 // With no domain, these act on the organization's own logo.
 
+[[nodiscard]] bool has_own_image(const Context& context, const std::optional<DomainId>& id,
+                                 ImageKind kind);
 [[nodiscard]] FetchedImage fetch_own_image(const Context& context,
                                            const std::optional<DomainId>& id, ImageKind kind,
                                            const IsCached& is_cached);

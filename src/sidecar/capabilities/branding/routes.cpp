@@ -4,6 +4,7 @@
 
 #include "redirect_guard/ascii.h"
 #include "sidecar/api/body.h"
+#include "sidecar/api/entity_tags.h"
 #include "sidecar/api/envelope.h"
 #include "sidecar/capabilities/branding/branding.h"
 #include "sidecar/capabilities/branding/rules.h"
@@ -40,14 +41,16 @@ DomainName domain_name_in(const Call& call) {
     return DomainName(name);
 }
 
-Response render_own(const OwnBrand& own) {
+Response render_own(const Call& call, const OwnBrand& own) {
     Json::Members fields = describe_brand(own.brand);
     fields.emplace_back("public", own.is_public);
+    fields.emplace_back("has_logo", has_own_image(call.context, domain_id_in(call), logo));
+    fields.emplace_back("has_icon", has_own_image(call.context, domain_id_in(call), icon));
     return ok(Json::object(fields));
 }
 
 Response get_brand(const Call& call) {
-    return render_own(read_own_brand(call.context, call.id<DomainId>()));
+    return render_own(call, read_own_brand(call.context, call.id<DomainId>()));
 }
 
 Response put_brand(const Call& call) {
@@ -62,7 +65,7 @@ Response put_brand(const Call& call) {
                       .button_text_light = flag("button_text_light"),
                       .allow_public_homepage = flag("allow_public_homepage"),
                       .allow_public_api = flag("allow_public_api")};
-    return render_own(replace_brand(call.context, call.id<DomainId>(), brand));
+    return render_own(call, replace_brand(call.context, call.id<DomainId>(), brand));
 }
 
 Response get_public_brand(const Call& call) {
@@ -76,15 +79,8 @@ Response get_public_brand(const Call& call) {
     return for_any_origin(ok(Json::object(fields)));
 }
 
-std::string entity_tag(const std::string& digest) {
-    return '"' + digest + '"';
-}
-
-/// RFC 9110, 13.1.2: a list of tags, any of which may be weak, or `*`.
 IsCached cache_of(const Request& request) {
-    return [tags = request.header("if-none-match").value_or("")](const std::string& digest) {
-        return tags == "*" || tags.find(entity_tag(digest)) != std::string_view::npos;
-    };
+    return [&request](const std::string& digest) { return client_has(request, digest); };
 }
 
 Response render_image(FetchedImage fetched, const char* caching) {
@@ -152,15 +148,18 @@ schema::Fields with_settings(schema::Fields fields, Schema (*wrap_text)(Schema),
 Routes settings_routes() {
     using namespace schema;
     constexpr std::string_view path = "/v1/auth/orgs/domains/{id}/brand";
-    const Schema own =
-        named("Brand", object(with_settings({{"public", flag()}}, nullable, flag())));
+    // What is read may be sent back as it is.
+    const auto read_only = [](const Schema& each) {
+        return Fields{{"public", each}, {"has_logo", each}, {"has_icon", each}};
+    };
+    const Schema own = named("Brand", object(with_settings(read_only(flag()), nullable, flag())));
     const Fields links{{"logo_url", nullable(text())}, {"icon_url", nullable(text())}};
     return {
         Route("GET", path, Access::reader, "Read a domain's brand", get_brand)
             .answers(own)
             .fails_with({ErrorCode::domain_not_found}),
         Route("PUT", path, Access::owner, "Replace a domain's brand", put_brand)
-            .takes(with_settings({{"public", omissible(flag())}}, omissible, omissible(flag())))
+            .takes(with_settings(read_only(omissible(flag())), omissible, omissible(flag())))
             .answers(own)
             .fails_with({ErrorCode::domain_not_found}),
         Route("GET", "/v1/public/orgs/{org}/domains/{domain}/brand", Access::anyone,
