@@ -61,6 +61,21 @@ export class Picker {
     this.#close();
   }
 
+  /** Chooses the record whose whole name was typed, for someone who passes over the list. */
+  async acceptTyped() {
+    const text = this.input.value;
+    const name = text.trim().toLowerCase();
+    if (this.chosen || name === "") {
+      return;
+    }
+    // If the search fails, nothing is chosen, and opening the list shows why.
+    const { items } = await this.#source.search(name).catch(() => ({ items: [] }));
+    const item = items.find((each) => this.#source.name(each) === name);
+    if (item && !this.chosen && this.input.value === text) {
+      this.#choose(item);
+    }
+  }
+
   /** @param {Item} item */
   #choose(item) {
     this.set(item);
@@ -172,5 +187,13 @@ export async function findProvedDomains(search) {
  * @param {(domain: Domain | null) => unknown} changed
  * @returns {Picker<Domain>}
  */
-export const domainPicker = (label, changed) =>
-  new Picker({ label, changed, search: findProvedDomains, name: (domain) => domain.apex_domain });
+export function domainPicker(label, changed) {
+  const picker = new Picker({
+    label,
+    changed,
+    search: findProvedDomains,
+    name: (domain) => domain.apex_domain,
+  });
+  picker.input.addEventListener("blur", () => picker.acceptTyped());
+  return picker;
+}

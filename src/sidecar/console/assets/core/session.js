@@ -86,7 +86,7 @@ export async function signOut() {
   announce();
 }
 
-/** After a refusal: the session may have ended, changed its role, or been replaced in another tab. */
+/** After a refusal: the session may have ended, changed role, or been replaced in another tab. */
 export async function reviewSession() {
   const before = session;
   await resumeSession();

@@ -31,7 +31,7 @@ function reduction(check, entry) {
     return notice("success", `You already have ${name}`, h("p", {}, reduced, way));
   }
   if (check.conflict) {
-    const holder = `${check.conflict.organization_name} holds it now. Nothing changes until you verify it.`;
+    const holder = `${check.conflict.organization_name} holds it until you verify it.`;
     return notice("warning", `You will verify ${name}`, reduced + holder);
   }
   return notice("info", `You will verify ${name}`, `${reduced}That covers its subdomains too.`);

@@ -41,7 +41,7 @@ function recordCard(challenge) {
   return card(
     {
       title: "1. Add this record to your DNS",
-      lead: `Open the DNS settings of ${challenge.apex_domain}, which are usually where you bought it.`,
+      lead: `Open the DNS settings of ${challenge.apex_domain}, usually where you bought it.`,
     },
     facts({
       Type: part("type", challenge.record_type),

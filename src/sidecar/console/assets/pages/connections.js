@@ -42,7 +42,8 @@ function domainSet(first) {
     }
   });
   draw();
-  return { element: stack(picker.element, chips), names };
+  const read = () => picker.acceptTyped().then(() => [...names]);
+  return { element: stack(picker.element, chips), read };
 }
 
 /**
@@ -54,10 +55,10 @@ function edit(old, saved) {
   const domains = domainSet(old?.domains ?? []);
   const role = joiningRole(old?.default_role, "The organization’s default");
   const enabled = checkbox(old?.enabled ?? true);
-  const submit = () => {
+  const submit = async () => {
     const fields = {
       name: name.value,
-      domains: [...domains.names],
+      domains: await domains.read(),
       default_role: role.value || null,
       enabled: enabled.checked,
     };

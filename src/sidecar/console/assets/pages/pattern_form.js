@@ -82,7 +82,9 @@ function firstPatternWarning({
   total_patterns: total,
   patterns_required: isClosed,
 }) {
-  const text = `Any URL on ${name} or its subdomains is allowed now. With a pattern, all that match none are refused.`;
+  const text =
+    `Any URL on or under ${name} is allowed now. ` +
+    "Once it has a pattern, a URL that matches none is refused.";
   return (
     total === 0 && !isClosed && notice("warning", `The first pattern narrows all of ${name}`, text)
   );
@@ -120,6 +122,7 @@ export function patternForm(first, added) {
   Object.values(controls).forEach((control) => control.addEventListener("input", check.soon));
 
   async function submit() {
+    await picker.acceptTyped();
     if (!picker.chosen) {
       picker.input.focus();
       picker.input.click();

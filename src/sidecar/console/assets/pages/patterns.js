@@ -29,7 +29,7 @@ function lastPatternWarning({ apex_domain: name, patterns_required: isClosed }, 
   if (isClosed) {
     return notice("info", title, "The domain requires a pattern, so it will allow nothing.");
   }
-  const text = `Deleting it opens the domain again: any URL on ${name} or its subdomains will be allowed.`;
+  const text = `Deleting it opens the domain again: any URL on or under ${name} is allowed.`;
   return stack(
     notice("warning", title, text),
     option(keepClosed, "Keep the domain closed", "Allow nothing until it has a pattern again."),
