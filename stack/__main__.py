@@ -7,7 +7,7 @@ import sys
 import time
 from pathlib import Path
 
-from .admin import CHALLENGES
+from .admin import CHALLENGES, Admin
 from .nginx import STATUS
 from .paths import EXAMPLES
 from .sidecar import Sidecar
@@ -21,7 +21,16 @@ INVITATION = """
   curl {sessions} -H 'Authorization: Bearer {key}' --json '{{"redirect_url": "https://example.org/"}}'
   curl {status}
 
-Prove another domain. The first answer has the VALUE and the ID:
+Open the console, signed in as Acme's owner. The link works once:
+
+  {link}
+
+To sign in again, or as the operator, use the token in {token_file}
+To verify a domain there, publish the record that it shows in the local resolver:
+
+  {control} local_data 'NAME. TXT "VALUE"'
+
+Or prove one through the API. The first answer has the VALUE and the ID:
 
   admin() {{ curl -H "Authorization: Bearer $(cat {token_file})" -H 'X-Organization-Id: {organization}' "$@"; }}
   admin {challenges}/dns --json '{{"apex_domain": "example.org"}}'
@@ -44,12 +53,19 @@ def parse_arguments() -> argparse.Namespace:
     return parser.parse_args()
 
 
+def console_link(operator: Admin) -> str:
+    members = f"/v1/orgs/{operator.organization}/members"
+    owner = operator.post(members, email=f"owner@{DOMAIN}", role="owner").expect(201).data
+    return operator.post(f"{members}/{owner['id']}/console-links").expect(201).data["url"]
+
+
 def invite(stack: Stack, sidecar: Sidecar, walk: Walk) -> None:
     walk.owner.prove(DOMAIN, walk.zone)
     walk.nginx.await_status(
         200, f"{SESSIONS}?redirect_url={CALLBACK}", headers={"Authorization": walk.key}
     )
     text = INVITATION.format(
+        link=console_link(walk.owner),
         domain=DOMAIN,
         callback=CALLBACK,
         key=walk.key,
@@ -65,7 +81,7 @@ def invite(stack: Stack, sidecar: Sidecar, walk: Walk) -> None:
 
 
 def run(stack: Stack, arguments: argparse.Namespace) -> None:
-    sidecar = stack.sidecar(stack.unbound.sidecar_settings)
+    sidecar = stack.sidecar({**stack.unbound.sidecar_settings, "console.link_lifetime": "1d"})
     nginx = stack.nginx(example=arguments.nginx_config.resolve())
     print(
         f"\nNGINX {nginx.address}, sidecar {sidecar.address}, Redis {stack.redis.address}, "

@@ -6,10 +6,12 @@ import signal
 import subprocess
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import pytest
 
-from stack import Stack, wait_until
+from stack import Stack, request, wait_until
+from stack.console import secret_of, sign_in
 from stack.paths import EXAMPLES, PROJECT
 
 RUN = PROJECT / "scripts" / "run"
@@ -69,7 +71,7 @@ def test_a_wrong_answer_fails_the_walk(tmp_path, written, broken, wrong_answer):
 def test_the_printed_commands_work():
     with staying_up() as (_, printed, _):
         commands = re.findall(r"^  ((?:curl|admin|/).*)$", printed, re.MULTILINE)
-        allowed, refused, status, define, challenge, publish, verify = commands
+        allowed, refused, status, _, define, challenge, publish, verify = commands
 
         def shell(command):
             script = f"export no_proxy='*'; {define}; {command}"
@@ -82,6 +84,20 @@ def test_the_printed_commands_work():
         shell(publish.replace("VALUE", fields["record_value"]))
         assert "domain_id" in shell(verify.replace('"ID"', f'"{fields["challenge_id"]}"'))
         wait_until(lambda: "/v1/sessions" in shell(refused))
+
+
+def test_the_printed_link_signs_in_an_owner_who_can_publish_and_verify():
+    with staying_up() as (_, printed, _):
+        link = re.search(r"^  (http://\S+)$", printed, re.MULTILINE)[1]
+        publish = re.search(r"^  (.*NAME.*VALUE.*)$", printed, re.MULTILINE)[1]
+        address = urlsplit(link)
+        assert request(address.port, address.path).headers.get_content_type() == "text/html"
+        owner = sign_in(address.port, link=secret_of(link))
+        challenge = owner.start_challenge("acme.co").expect(201).data
+        owner.verify(challenge["challenge_id"]).expect(409)
+        record = f"{challenge['record_name']}. TXT \"{challenge['record_value']}\""
+        subprocess.run(["bash", "-c", publish.replace('NAME. TXT "VALUE"', record)], check=True)
+        owner.verify(challenge["challenge_id"]).expect(200)
 
 
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
