@@ -29,13 +29,14 @@ protected:
     Api api{services, "secret", [this] { return publisher; }, {.per_minute = 60, .burst = 1000}};
 };
 
-TEST_F(AdminApi, EveryRouteButTheProbesNeedsTheToken) {
+TEST_F(AdminApi, EveryRouteButTheOpenOnesNeedsTheToken) {
     for (const char* authorization : {"", "Bearer ", "Bearer secre", "secret", "Basic c2VjcmV0"}) {
         headers[0].second = authorization;
         for (const Route& route : routes()) {
-            const bool probe =
-                !route.path.starts_with("/v1/") || route.path.starts_with("/v1/public/");
-            EXPECT_EQ(send(route.method, std::string(route.path)).status == 401, !probe)
+            const bool open = !route.path.starts_with("/v1/") ||
+                              route.path.starts_with("/v1/public/") ||
+                              route.path == "/v1/console/session";
+            EXPECT_EQ(send(route.method, std::string(route.path)).status == 401, !open)
                 << route.path;
         }
     }
