@@ -2,6 +2,7 @@
 
 namespace redirect_guard {
 
+// NOLINTNEXTLINE(readability-function-size): a table, which -Wswitch keeps complete
 HttpError http_error(ErrorCode code) {
     switch (code) {
         case ErrorCode::invalid_request_body:
