@@ -13,6 +13,7 @@ from typing import Any
 
 from selenium.webdriver import ChromeOptions, Remote
 from selenium.webdriver.chromium.remote_connection import ChromiumRemoteConnection
+from selenium.webdriver.remote.file_detector import UselessFileDetector
 
 from .paths import program
 from .server import Server, Site
@@ -62,7 +63,10 @@ class Browser(Server):
         connection = ChromiumRemoteConnection(
             f"http://{self.address}", vendor_prefix="goog", browser_name="chrome", ignore_proxy=True
         )
-        self.driver = Remote(connection, options=self._options())
+        # The driver shares this machine's files, so none needs to be sent to it.
+        self.driver = Remote(
+            connection, options=self._options(), file_detector=UselessFileDetector()
+        )
         self.driver.set_script_timeout(DEADLINE_SECONDS)
         self.driver.set_page_load_timeout(DEADLINE_SECONDS)
         self.resize(*DESKTOP)

@@ -1,0 +1,47 @@
+"""An organization of one test's own, set up and inspected through the admin API."""
+
+from base64 import b64decode
+from itertools import count
+
+from stack.admin import DOMAINS, PATTERNS
+
+LOGO = b64decode(
+    "iVBORw0KGgoAAAANSUhEUgAAAAEAAAABCAAAAAA6fptVAAAACklEQVR4nGOIAgAAXABb2LRWWgAAAABJRU5ErkJggg=="
+)
+
+numbers = count(1)
+
+
+class Tenant:
+    """`domain` is a name that no other test uses, and `api` the operator acting for it."""
+
+    def __init__(self, sidecar, dns, name="Acme"):
+        number = f"{next(numbers):03}"
+        self.id = f"org_{number}"
+        self.name = name
+        self.domain = f"acme-{number}.com"
+        self.sidecar = sidecar
+        self.dns = dns
+        self.api = sidecar.operator.create_organization(self.id, name)
+        self.members = f"/v1/orgs/{self.id}/members"
+
+    def add_member(self, role):
+        email = f"{role}-{next(numbers)}@example.com"
+        return self.api.post(self.members, email=email, role=role).expect(201).data
+
+    def prove(self, domain=None):
+        return self.api.prove(domain or self.domain, self.dns)
+
+    def allow(self, pattern, **fields):
+        self.api.add_pattern(pattern, **fields).expect(201)
+
+    def read(self, path):
+        return self.api.get(path).expect(200).data
+
+    @property
+    def domains(self):
+        return {each["apex_domain"]: each["status"] for each in self.read(DOMAINS)["domains"]}
+
+    @property
+    def patterns(self):
+        return [each["pattern"] for each in self.read(PATTERNS)["redirect_uris"]]

@@ -1,0 +1,190 @@
+"""The paths beside the journey: slips, second thoughts, other proofs and long lists."""
+
+import pytest
+
+from stack.admin import CHALLENGES, DOMAINS, PATTERNS
+from visitor import starting
+
+MANY = 5000
+MOST_ROWS = 100
+
+
+def open_challenge(owner, acme):
+    challenge = acme.api.start_challenge(acme.domain).expect(201).data
+    owner.visit(f"challenges/{challenge['challenge_id']}", f"Verify {acme.domain}")
+    return challenge
+
+
+def test_an_entry_that_is_no_domain_is_explained_and_starts_nothing(owner, acme):
+    refusal = acme.api.start_challenge("co.uk").expect(400).error
+    owner.press("Add domain")
+    owner.fill("Domain", "co.uk")
+    owner.sees(refusal["message"], refusal["hint"])
+    owner.press("Continue")
+    owner.settle()
+    assert owner.names("dialog") == ["Add domain"]
+    assert acme.read(CHALLENGES)["challenges"] == []
+
+
+def test_each_part_of_the_record_can_be_copied(owner, acme):
+    challenge = open_challenge(owner, acme)
+    permissions = ["clipboardReadWrite", "clipboardSanitizedWrite"]
+    owner.browser.devtools("Browser.grantPermissions", permissions=permissions)
+    parts = {"type": "type", "name": "host", "full name": "name", "value": "value"}
+    for label, field in parts.items():
+        owner.press(f"Copy {label}")
+        owner.settle()
+        assert owner.run("return navigator.clipboard.readText()") == challenge[f"record_{field}"]
+
+
+def test_a_missing_record_a_misplaced_one_and_a_dns_failure_are_told_apart(owner, acme):
+    challenge = open_challenge(owner, acme)
+    owner.press("Verify now")
+    owner.sees("The record was not found", "No TXT record at that name")
+
+    acme.dns.publish(f"{challenge['record_name']}.{acme.domain}", challenge["record_value"])
+    owner.press("Verify now")
+    owner.sees("has the domain twice")
+
+    acme.dns.fail(challenge["record_name"])
+    owner.press("Verify now")
+    owner.sees("DNS gave no usable answer")
+
+
+def test_a_pending_domain_is_listed_until_it_is_discarded(owner, acme):
+    open_challenge(owner, acme)
+    owner.visit("domains", "Domains")
+    owner.sees_rows("Domains", [acme.domain, "Pending"])
+    owner.press(f"Discard {acme.domain}")
+    owner.press("Discard verification")
+    owner.sees("No domains yet")
+    assert acme.read(CHALLENGES)["challenges"] == []
+
+
+def test_a_removal_counts_its_own_patterns_and_can_be_called_off(owner, acme):
+    domain_id = acme.prove()
+    acme.prove(f"other-{acme.domain}")
+    for host in (f"a.{acme.domain}", f"b.{acme.domain}", f"other-{acme.domain}"):
+        acme.allow(f"https://{host}/")
+    owner.visit(f"domains/{domain_id}", acme.domain)
+    owner.press("Remove")
+    owner.sees("2 patterns will be deleted")
+    owner.press("Cancel")
+    owner.until(lambda: owner.focused == "Remove", "the focus to return")
+    assert acme.domains[acme.domain] == "active"
+
+
+def test_checking_now_shows_that_the_record_has_gone(owner, acme):
+    challenge = acme.api.start_challenge(acme.domain).expect(201).data
+    acme.dns.publish(challenge["record_name"], challenge["record_value"])
+    domain_id = acme.api.verify(challenge["challenge_id"]).expect(200).data["domain_id"]
+    owner.visit(f"domains/{domain_id}", acme.domain)
+    owner.press("Check now")
+    owner.sees("The record is in place")
+    acme.dns.withdraw(challenge["record_name"])
+    owner.press("Check now")
+    owner.sees("The record was not found")
+
+
+def test_a_subdomain_can_be_claimed_alone(owner, acme):
+    host = f"eu.{acme.domain}"
+    owner.press("Add domain")
+    owner.fill("Domain", host)
+    owner.sees(f"You will verify {acme.domain}")
+    owner.press(starting("Claim only this subdomain"), "checkbox")
+    owner.sees(f"You will verify {host}")
+    owner.press("Continue")
+    acme.dns.publish(owner.fact("Full name"), owner.fact("Value"))
+    owner.press_to_reach("Verify now", host)
+    assert acme.domains == {host: "active"}
+
+
+def test_an_email_code_proves_a_domain_after_a_wrong_one(owner, acme, module_stack):
+    owner.press("Add domain")
+    owner.fill("Domain", acme.domain)
+    owner.press(starting("Email code"), "radio")
+    owner.press("Continue")
+    owner.await_page(f"Verify {acme.domain}")
+    code = module_stack.mail.await_code(f"admin@{acme.domain}")
+
+    owner.expect_refusal("/answer", 400)
+    owner.fill("Code", f"{(int(code) + 1) % 10**6:06}")
+    owner.press("Verify")
+    owner.find("alert")
+    owner.fill("Code", code)
+    owner.press("Verify")
+    owner.await_page(acme.domain)
+    assert [each["verified_via"] for each in acme.read(DOMAINS)["domains"]] == ["email"]
+
+
+@pytest.mark.parametrize(
+    "label, typed, pattern",
+    [("Subdomain", "a*b", "https://a*b.{}"), ("Path", "/in?next=1", "https://{}/in?next=1")],
+)
+def test_a_bad_pattern_is_explained_as_it_is_typed(owner, acme, label, typed, pattern):
+    acme.prove()
+    refusal = acme.api.add_pattern(pattern.format(acme.domain)).expect(400).error
+    owner.go("Redirect URIs", "Allowed redirect URIs")
+    owner.fill(label, typed)
+    owner.sees(refusal["message"])
+    owner.press("Add pattern")
+    owner.settle()
+    assert acme.patterns == []
+
+    owner.fill(label, "good")
+    owner.no_longer_sees(refusal["message"])
+
+
+def test_a_later_pattern_brings_no_warning_and_keeps_its_settings(owner, acme):
+    acme.prove()
+    acme.allow(f"https://{acme.domain}/first")
+    pattern = f"https://*.{acme.domain}:8443/in"
+    owner.go("Redirect URIs", "Allowed redirect URIs")
+    owner.fill("Subdomain", "*")
+    owner.fill("Path", "/in")
+    owner.select("Matches", "Exact path")
+    owner.press("Port and regexes", "DisclosureTriangle")
+    owner.fill("Subdomain regex", r"pr-\d+")
+    owner.fill("Port", "8443")
+    owner.sees(pattern)
+    assert "first pattern narrows" not in owner.text
+    owner.press("Add pattern")
+    owner.sees_rows("Patterns", ["/first"], [pattern, r"pr-\d+", "Exact path"])
+    added = acme.read(PATTERNS)["redirect_uris"][-1]
+    assert (added["match"], added["subdomain_regex"]) == ("exact", r"pr-\d+")
+
+
+def test_thousands_of_domains_are_paged_searched_and_picked_from(visitor, acme, sidecar, tmp_path):
+    names = [f"shop-{number:04}.com" for number in range(MANY)]
+    rows = "".join(f"{acme.id},{name}\n" for name in names)
+    (tmp_path / "many.csv").write_text(f"organization_id,domain\n{rows}")
+    sidecar.run("import", tmp_path / "many.csv", check=True)
+    acme.api.start_challenge(acme.domain).expect(201)
+    listed = sorted([acme.domain, *names])
+
+    def shown():
+        visitor.settle()
+        return [row.split()[0] for row in visitor.rows("Domains")]
+
+    visitor.sign_in(acme.add_member("owner"))
+    first = shown()
+    visitor.press("Next page of Domains")
+    second = shown()
+    assert 0 < len(first) <= MOST_ROWS and 0 < len(second) <= MOST_ROWS
+    assert first + second == listed[: len(first + second)]
+    visitor.press("Previous page of Domains")
+    assert shown() == first
+    visitor.press("Next page of Domains")
+
+    visitor.fill("Search domains", "SHOP-499", "searchbox")
+    visitor.sees_rows("Domains", *([name] for name in names[-10:]))
+    visitor.fill("Search domains", "nowhere", "searchbox")
+    visitor.sees("No domain matches")
+    visitor.fill("Search domains", "", "searchbox")
+    visitor.select("Status", "Pending")
+    visitor.sees_rows("Domains", [acme.domain, "Pending"])
+
+    visitor.go("Redirect URIs", "Allowed redirect URIs")
+    visitor.pick("Domain", names[-1])
+    visitor.press("Add pattern")
+    visitor.sees_rows("Patterns", [f"https://{names[-1]}"])
