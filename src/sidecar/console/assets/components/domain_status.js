@@ -1,6 +1,6 @@
 // How a domain's state is put into words.
 
-import { count } from "../core/format.js";
+import { count, relativeTime } from "../core/format.js";
 import { badge } from "./notice.js";
 
 /** @import { Domain } from "../core/types.js" */
@@ -11,16 +11,20 @@ export function domainBadge(domain) {
     return badge("danger", "Downgraded");
   }
   if (domain.verified_via === "email") {
-    return badge("info", "Email only");
+    return badge("neutral", "Email only");
   }
   return domain.consecutive_misses > 0
     ? badge("warning", "Record missing")
     : badge("success", "Verified");
 }
 
+/** @param {Domain} domain */
+export const lastCheck = (domain) =>
+  relativeTime(domain.last_checked_at, domain.next_check_at ? "Not yet" : "Never");
+
 /** @param {{status: string}} challenge */
 export const challengeBadge = ({ status }) =>
-  status === "expired" ? badge("neutral", "Expired") : badge("warning", "Pending");
+  status === "expired" ? badge("neutral", "Expired") : badge("info", "Pending");
 
 /** @param {Domain} domain */
 export const allowsRedirects = (domain) =>

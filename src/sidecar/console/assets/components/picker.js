@@ -1,11 +1,8 @@
 // A combobox that searches on the server, so it serves any number of records.
 
-import { DOMAINS, get } from "../core/api.js";
 import { fill, h, uniqueId } from "../core/dom.js";
 import { turns, typingPause } from "../core/latest.js";
 import { field, input } from "./field.js";
-
-/** @import { Domain } from "../core/types.js" */
 
 export const PICKER_ROWS = 20;
 
@@ -169,31 +166,4 @@ export class Picker {
     }
     event.preventDefault();
   }
-}
-
-/**
- * The active domains that have more than an email's proof.
- * @param {string} search
- */
-export async function findProvedDomains(search) {
-  /** @type {{domains: Domain[], next_cursor: string | null}} */
-  const data = await get(DOMAINS, { search, status: "active", limit: PICKER_ROWS });
-  const items = data.domains.filter((domain) => domain.verified_via !== "email");
-  return { items, more: data.next_cursor !== null };
-}
-
-/**
- * @param {string} label
- * @param {(domain: Domain | null) => unknown} changed
- * @returns {Picker<Domain>}
- */
-export function domainPicker(label, changed) {
-  const picker = new Picker({
-    label,
-    changed,
-    search: findProvedDomains,
-    name: (domain) => domain.apex_domain,
-  });
-  picker.input.addEventListener("blur", () => picker.acceptTyped());
-  return picker;
 }

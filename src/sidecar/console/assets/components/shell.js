@@ -3,7 +3,7 @@
 import { get } from "../core/api.js";
 import { h } from "../core/dom.js";
 import { words } from "../core/format.js";
-import { currentPlace, renamePlace } from "../core/place.js";
+import { currentPlace, renamePlace, revisit } from "../core/place.js";
 import { caller, chooseOrganization, isOperator, organization, signOut } from "../core/session.js";
 import { actions, button } from "./button.js";
 import { openDialog } from "./dialog.js";
@@ -43,7 +43,9 @@ function navigation(section) {
   const lists = groups.map(([title, entries]) => {
     const items = entries.map(([name, label, symbol]) => {
       const attributes = { href: `#/${name}`, "aria-current": name === section && "page" };
-      return h("li", {}, h("a", attributes, icon(symbol), label));
+      const anchor = h("a", attributes, icon(symbol), label);
+      anchor.addEventListener("click", () => revisit(anchor.hash));
+      return h("li", {}, anchor);
     });
     return h("div", {}, h("p", {}, title), h("ul", { "aria-label": title }, ...items));
   });

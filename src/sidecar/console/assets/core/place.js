@@ -27,3 +27,13 @@ export function takeLinkSecret() {
 export function renamePlace(fragment) {
   history.replaceState(null, "", fragment);
 }
+
+/**
+ * Draws the page afresh if it is the one in view, for which the browser would do nothing.
+ * @param {string} fragment
+ */
+export function revisit(fragment) {
+  if (location.hash === fragment) {
+    window.dispatchEvent(new HashChangeEvent("hashchange"));
+  }
+}

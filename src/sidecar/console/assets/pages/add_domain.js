@@ -19,8 +19,9 @@ const METHODS = {
 /**
  * @param {DomainCheck} check
  * @param {string} entry
+ * @param {boolean} byEmail
  */
-function reduction(check, entry) {
+function reduction(check, entry, byEmail) {
   if (check.error) {
     return notice("danger", check.error.message, check.error.hint);
   }
@@ -30,11 +31,21 @@ function reduction(check, entry) {
     const way = h("a", { href: `#/domains/${check.domain_id}` }, `Open ${name}`);
     return notice("success", `You already have ${name}`, h("p", {}, reduced, way));
   }
+  if (check.conflict && byEmail) {
+    return notice(
+      "danger",
+      `Another organization holds ${name}`,
+      "Only a DNS record can claim it.",
+    );
+  }
   if (check.conflict) {
     const holder = `${check.conflict.organization_name} holds it until you verify it.`;
     return notice("warning", `You will verify ${name}`, reduced + holder);
   }
-  return notice("info", `You will verify ${name}`, `${reduced}That covers its subdomains too.`);
+  const reach = byEmail
+    ? "A code does not cover its subdomains."
+    : "That covers its subdomains too.";
+  return notice("info", `You will verify ${name}`, reduced + reach);
 }
 
 /** The options that the operator may have turned on. */
@@ -79,7 +90,7 @@ export function askForDomain() {
   const fields = () => ({ apex_domain: entry.value.trim(), scope: more.scope() });
   const check = liveCheck(
     () => /** @type {Promise<DomainCheck>} */ (post(`${OWN}/domain-checks`, fields())),
-    (answer) => reduction(answer, entry.value.trim()),
+    (answer) => reduction(answer, entry.value.trim(), more.byEmail()),
   );
   const recheck = () => (entry.value.trim() ? check.soon() : check.clear());
   entry.addEventListener("input", recheck);

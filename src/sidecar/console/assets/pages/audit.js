@@ -58,8 +58,7 @@ export function auditPage() {
     columns: {
       Change: changeOf,
       Subject: subjectOf,
-      By: actorOf,
-      Time: (row) => exactTime(row.created_at),
+      By: (row) => h("div", "lines", actorOf(row), h("small", {}, exactTime(row.created_at))),
     },
     controls: (row) => [opener(row)],
     empty: () => emptyState("Nothing has happened yet", "Each change will be listed here."),

@@ -6,7 +6,7 @@ import { form } from "../components/form.js";
 import { imageField } from "../components/image_field.js";
 import { loader } from "../components/loader.js";
 import { card, emptyState, page, stack } from "../components/page.js";
-import { domainPicker, findProvedDomains } from "../components/picker.js";
+import { domainPicker, findProvedDomains } from "../components/domain_picker.js";
 import { preview } from "../components/preview.js";
 import { toast } from "../components/toast.js";
 import { DOMAINS, get, PROFILE, put } from "../core/api.js";

@@ -5,7 +5,7 @@ import { confirmRemoval, formDialog } from "../components/dialog.js";
 import { checkbox, field, input, option } from "../components/field.js";
 import { badge } from "../components/notice.js";
 import { card, emptyState, page, stack } from "../components/page.js";
-import { domainPicker } from "../components/picker.js";
+import { domainPicker } from "../components/domain_picker.js";
 import { joiningRole } from "../components/role.js";
 import { pagedTable } from "../components/table.js";
 import { toast } from "../components/toast.js";

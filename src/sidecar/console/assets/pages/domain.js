@@ -3,7 +3,7 @@
 import { actions, button, link } from "../components/button.js";
 import { formDialog } from "../components/dialog.js";
 import { dnsProblem } from "../components/dns_result.js";
-import { allowsRedirects, domainBadge } from "../components/domain_status.js";
+import { allowsRedirects, domainBadge, lastCheck } from "../components/domain_status.js";
 import { checkbox, option } from "../components/field.js";
 import { form } from "../components/form.js";
 import { loader } from "../components/loader.js";
@@ -20,6 +20,7 @@ import { askToRemove } from "./remove_domain.js";
 /** @import { Domain } from "../core/types.js" */
 /** @typedef {() => Promise<void>} Reload */
 
+const NEW_FOR_MS = 10 * 60 * 1000;
 const PROOFS = { dns: "DNS record", operator: "The operator", email: "Email code" };
 
 /** @type {Record<string, string>} */
@@ -77,6 +78,13 @@ function downgradeNotice(domain, reload) {
   );
 }
 
+/** @param {Domain} domain */
+function welcome({ verified_via: via, verified_at: time }) {
+  const isNew = via === "dns" && Date.now() - Date.parse(time) < NEW_FOR_MS;
+  const text = "Leave the DNS record in place: the domain is lost if the record stays missing.";
+  return isNew && notice("success", "This domain is yours", text);
+}
+
 /**
  * @param {Domain} domain
  * @param {Reload} reload
@@ -97,7 +105,7 @@ function standing(domain, reload) {
   const title = `The last ${count(domain.consecutive_misses, "check")} missed its DNS record`;
   const text =
     "If that goes on, redirects to it will be refused. Restore the record, or get a new one.";
-  return domain.consecutive_misses > 0 && notice("warning", title, text);
+  return domain.consecutive_misses > 0 ? notice("warning", title, text) : welcome(domain);
 }
 
 /**
@@ -123,7 +131,7 @@ function proofCard(domain, reload) {
     Status: domainBadge(domain),
     "Proved by": PROOFS[domain.verified_via],
     Verified: relativeTime(domain.verified_at),
-    "Last check": relativeTime(domain.last_checked_at, "Not yet"),
+    "Last check": lastCheck(domain),
     "Next check": relativeTime(domain.next_check_at, "None"),
     Misses: number(domain.consecutive_misses),
   };
@@ -159,7 +167,7 @@ function redirectsCard(domain, reload) {
   return card(
     {
       title: "Redirects",
-      lead: allowsRedirects(domain) ? reach(domain) : "None is allowed now.",
+      lead: allowsRedirects(domain) ? reach(domain) : "All are refused while it is downgraded.",
       action,
     },
     form(

@@ -1,13 +1,18 @@
 // The organization's domains, and those that it has yet to prove.
 
 import { button, link } from "../components/button.js";
-import { challengeBadge, domainBadge, redirectsAllowed } from "../components/domain_status.js";
+import {
+  challengeBadge,
+  domainBadge,
+  lastCheck,
+  redirectsAllowed,
+} from "../components/domain_status.js";
 import { searchBox, select } from "../components/field.js";
 import { card, emptyState, page } from "../components/page.js";
 import { pagedTable } from "../components/table.js";
 import { CHALLENGES, DOMAINS } from "../core/api.js";
 import { h } from "../core/dom.js";
-import { number, relativeTime } from "../core/format.js";
+import { number } from "../core/format.js";
 import { caller, isOwner } from "../core/session.js";
 import { askForDomain } from "./add_domain.js";
 import { cancelButton } from "./cancel_challenge.js";
@@ -32,7 +37,7 @@ const COLUMNS = {
   Domain: (row) => h("a", { href: addressOf(row) }, row.apex_domain),
   Status: (row) => ("id" in row ? domainBadge(row) : challengeBadge(row)),
   Redirects: (row) => "id" in row && redirectsAllowed(row),
-  "Last check": (row) => "id" in row && relativeTime(row.last_checked_at, "Not yet"),
+  "Last check": (row) => "id" in row && lastCheck(row),
   Misses: (row) => "id" in row && number(row.consecutive_misses),
 };
 

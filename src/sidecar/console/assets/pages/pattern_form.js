@@ -6,7 +6,7 @@ import { liveCheck } from "../components/live_check.js";
 import { notice } from "../components/notice.js";
 import { card, code, stack } from "../components/page.js";
 import { MATCHES } from "../components/pattern_text.js";
-import { domainPicker } from "../components/picker.js";
+import { domainPicker } from "../components/domain_picker.js";
 import { toast } from "../components/toast.js";
 import { DOMAINS, get, OWN, PATTERNS, post } from "../core/api.js";
 import { h } from "../core/dom.js";
@@ -121,6 +121,10 @@ export function patternForm(first, added) {
   const check = liveCheck(ask, (answer) => previewOf(answer, fields().pattern));
   Object.values(controls).forEach((control) => control.addEventListener("input", check.soon));
 
+  if (first) {
+    check.soon();
+  }
+
   async function submit() {
     await picker.acceptTyped();
     if (!picker.chosen) {
@@ -144,5 +148,5 @@ export function patternForm(first, added) {
     layout(controls, picker.element),
     check.element,
   );
-  return { element: card({ title: "Add a pattern" }, body), clearPreview: check.clear };
+  return { element: card({ title: "Add a pattern" }, body), recheck: check.soon };
 }

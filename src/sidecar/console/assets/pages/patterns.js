@@ -8,7 +8,7 @@ import { loader } from "../components/loader.js";
 import { notice } from "../components/notice.js";
 import { card, emptyState, page, stack } from "../components/page.js";
 import { matchText, patternText } from "../components/pattern_text.js";
-import { domainPicker, findProvedDomains } from "../components/picker.js";
+import { domainPicker, findProvedDomains } from "../components/domain_picker.js";
 import { pagedTable } from "../components/table.js";
 import { toast } from "../components/toast.js";
 import { DOMAINS, get, patch, PATTERNS, remove } from "../core/api.js";
@@ -120,7 +120,7 @@ function patternList(first, deleted) {
 /** @param {[Domain | null, {items: Domain[], more: boolean}]} loaded */
 function draw([named, proved]) {
   const list = patternList(named, () => {
-    adder.clearPreview();
+    adder.recheck();
     return list.reload();
   });
   const only = proved.items.length === 1 && !proved.more ? proved.items[0] : null;

@@ -6,7 +6,7 @@ import { imageField } from "../components/image_field.js";
 import { loader } from "../components/loader.js";
 import { notice } from "../components/notice.js";
 import { card, page, stack } from "../components/page.js";
-import { findProvedDomains } from "../components/picker.js";
+import { findProvedDomains } from "../components/domain_picker.js";
 import { preview } from "../components/preview.js";
 import { toast } from "../components/toast.js";
 import { get, PROFILE, put } from "../core/api.js";

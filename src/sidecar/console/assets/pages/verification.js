@@ -41,9 +41,10 @@ export class Verification {
     setTimeout(() => this.#poll(), POLL_MS);
   }
 
-  verify() {
+  async verify() {
     this.#wasAsked = true;
-    return this.#enqueue(true);
+    await this.#enqueue(true);
+    this.element.scrollIntoView({ block: "nearest" });
   }
 
   get #isWanted() {
@@ -103,6 +104,7 @@ export class Verification {
       const time = new Date().toLocaleTimeString();
       this.#pulse.textContent = `Looking for the record every few seconds. Last look: ${time}.`;
     }
+    this.#pulse.hidden = dns?.outcome === "found";
     if (dns?.outcome === "found") {
       const next = isOwner() ? "Press Verify now to finish." : "An owner can now finish verifying.";
       this.#show("found", () => notice("success", "The record is published", next));
