@@ -1,93 +1,61 @@
 #include "sidecar/api/envelope.h"
 
+#include <algorithm>
+#include <utility>
+
 namespace redirect_guard {
-
-// NOLINTNEXTLINE(readability-function-size): a table, which -Wswitch keeps complete
-HttpError http_error(ErrorCode code) {
-    switch (code) {
-        case ErrorCode::invalid_request_body:
-            return {"INVALID_REQUEST_BODY", 400};
-        case ErrorCode::invalid_parameter:
-            return {"INVALID_PARAMETER", 400};
-        case ErrorCode::unauthorized:
-            return {"UNAUTHORIZED", 401};
-        case ErrorCode::forbidden:
-            return {"FORBIDDEN", 403};
-        case ErrorCode::rate_limited:
-            return {"RATE_LIMITED", 429};
-        case ErrorCode::limit_reached:
-            return {"LIMIT_REACHED", 409};
-        case ErrorCode::member_not_found:
-            return {"MEMBER_NOT_FOUND", 404};
-        case ErrorCode::member_exists:
-            return {"MEMBER_EXISTS", 409};
-        case ErrorCode::not_found:
-            return {"NOT_FOUND", 404};
-        case ErrorCode::method_not_allowed:
-            return {"METHOD_NOT_ALLOWED", 405};
-        case ErrorCode::organization_not_found:
-            return {"ORGANIZATION_NOT_FOUND", 404};
-        case ErrorCode::organization_exists:
-            return {"ORGANIZATION_EXISTS", 409};
-        case ErrorCode::key_not_found:
-            return {"KEY_NOT_FOUND", 404};
-        case ErrorCode::key_exists:
-            return {"KEY_EXISTS", 409};
-        case ErrorCode::webhook_not_found:
-            return {"WEBHOOK_NOT_FOUND", 404};
-        case ErrorCode::apex_invalid:
-            return {"APEX_INVALID", 400};
-        case ErrorCode::apex_takeover_required:
-            return {"APEX_TAKEOVER_REQUIRED", 409};
-        case ErrorCode::challenge_not_found:
-            return {"CHALLENGE_NOT_FOUND", 404};
-        case ErrorCode::challenge_expired:
-            return {"CHALLENGE_EXPIRED", 400};
-        case ErrorCode::dns_not_propagated:
-            return {"DNS_NOT_PROPAGATED", 409};
-        case ErrorCode::dns_lookup_failed:
-            return {"DNS_LOOKUP_FAILED", 503};
-        case ErrorCode::domain_not_found:
-            return {"DOMAIN_NOT_FOUND", 404};
-        case ErrorCode::domain_not_taken_over:
-            return {"DOMAIN_NOT_TAKEN_OVER", 409};
-        case ErrorCode::invalid_pattern:
-            return {"INVALID_PATTERN", 400};
-        case ErrorCode::pattern_not_found:
-            return {"PATTERN_NOT_FOUND", 404};
-        case ErrorCode::feature_disabled:
-            return {"FEATURE_DISABLED", 403};
-        case ErrorCode::domain_held:
-            return {"DOMAIN_HELD", 409};
-        case ErrorCode::code_incorrect:
-            return {"CODE_INCORRECT", 400};
-        case ErrorCode::invitation_not_found:
-            return {"INVITATION_NOT_FOUND", 404};
-        case ErrorCode::membership_request_not_found:
-            return {"MEMBERSHIP_REQUEST_NOT_FOUND", 404};
-        case ErrorCode::enrollment_not_pending:
-            return {"ENROLLMENT_NOT_PENDING", 409};
-        case ErrorCode::connection_not_found:
-            return {"CONNECTION_NOT_FOUND", 404};
-        case ErrorCode::invalid_image:
-            return {"INVALID_IMAGE", 400};
-        case ErrorCode::image_not_found:
-            return {"IMAGE_NOT_FOUND", 404};
-        case ErrorCode::brand_not_found:
-            return {"BRAND_NOT_FOUND", 404};
-        case ErrorCode::console_link_not_found:
-            return {"CONSOLE_LINK_NOT_FOUND", 404};
-        case ErrorCode::payload_too_large:
-            return {"PAYLOAD_TOO_LARGE", 413};
-        case ErrorCode::database_unavailable:
-            return {"DATABASE_UNAVAILABLE", 503};
-        case ErrorCode::not_ready:
-            return {"NOT_READY", 503};
-    }
-    return {"INTERNAL_ERROR", 500};
-}
-
 namespace {
+
+constexpr auto http_errors = std::to_array<std::pair<ErrorCode, HttpError>>({
+    {ErrorCode::invalid_request_body, {"INVALID_REQUEST_BODY", 400}},
+    {ErrorCode::invalid_parameter, {"INVALID_PARAMETER", 400}},
+    {ErrorCode::unauthorized, {"UNAUTHORIZED", 401}},
+    {ErrorCode::forbidden, {"FORBIDDEN", 403}},
+    {ErrorCode::rate_limited, {"RATE_LIMITED", 429}},
+    {ErrorCode::limit_reached, {"LIMIT_REACHED", 409}},
+    {ErrorCode::member_not_found, {"MEMBER_NOT_FOUND", 404}},
+    {ErrorCode::member_exists, {"MEMBER_EXISTS", 409}},
+    {ErrorCode::not_found, {"NOT_FOUND", 404}},
+    {ErrorCode::method_not_allowed, {"METHOD_NOT_ALLOWED", 405}},
+    {ErrorCode::organization_not_found, {"ORGANIZATION_NOT_FOUND", 404}},
+    {ErrorCode::organization_exists, {"ORGANIZATION_EXISTS", 409}},
+    {ErrorCode::key_not_found, {"KEY_NOT_FOUND", 404}},
+    {ErrorCode::key_exists, {"KEY_EXISTS", 409}},
+    {ErrorCode::webhook_not_found, {"WEBHOOK_NOT_FOUND", 404}},
+    {ErrorCode::apex_invalid, {"APEX_INVALID", 400}},
+    {ErrorCode::apex_takeover_required, {"APEX_TAKEOVER_REQUIRED", 409}},
+    {ErrorCode::challenge_not_found, {"CHALLENGE_NOT_FOUND", 404}},
+    {ErrorCode::challenge_expired, {"CHALLENGE_EXPIRED", 400}},
+    {ErrorCode::dns_not_propagated, {"DNS_NOT_PROPAGATED", 409}},
+    {ErrorCode::dns_lookup_failed, {"DNS_LOOKUP_FAILED", 503}},
+    {ErrorCode::domain_not_found, {"DOMAIN_NOT_FOUND", 404}},
+    {ErrorCode::domain_not_taken_over, {"DOMAIN_NOT_TAKEN_OVER", 409}},
+    {ErrorCode::invalid_pattern, {"INVALID_PATTERN", 400}},
+    {ErrorCode::pattern_not_found, {"PATTERN_NOT_FOUND", 404}},
+    {ErrorCode::feature_disabled, {"FEATURE_DISABLED", 403}},
+    {ErrorCode::domain_held, {"DOMAIN_HELD", 409}},
+    {ErrorCode::code_incorrect, {"CODE_INCORRECT", 400}},
+    {ErrorCode::invitation_not_found, {"INVITATION_NOT_FOUND", 404}},
+    {ErrorCode::membership_request_not_found, {"MEMBERSHIP_REQUEST_NOT_FOUND", 404}},
+    {ErrorCode::enrollment_not_pending, {"ENROLLMENT_NOT_PENDING", 409}},
+    {ErrorCode::connection_not_found, {"CONNECTION_NOT_FOUND", 404}},
+    {ErrorCode::invalid_image, {"INVALID_IMAGE", 400}},
+    {ErrorCode::image_not_found, {"IMAGE_NOT_FOUND", 404}},
+    {ErrorCode::brand_not_found, {"BRAND_NOT_FOUND", 404}},
+    {ErrorCode::console_link_not_found, {"CONSOLE_LINK_NOT_FOUND", 404}},
+    {ErrorCode::payload_too_large, {"PAYLOAD_TOO_LARGE", 413}},
+    {ErrorCode::database_unavailable, {"DATABASE_UNAVAILABLE", 503}},
+    {ErrorCode::not_ready, {"NOT_READY", 503}},
+});
+
+constexpr bool is_indexed_by_code() {
+    std::size_t index = 0;
+    return std::ranges::all_of(http_errors, [&](const auto& row) {
+        return static_cast<std::size_t>(row.first) == index++;
+    });
+}
+static_assert(is_indexed_by_code() && http_errors.back().first == ErrorCode::not_ready,
+              "each ErrorCode needs a row, in the order of its declaration");
 
 Response envelope(unsigned status, const Json& data, const Json& error) {
     // Answers hold keys, and text that strangers published in DNS.
@@ -103,6 +71,10 @@ Json error_object(std::string_view code, std::string_view message, const Json& h
 }
 
 }  // namespace
+
+HttpError http_error(ErrorCode code) {
+    return http_errors.at(static_cast<std::size_t>(code)).second;
+}
 
 Schema success_schema(const Schema& data) {
     return schema::object({{"data", data}, {"error", schema::null()}});
