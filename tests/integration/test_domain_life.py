@@ -82,6 +82,16 @@ def test_a_domain_is_downgraded_and_returns_at_the_edge(owner, domain, dns, edge
     edge_says(owner, f"https://{domain}/other", NOT_REGISTERED)
 
 
+def test_a_check_gives_the_record_that_an_owner_must_put_back(owner, domain, dns):
+    challenge = published_challenge(owner, domain, dns)
+    path = f"{DOMAINS}/{owner.verify(challenge['challenge_id']).data['domain_id']}"
+    dns.withdraw(challenge["record_name"])
+    state = owner.post(f"{path}/verify").expect(200).data
+    assert state["dns"]["outcome"] == "missing"
+    for field in "record_name", "record_host", "record_value":
+        assert state[field] == challenge[field]
+
+
 def test_a_takeover_and_its_reversal_reach_the_edge(sidecar, owner, domain, dns, edge_says):
     domain_id = owner.prove(domain, dns)
     reversal = f"/v1/orgs/{owner.organization}/domains/{domain_id}/reverse-takeover"

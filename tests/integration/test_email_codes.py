@@ -250,7 +250,8 @@ def test_an_email_proof_is_in_no_snapshot_until_dns_proves_it(stack):
     weak = acme.prove_by_email("mailed.com", stack.mail)
     for required in True, False:
         acme.call("PATCH", f"{DOMAINS}/{weak}", {"patterns_required": required}).expect(200)
-    acme.post(f"{DOMAINS}/{weak}/verify").expect(200)
+    checked = acme.post(f"{DOMAINS}/{weak}/verify").expect(200).data
+    assert (checked["dns"], checked["record_name"], checked["record_value"]) == (None, None, None)
     acme.post(f"{DOMAINS}/{weak}/regenerate").expect(201)
 
     # First as an update, and then in the whole snapshot that an empty Redis is given.

@@ -87,6 +87,9 @@ Schema domain_schema() {
 Schema checked_domain_schema() {
     Fields fields = domain_fields();
     fields.emplace_back("dns", nullable(look_up_schema()));
+    for (const char* name : {"record_name", "record_host", "record_value"}) {
+        fields.emplace_back(name, nullable(text()));
+    }
     return object(fields);
 }
 

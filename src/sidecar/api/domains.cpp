@@ -174,6 +174,10 @@ Response post_domain_check(const Call& call) {
     const Recheck checked = check_domain_now(call.context, call.id<DomainId>());
     Json::Members fields = describe_domain(call.context.services.store.read(), checked.domain);
     fields.emplace_back("dns", checked.proof ? render_proof(*checked.proof) : Json(nullptr));
+    const ProofRecord record = record_of(call.context.services, checked.domain);
+    fields.emplace_back("record_name", checked.proof ? Json(record.name) : Json(nullptr));
+    fields.emplace_back("record_host", checked.proof ? Json(record.host) : Json(nullptr));
+    fields.emplace_back("record_value", checked.proof ? Json(record.value) : Json(nullptr));
     return ok(Json::object(fields));
 }
 

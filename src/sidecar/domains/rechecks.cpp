@@ -13,11 +13,6 @@ namespace {
 
 constexpr const char* recheck_actor = "recheck";
 
-ProofRecord record_of(const Services& services, const Domain& domain) {
-    return {services.policy.label, domain.name, domain.token.value_or(ChallengeToken()),
-            domain.base_domain};
-}
-
 /// Resolvers that have just failed are not waited for again.
 Proof with_address(Proof proof, const Services& services, const Domain& domain) {
     if (proof.outcome != ProofOutcome::unknown) {
@@ -74,6 +69,11 @@ Domain save_check(WriteTransaction& transaction, const Context& context, Domain 
 }
 
 }  // namespace
+
+ProofRecord record_of(const Services& services, const Domain& domain) {
+    return {services.policy.label, domain.name, domain.token.value_or(ChallengeToken()),
+            domain.base_domain};
+}
 
 std::vector<Recheck> claim_rechecks(const Services& services, std::size_t most,
                                     std::chrono::milliseconds lease) {

@@ -19,6 +19,9 @@ struct Recheck {
     std::optional<Proof> proof{};
 };
 
+/// The record that keeps the domain verified.
+[[nodiscard]] ProofRecord record_of(const Services& services, const Domain& domain);
+
 /// Takes domains that are due, and keeps other sidecars off them for `lease`. The lease only saves
 /// work: if two do look at one domain, the second result finds the row changed and is dropped.
 [[nodiscard]] std::vector<Recheck> claim_rechecks(const Services& services, std::size_t most,
