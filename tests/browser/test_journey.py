@@ -1,7 +1,5 @@
 """From adding a domain to removing it, with the edge's verdict at each step."""
 
-import re
-
 import pytest
 
 from stack.nginx import STATUS
@@ -119,10 +117,10 @@ def test_a_takeover_names_the_holder_and_waits_for_consent(owner, acme, sidecar,
     edge_says(ALLOWED, acme, url)
     edge_says(NOT_VERIFIED, holder, url)
 
-    owner.go("Try a URL")
+    owner.go("Audit log")
     owner.press("Sign out")
     owner.await_page("Sign in")
-    owner.enter_token(holder.add_member("owner"), re.compile("Try a URL|Domains"))
+    owner.enter_token(holder.add_member("owner"), "Audit log")
     owner.go("Domains")
     owner.sees_rows("Domains", [name, "Downgraded"])
     owner.go(name)

@@ -44,9 +44,12 @@ class Visitor:
         """Leaves the browser as it was found, and returns the errors that nobody has taken."""
         if self.driver.current_url.startswith("http"):
             self.run("sessionStorage.clear()")
+        errors = self.take_errors()
         self.driver.get("about:blank")
         self.browser.devtools("Network.clearBrowserCookies")
-        return self.take_errors()
+        # Leaving cuts off the page's requests, which is no fault of the page.
+        self.browser.take_errors()
+        return errors
 
     def run(self, script, *arguments):
         return self.driver.execute_script(script, *arguments)
@@ -233,7 +236,7 @@ class Visitor:
         element.click()
 
     def _use(self, role, name, action):
-        self.until(lambda: self._try(role, name, action), f"one usable {role} named {name!r}")
+        self.until(lambda: self._try(role, name, action), f"just one usable {role} {name!r}")
 
     def _try(self, role, name, action):
         element = self._element(role, name)
