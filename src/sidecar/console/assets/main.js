@@ -3,9 +3,10 @@
 import { failure } from "./components/notice.js";
 import { shell } from "./components/shell.js";
 import { closeDialogs } from "./components/dialog.js";
+import { toast } from "./components/toast.js";
 import { required } from "./core/dom.js";
 import { currentPlace, takeLinkSecret } from "./core/place.js";
-import { isSignedIn, resumeSession, sessionEvents, signIn } from "./core/session.js";
+import { caller, isSignedIn, resumeSession, sessionEvents, signIn } from "./core/session.js";
 import { entrance, signInPage } from "./pages/sign_in.js";
 import { pageAt } from "./routes.js";
 
@@ -42,6 +43,8 @@ async function start(secret) {
   if (secret !== null) {
     try {
       await signIn({ link: secret });
+      // A link replaces any earlier session, and may be of another organization.
+      toast(`Signed in as ${caller().email}, of ${caller().organization_name}`);
       return;
     } catch (error) {
       problem = error;

@@ -74,13 +74,20 @@ export async function resumeSession() {
 
 /** @param {{token: string} | {link: string}} credential */
 export async function signIn(credential) {
-  await adopt(await dataOf(await exchange("POST", PATH, sessionHeaders(), credential)));
+  await exchange("POST", PATH, sessionHeaders(), credential);
+  await resumeSession();
+  if (session === null) {
+    const hint = "Allow cookies for this site, and open it at its https:// address if it has one.";
+    throw new ApiError(0, { message: "The browser did not keep the session’s cookie.", hint });
+  }
   ended = false;
   announce();
 }
 
 export async function signOut() {
-  await exchange("DELETE", PATH, sessionHeaders());
+  // Another tab may have signed in since, which changes the CSRF token.
+  const live = await dataOf(await exchange("GET", PATH, sessionHeaders()));
+  await exchange("DELETE", PATH, { "X-CSRF-Token": live.csrf_token ?? "none" });
   sessionStorage.removeItem(CHOSEN_KEY);
   await adopt(null);
   announce();

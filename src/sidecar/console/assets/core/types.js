@@ -48,7 +48,6 @@
  * @property {"pending" | "verified" | "expired"} status
  * @property {string} apex_domain
  * @property {string} scope
- * @property {string} record_type
  * @property {string} record_name
  * @property {string} record_host
  * @property {string} record_value

@@ -16,6 +16,7 @@ import { isOwner } from "../core/session.js";
 
 /** @import { Brand, Domain, Profile } from "../core/types.js" */
 
+const PLATFORM_HELP = "Your platform decides what this opens.";
 const CORNERS = { "": "Default", rounded: "Rounded", square: "Square", pill: "Pill" };
 
 /** @param {string | null} value */
@@ -55,8 +56,8 @@ function settings(brand) {
     fieldRow(color.element, field("Corners", corners)),
     fieldRow(field("Font", font), field("Language", locale)),
     option(lightText, "Light text on buttons"),
-    option(homepage, "Allow a public homepage"),
-    option(api, "Allow the public API"),
+    option(homepage, "Allow a public homepage", PLATFORM_HELP),
+    option(api, "Allow the public API", PLATFORM_HELP),
   );
   const read = () => ({
     primary_color: color.text.value || null,

@@ -1,10 +1,10 @@
 // The page on which an owner proves a domain: the record to publish, and what DNS says of it.
 
 import { actions, button } from "../components/button.js";
-import { copyable } from "../components/copyable.js";
 import { loader } from "../components/loader.js";
 import { notice } from "../components/notice.js";
-import { card, facts, page, retitle, stack } from "../components/page.js";
+import { card, page, retitle, stack } from "../components/page.js";
+import { recordFacts } from "../components/record.js";
 import { CHALLENGES, get, post } from "../core/api.js";
 import { h } from "../core/dom.js";
 import { relativeTime } from "../core/format.js";
@@ -35,32 +35,12 @@ async function read(id) {
 
 /** @param {Challenge} challenge */
 function recordCard(challenge) {
-  /** @type {(label: string, value: string, help?: string) => HTMLElement} */
-  const part = (label, value, help) =>
-    h("div", "field", copyable(label, value), help && h("p", "help", help));
   return card(
     {
       title: "1. Add this record to your DNS",
       lead: `Open the DNS settings of ${challenge.apex_domain}, usually where you bought it.`,
     },
-    facts({
-      Type: part("type", challenge.record_type),
-      Name: part(
-        "name",
-        challenge.record_host,
-        "Most providers want this short form, and may call it Host.",
-      ),
-      "Full name": part(
-        "full name",
-        challenge.record_name,
-        "Use this if yours wants the whole name.",
-      ),
-      Value: part(
-        "value",
-        challenge.record_value,
-        "Leave the record in place: it is checked regularly.",
-      ),
-    }),
+    recordFacts(challenge),
   );
 }
 
@@ -103,7 +83,7 @@ function steps(challenge, outdated) {
   const second = card(
     {
       title: "2. Verify",
-      lead: "A new record usually shows within minutes. You can leave and come back.",
+      lead: "A new record usually shows within minutes. If you leave, come back here to finish.",
       action: isOwner() && button("Verify now", () => verification.verify(), { kind: "primary" }),
     },
     challenge.conflict &&

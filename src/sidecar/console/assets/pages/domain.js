@@ -9,6 +9,7 @@ import { form } from "../components/form.js";
 import { loader } from "../components/loader.js";
 import { notice } from "../components/notice.js";
 import { card, facts, page, retitle, stack } from "../components/page.js";
+import { recordFacts } from "../components/record.js";
 import { toast } from "../components/toast.js";
 import { CHALLENGES, DOMAINS, get, organizationPath, patch, post } from "../core/api.js";
 import { fill, h } from "../core/dom.js";
@@ -104,8 +105,21 @@ function standing(domain, reload) {
   }
   const title = `The last ${count(domain.consecutive_misses, "check")} missed its DNS record`;
   const text =
-    "If that goes on, redirects to it will be refused. Restore the record, or get a new one.";
+    "If that goes on, redirects to it will be refused. Check now shows the record to restore.";
   return domain.consecutive_misses > 0 ? notice("warning", title, text) : welcome(domain);
+}
+
+/** @param {Domain} domain */
+function proofFacts(domain) {
+  const state = {
+    Status: domainBadge(domain),
+    "Proved by": PROOFS[domain.verified_via],
+    Verified: relativeTime(domain.verified_at),
+    "Last check": lastCheck(domain),
+    "Next check": relativeTime(domain.next_check_at, "None"),
+    Misses: number(domain.consecutive_misses),
+  };
+  return facts(state, "tiles");
 }
 
 /**
@@ -114,10 +128,13 @@ function standing(domain, reload) {
  */
 function proofCard(domain, reload) {
   const outcome = h("div", { class: "slot", role: "status" });
+  const summary = h("div", {}, proofFacts(domain));
   const checkNow = async () => {
-    const { dns } = await post(`${DOMAINS}/${domain.id}/verify`);
+    const checked = await post(`${DOMAINS}/${domain.id}/verify`);
+    const { dns } = checked;
     if (dns && dns.outcome !== "found") {
-      fill(outcome, dnsProblem(dns));
+      fill(summary, proofFacts(checked));
+      fill(outcome, stack(dnsProblem(dns, checked.record_value), recordFacts(checked)));
     } else {
       toast(dns ? "The record is in place" : "This domain has no record to check");
       await reload();
@@ -127,15 +144,7 @@ function proofCard(domain, reload) {
     isOwner() && domain.next_check_at && button("Check now", checkNow),
     allowsRedirects(domain) && proveButton("Get a new record", domain),
   );
-  const state = {
-    Status: domainBadge(domain),
-    "Proved by": PROOFS[domain.verified_via],
-    Verified: relativeTime(domain.verified_at),
-    "Last check": lastCheck(domain),
-    "Next check": relativeTime(domain.next_check_at, "None"),
-    Misses: number(domain.consecutive_misses),
-  };
-  return card({ title: "Proof", action }, facts(state, "tiles"), outcome);
+  return card({ title: "Proof", action }, summary, outcome);
 }
 
 /** @param {Domain} domain */

@@ -21,6 +21,10 @@ import { askToRemove } from "./remove_domain.js";
 /** @import { Challenge, Domain, EmailChallenge } from "../core/types.js" */
 /** @typedef {Domain | Challenge} Row */
 
+const GLOSSARY =
+  "A miss is a check that did not find the domain’s DNS record. After several in a row the " +
+  "domain is downgraded, and redirects to it are refused.";
+
 const STATUSES = {
   "": "All statuses",
   active: "Active",
@@ -120,5 +124,6 @@ export function domainsPage() {
     },
     caller().features.email_codes && emailCodes(),
     card(null, h("div", "toolbar", search, status), list.element),
+    h("p", "help", GLOSSARY),
   );
 }

@@ -63,7 +63,7 @@ function edit(member, changed) {
   const token = select(
     member.token_issued_at
       ? { keep: "Keep it", issue: "Replace it", revoke: "Revoke it" }
-      : { keep: "None", issue: "Issue one" },
+      : { keep: "None", issue: "Issue one", revoke: "None, and sign them out" },
   );
   const submit = async () => {
     const saved = role.value === member.role ? member : await patch(path, { role: role.value });
@@ -80,7 +80,7 @@ function edit(member, changed) {
       done: (saved) => showSaved(saved, changed),
     },
     field("Role", role, ROLES_HELP),
-    field("Token", token, "A token that is replaced or revoked stops working at once."),
+    field("Token", token, "Revoking also ends their sessions and sign-in links."),
   );
 }
 

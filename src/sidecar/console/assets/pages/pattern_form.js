@@ -31,9 +31,9 @@ function patternControls() {
  * @param {string} domain
  */
 function fieldsOf(controls, domain) {
-  const host = [controls.subdomain.value.trim().replace(/\.$/, ""), domain]
-    .filter(Boolean)
-    .join(".");
+  const typed = controls.subdomain.value.trim().toLowerCase().replace(/\.$/, "");
+  const isWholeHost = `.${typed}`.endsWith(`.${domain}`);
+  const host = isWholeHost ? typed : [typed, domain].filter(Boolean).join(".");
   const port = controls.port.value.trim();
   const path = controls.path.value.trim().replace(/^(?=[^/])/, "/");
   return {

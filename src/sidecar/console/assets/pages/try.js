@@ -65,7 +65,7 @@ export function tryPage() {
   const question = form(
     { label: "Check", submit },
     field("Redirect URL", url),
-    option(loopback, "Allow localhost", "As on an edge that has loopback turned on."),
+    option(loopback, "Allow localhost", "Tick this if your platform allows it."),
   );
   const lead = "See whether a redirect would be allowed, and why. The URL is not visited.";
   return page({ title: "Try a URL", lead }, card(null, question), outcome);
