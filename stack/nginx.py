@@ -1,12 +1,14 @@
 """Debian's NGINX with the built module."""
 
+import os
 import re
 import signal
 import subprocess
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
+from .certificates import make_certificate
 from .client import Response, request
 from .paths import EXAMPLES, MODULE, SANITIZER_RUNTIME, program
 from .ports import LOOPBACK
@@ -29,6 +31,7 @@ class Nginx(Server):
         self.workers = workers
         self.cache = self.folder / "cache"
         self.config_file = self.folder / "nginx.conf"
+        self.certificate = self.folder / "certificate.pem"
         self._backend = backend
         if SANITIZER_RUNTIME:
             # The runtime looks for C++'s library as it starts. NGINX does not free all at exit.
@@ -79,17 +82,32 @@ class Nginx(Server):
             name_workers,
         )
 
-    def configure_example(self, name: str | Path) -> None:
-        """Takes a file of nginx-conf/, and changes only its addresses and paths."""
+    def configure_example(
+        self, name: str | Path, addresses: Mapping[str, str] | None = None
+    ) -> None:
+        """Takes a file of nginx-conf/, and changes only its addresses and paths.
+
+        `addresses` has the stand-ins for its upstreams other than the backend.
+        """
         text = (EXAMPLES / name).read_text()
+        key = self.folder / "key.pem"
+        if "ssl_certificate" in text:
+            make_certificate(self.certificate, key)
+        if os.geteuid() != 0:
+            # NGINX would warn that only root can change user.
+            text = text.replace("user www-data;", "")
         for written, local in {
             "modules/ngx_http_redirect_guard_module.so": str(MODULE),
             "worker_processes auto": f"worker_processes {self.workers}",
             "redis://127.0.0.1:6379": self.redis_url,
             "/var/cache/redirect-guard": str(self.cache),
             "/var/log/nginx": str(self.folder),
+            "/etc/ssl/certs/guard.example.com.pem": str(self.certificate),
+            "/etc/ssl/private/guard.example.com.key": str(key),
             "server 127.0.0.1:9000": f"server {self._backend}",
             "listen 8080": f"listen {self.address} reuseport",
+            "listen 443": f"listen {self.address}",
+            **(addresses or {}),
         }.items():
             text = text.replace(written, local)
         self._write(text, name_workers=True)

@@ -1,0 +1,80 @@
+# For `promtool test rules`.
+rule_files:
+  - ../../nginx-conf/prometheus-alerts.yml
+
+tests:
+  - name: only an edge that stays behind is stale
+    interval: 1m
+    input_series:
+      - series: redirect_guard_snapshot_age_seconds{instance="healthy"}
+        values: 1x10
+      - series: redirect_guard_snapshot_age_seconds{instance="recovered"}
+        values: 1 1 1 61 121 1x5
+      - series: redirect_guard_snapshot_age_seconds{instance="cut-off"}
+        values: 1+60x10
+    alert_rule_test:
+      - alertname: RedirectGuardSnapshotStale
+        eval_time: 2m
+      - alertname: RedirectGuardSnapshotStale
+        eval_time: 4m
+        exp_alerts:
+          - exp_labels: {severity: critical, instance: cut-off}
+            exp_annotations:
+              summary: Changes are not reaching cut-off, so removed domains stay allowed
+
+  - name: a failed scrape of our own jobs is noticed
+    interval: 1m
+    input_series:
+      - series: up{job="redirect-guard-edge", instance="refusing"}
+        values: 1 0x5
+      - series: up{job="redirect-guard-sidecar", instance="restarted"}
+        values: 1 1 1 0 1 1
+      - series: up{job="node", instance="unrelated"}
+        values: 0x5
+    alert_rule_test:
+      - alertname: RedirectGuardDown
+        eval_time: 3m
+        exp_alerts:
+          - exp_labels: {severity: critical, job: redirect-guard-edge, instance: refusing}
+            exp_annotations:
+              summary: refusing is down, or is an edge that refuses every redirect
+
+  - name: a broken resolver is told from broken zones and missing records
+    interval: 1m
+    input_series:
+      - series: redirect_guard_sidecar_dns_lookups_total{resolver="broken", outcome="unreachable"}
+        values: 0+2x60
+      - series: redirect_guard_sidecar_dns_lookups_total{resolver="broken", outcome="records"}
+        values: 0+1x60
+      - series: redirect_guard_sidecar_dns_lookups_total{resolver="busy", outcome="server_failure"}
+        values: 0+1x60
+      - series: redirect_guard_sidecar_dns_lookups_total{resolver="busy", outcome="no_such_name"}
+        values: 0+9x60
+      - series: redirect_guard_sidecar_dns_lookups_total{resolver="quiet", outcome="server_failure"}
+        values: 0x10 1x49
+    alert_rule_test:
+      - alertname: RedirectGuardLookupsFailing
+        eval_time: 5m
+      - alertname: RedirectGuardLookupsFailing
+        eval_time: 60m
+        exp_alerts:
+          - exp_labels: {severity: warning, resolver: broken}
+            exp_annotations:
+              summary: Most look-ups at broken fail
+
+  - name: a shared outbox is reported once, after an hour
+    interval: 1m
+    input_series:
+      - series: redirect_guard_sidecar_outbox_oldest_age_seconds{job="redirect-guard-sidecar", instance="a"}
+        values: 0+60x70
+      - series: redirect_guard_sidecar_outbox_oldest_age_seconds{job="redirect-guard-sidecar", instance="b"}
+        values: 0+60x70
+    alert_rule_test:
+      - alertname: RedirectGuardOutboxStuck
+        eval_time: 60m
+      - alertname: RedirectGuardOutboxStuck
+        eval_time: 70m
+        exp_alerts:
+          - exp_labels: {severity: warning, job: redirect-guard-sidecar}
+            exp_annotations:
+              summary: An email or a webhook has waited for over an hour
