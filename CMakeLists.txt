@@ -42,3 +42,5 @@ endif()
 if(REDIRECT_GUARD_BENCHMARKS)
     add_subdirectory(bench)
 endif()
+
+include(cmake/install.cmake)

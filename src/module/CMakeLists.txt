@@ -3,8 +3,13 @@
 set(NGINX_SOURCE_DIR /usr/share/nginx/src CACHE PATH "Debian's nginx-dev tree")
 set(NGINX_INCLUDE_DIRS "" CACHE STRING "The include folders of a configured NGINX tree")
 
+# An exiting worker unloads its modules, perhaps while a thread is still stuck in getaddrinfo.
+set(link_options -Wl,-z,nodelete -Wl,--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
+
 if(NGINX_INCLUDE_DIRS)
     set(nginx_includes ${NGINX_INCLUDE_DIRS})
+    include(${PROJECT_SOURCE_DIR}/cmake/nginx_link.cmake)
+    describe_link_to_nginx("${link_options}")
 else()
     include(${PROJECT_SOURCE_DIR}/cmake/debian_nginx.cmake)
     configure_debian_nginx(${NGINX_SOURCE_DIR} ${PROJECT_BINARY_DIR}/nginx nginx_includes)
@@ -16,8 +21,6 @@ target_include_directories(module SYSTEM PRIVATE ${nginx_includes})
 add_library(ngx_http_redirect_guard_module MODULE modules.c)
 target_include_directories(ngx_http_redirect_guard_module SYSTEM PRIVATE ${nginx_includes})
 target_link_libraries(ngx_http_redirect_guard_module PRIVATE module)
-# An exiting worker unloads its modules, perhaps while a thread is still stuck in getaddrinfo.
-target_link_options(ngx_http_redirect_guard_module PRIVATE LINKER:-z,nodelete
-                    LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
+target_link_options(ngx_http_redirect_guard_module PRIVATE ${link_options})
 set_target_properties(ngx_http_redirect_guard_module PROPERTIES
                       C_VISIBILITY_PRESET default PREFIX "" LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

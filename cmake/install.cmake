@@ -1,0 +1,11 @@
+include(GNUInstallDirs)
+set(NGINX_MODULES_DIR lib/nginx/modules CACHE STRING "Where to install the module, from the prefix")
+
+if(REDIRECT_GUARD_MODULE)
+    install(TARGETS ngx_http_redirect_guard_module DESTINATION ${NGINX_MODULES_DIR})
+endif()
+if(REDIRECT_GUARD_SIDECAR)
+    install(TARGETS redirect-guard)
+    install(FILES packaging/redirect-guard.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
+    install(FILES packaging/config.toml DESTINATION ${CMAKE_INSTALL_DATADIR}/redirect-guard)
+endif()
