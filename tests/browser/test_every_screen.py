@@ -88,7 +88,7 @@ def test_no_page_is_left_out_and_a_phones_menu_reaches_each(visitor, furnished, 
     links = visitor.run(script)
     assert {name for _, name in links} | set(DIALOGS) <= set(pages)
     visitor.browser.resize(*PHONE)
-    for label, name in reversed(links):
+    for label, name in links:
         assert label not in visitor.names("link")
         visitor.press("Menu")
         visitor.go(label, pages[name][1])
