@@ -2,6 +2,7 @@
 
 import os
 import re
+import shlex
 import signal
 import subprocess
 from contextlib import contextmanager, suppress
@@ -23,9 +24,9 @@ def run_once(*arguments):
 
 
 @contextmanager
-def staying_up():
+def staying_up(command=(RUN,)):
     """Gives the process, what it printed up to its last line, and its folder."""
-    with subprocess.Popen([RUN], stdout=subprocess.PIPE, text=True) as process:
+    with subprocess.Popen(command, cwd=PROJECT, stdout=subprocess.PIPE, text=True) as process:
         try:
             printed = ""
             while "Ctrl-C" not in printed:
@@ -51,6 +52,31 @@ def test_the_walk_shows_each_step_and_succeeds():
     result = run_once()
     assert result.returncode == 0, result.stderr
     assert re.findall(r"^  (\w+) ", result.stdout, re.MULTILINE) == STEPS
+
+
+def readme_block(language):
+    readme = (PROJECT / "README.md").read_text()
+    return re.search(rf"^```{language}\n(.*?)^```$", readme, re.MULTILINE | re.DOTALL)[1]
+
+
+def quick_start():
+    return [shlex.split(line, comments=True) for line in readme_block("sh").splitlines()]
+
+
+def test_the_readmes_first_command_prints_the_lines_that_it_shows():
+    with staying_up(quick_start()[0]) as (_, printed, _):
+        lines = iter(printed.splitlines())
+        for shown in readme_block("text").splitlines():
+            assert shown in lines, "it must follow the line before it"
+
+
+def test_the_readmes_second_command_runs_tests():
+    """With an argument, or it would run this very test again."""
+    _, command = quick_start()
+    one_test = "tests/integration/test_alert_rules.py::test_every_alert_has_a_scenario"
+    result = subprocess.run([*command, one_test], cwd=PROJECT, capture_output=True, text=True)
+    assert result.returncode == 0, result.stdout + result.stderr
+    assert "1 passed" in result.stdout
 
 
 @pytest.mark.parametrize(
