@@ -9,7 +9,7 @@
 #include "sidecar/domains/failure.h"
 #include "sidecar/domains/input.h"
 #include "sidecar/domains/organizations.h"
-#include "sidecar/store/identifiers.h"
+#include "sidecar/store/encoding.h"
 
 namespace redirect_guard {
 namespace {

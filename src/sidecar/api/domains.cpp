@@ -1,77 +1,64 @@
 #include "sidecar/api/body.h"
+#include "sidecar/api/claims.h"
 #include "sidecar/api/envelope.h"
-#include "sidecar/api/handlers.h"
 #include "sidecar/api/paging.h"
-#include "sidecar/capabilities/email_codes/routes.h"
-#include "sidecar/domains/challenges.h"
+#include "sidecar/api/resources.h"
+#include "sidecar/capabilities/enrollment/mode.h"
 #include "sidecar/domains/events.h"
 #include "sidecar/domains/holdings.h"
 #include "sidecar/domains/rechecks.h"
 
-namespace redirect_guard::handlers {
+namespace redirect_guard {
 namespace {
 
-std::string_view name_of(ChallengeStatus status) {
-    if (status == ChallengeStatus::pending) {
-        return "pending";
-    }
-    return status == ChallengeStatus::verified ? "verified" : "expired";
-}
-
-Json render_proof(const Proof& proof) {
-    const bool found = proof.outcome == ProofOutcome::found;
-    return Json::object({{"outcome", to_string(proof.outcome)},
-                         {"found", proof.found},
-                         {"reason", found ? Json(nullptr) : Json(proof.reason)},
-                         {"hint", found ? Json(nullptr) : Json(proof.hint)}});
-}
-
-/// Only its name: one organization has no business with another's ID.
-Json render_rival(const std::optional<Organization>& rival) {
-    return rival ? Json::object({{"organization_name", rival->name}}) : Json(nullptr);
-}
-
-Json render_challenge(const ChallengeReport& report) {
-    return Json::object({{"challenge_id", report.challenge.id},
-                         {"status", name_of(report.status)},
-                         {"apex_domain", report.challenge.name},
-                         {"scope", report.record.zone == report.record.domain ? "domain" : "host"},
-                         {"record_type", "TXT"},
-                         {"record_name", report.record.name},
-                         {"record_host", report.record.host},
-                         {"record_value", report.record.value},
-                         {"expires_at", report.challenge.expires_at},
-                         {"conflict", render_rival(report.conflict)},
-                         {"domain_id", report.challenge.domain},
-                         {"dns", report.proof ? render_proof(*report.proof) : Json(nullptr)}});
-}
+using namespace schema;
+using enum ErrorCode;
 
 Json render_domain(const Call& call, const Domain& domain) {
     return Json::object(describe_domain(call.context.services.store.read(), domain));
 }
 
-Json render_grant(const Grant& grant) {
-    return Json::object({{"domain_id", grant.domain.id},
-                         {"apex_domain", grant.domain.name},
-                         {"takeover_from", render_rival(grant.taken_from)}});
+Schema mode_schema() {
+    return named("EnrollmentMode",
+                 choice({enrollment_mode_names.begin(), enrollment_mode_names.end()}));
 }
 
-Result<ChallengeId> parse_challenge_id(std::string_view text) {
-    if (!could_be_identifier(text)) {
-        return Problem{"invalid_character", "It must be the ID that the challenge was given."};
+Fields domain_fields() {
+    return {{"id", text()},
+            {"apex_domain", text()},
+            {"status", choice({"active", "downgraded"})},
+            {"verified_at", time()},
+            {"verified_via", choice({"dns", "operator", "email"})},
+            {"last_checked_at", nullable(time())},
+            {"next_check_at", nullable(time())},
+            {"consecutive_misses", integer()},
+            {"downgraded_at", nullable(time())},
+            {"downgrade_reason", nullable(text())},
+            {"patterns_required", flag()},
+            {"total_patterns", integer()},
+            {"enrollment_mode", mode_schema()},
+            {"total_pending_invitations", integer()},
+            {"total_pending_suggestions", integer()},
+            {"connection_ids", list(text())},
+            {"scope", choice({"domain", "host"})},
+            {"base_domain", text()},
+            {"tld", text()},
+            {"sld", text()},
+            {"trd", nullable(text())},
+            {"resolving", nullable(flag())}};
+}
+
+Schema domain_schema() {
+    return named("Domain", object(domain_fields()));
+}
+
+Schema checked_domain_schema() {
+    Fields fields = domain_fields();
+    fields.emplace_back("dns", nullable(look_up_schema()));
+    for (const char* name : {"record_name", "record_host", "record_value"}) {
+        fields.emplace_back(name, nullable(text()));
     }
-    return ChallengeId(std::string(text));
-}
-
-Result<ClaimScope> parse_scope(std::string_view text) {
-    if (text != "domain" && text != "host") {
-        return Problem{"unknown_scope", "It must be domain or host."};
-    }
-    return text == "host" ? ClaimScope::host : ClaimScope::domain;
-}
-
-ClaimScope scope_in(const Body& body) {
-    return body.optional_parsed("scope", parse_scope).value_or(ClaimScope::domain);
+    return object(fields);
 }
 
 ClaimFilter requested_claims(const Request& request) {
@@ -89,63 +76,6 @@ ClaimFilter requested_claims(const Request& request) {
     return filter;
 }
 
-Json render_preview(const std::optional<ClaimPreview>& claim, const Json& error) {
-    return Json::object({{"valid", claim.has_value()},
-                         {"apex_domain", claim ? Json(claim->name) : nullptr},
-                         {"conflict", claim ? render_rival(claim->conflict) : nullptr},
-                         {"domain_id", claim ? Json(claim->held) : nullptr},
-                         {"error", error}});
-}
-
-}  // namespace
-
-Response post_challenge(const Call& call) {
-    const Body body(call);
-    const ClaimScope scope = scope_in(body);
-    return created(
-        render_challenge(start_challenge(call.context, body.text("apex_domain"), scope)));
-}
-
-Response post_claim_preview(const Call& call) {
-    const Body body(call);
-    const ClaimScope scope = scope_in(body);
-    const std::string entry = body.text("apex_domain");
-    try {
-        return ok(render_preview(preview_claim(call.context, entry, scope), nullptr));
-    } catch (const Failure& failure) {
-        return ok(render_preview(std::nullopt, render_error(failure)));
-    }
-}
-
-Response post_verification(const Call& call) {
-    const Body body(call);
-    const ChallengeId id = body.parsed("challenge_id", parse_challenge_id);
-    const bool acknowledged = body.optional_flag("acknowledge_takeover").value_or(false);
-    return ok(render_grant(verify_challenge(call.context, id, acknowledged)));
-}
-
-Response get_challenges(const Call& call) {
-    const auto page = list_challenges(call.context, requested_page(call.request));
-    return ok(render_page("challenges", page, render_challenge));
-}
-
-Response get_challenge(const Call& call) {
-    if (names_email_challenge(call)) {
-        return get_email_challenge(call);
-    }
-    return ok(render_challenge(poll_challenge(call.context, call.id<ChallengeId>())));
-}
-
-Response delete_challenge(const Call& call) {
-    const auto id = call.id<ChallengeId>();
-    if (names_email_challenge(call)) {
-        cancel_email_challenge(call.context, call.id<EmailChallengeId>());
-    } else {
-        cancel_challenge(call.context, id);
-    }
-    return ok(Json::object({{"id", id}, {"deleted", true}, {"status", "deleted"}}));
-}
-
 Response get_domains(const Call& call) {
     const Claims claims =
         list_claims(call.context, requested_page(call.request), requested_claims(call.request));
@@ -158,8 +88,8 @@ Response get_domains(const Call& call) {
                             {"next_cursor", render_cursor(claims.next)}}));
 }
 
-Response get_domain(const Call& call) {
-    return ok(render_domain(call, redirect_guard::get_domain(call.context, call.id<DomainId>())));
+Response get_one_domain(const Call& call) {
+    return ok(render_domain(call, get_domain(call.context, call.id<DomainId>())));
 }
 
 Response patch_domain(const Call& call) {
@@ -195,4 +125,48 @@ Response delete_domain(const Call& call) {
     return deleted(remove_domain(call.context, call.id<DomainId>()).id);
 }
 
-}  // namespace redirect_guard::handlers
+}  // namespace
+
+Routes domain_routes() {
+    return {
+        Route("GET", "/v1/auth/orgs/domains", Access::reader,
+              "List domains and unfinished challenges", get_domains)
+            .filtered_by(
+                {{"search", text()}, {"status", choice({"active", "downgraded", "pending"})}})
+            .lists(object({{"domains", list(domain_schema())},
+                           {"challenges", list(challenge_schema())},
+                           {"next_cursor", nullable(text())}})),
+        Route("GET", "/v1/auth/orgs/domains/{id}", Access::reader, "Read a domain", get_one_domain)
+            .answers(domain_schema())
+            .fails_with({domain_not_found}),
+        Route("DELETE", "/v1/auth/orgs/domains/{id}", Access::owner,
+              "Remove a domain and its patterns", delete_domain)
+            .answers(deletion())
+            .fails_with({domain_not_found}),
+        Route("PATCH", "/v1/auth/orgs/domains/{id}", Access::owner, "Change a domain's settings",
+              patch_domain)
+            .takes({{"patterns_required", omissible(flag())},
+                    {"enrollment_mode", omissible(mode_schema())}})
+            .answers(domain_schema())
+            .fails_with({domain_not_found}),
+        Route("POST", "/v1/auth/orgs/domains/{id}/verify", Access::owner, "Check a domain now",
+              post_domain_check)
+            .takes({})
+            .answers(checked_domain_schema())
+            .fails_with({domain_not_found})
+            .rate_limited(),
+        Route("POST", "/v1/auth/orgs/domains/{id}/regenerate", Access::owner,
+              "Start a challenge with a new token", post_regeneration)
+            .takes({})
+            .creates(challenge_schema())
+            .fails_with({domain_not_found, limit_reached}),
+        Route("POST", "/v1/orgs/{org}/domains/{id}/reverse-takeover", Access::operator_only,
+              "Give back a domain that was taken over", post_takeover_reversal)
+            .takes({})
+            .answers(grant_schema())
+            .fails_with({domain_not_found, domain_not_taken_over})
+            .rate_limited(),
+    };
+}
+
+}  // namespace redirect_guard

@@ -5,7 +5,7 @@
 #include "sidecar/config/values.h"
 #include "sidecar/domains/events.h"
 #include "sidecar/domains/webhook_endpoints.h"
-#include "sidecar/store/identifiers.h"
+#include "sidecar/store/encoding.h"
 
 namespace redirect_guard {
 namespace {

@@ -6,7 +6,7 @@
 #include "sidecar/api/route.h"
 #include "sidecar/domains/failure.h"
 #include "sidecar/domains/input.h"
-#include "sidecar/store/identifiers.h"
+#include "sidecar/store/encoding.h"
 
 namespace redirect_guard {
 namespace {

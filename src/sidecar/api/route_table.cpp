@@ -6,7 +6,6 @@ namespace redirect_guard {
 namespace {
 
 constexpr std::pair<std::string_view, Routes (*)()> resources[]{
-    // NOLINT(*-avoid-c-arrays)
     {"Operation", health_routes},
     {"Organizations", organization_routes},
     {"Members", member_routes},

@@ -3,7 +3,7 @@
 #include <openssl/crypto.h>
 
 #include "sidecar/domains/failure.h"
-#include "sidecar/store/identifiers.h"
+#include "sidecar/store/encoding.h"
 
 namespace redirect_guard {
 
