@@ -14,16 +14,17 @@ add_folder(log log PRIVATE Boost::headers spdlog::spdlog)
 add_folder(metrics metrics PRIVATE PkgConfig::prometheus)
 add_folder(config config PUBLIC channel log
            PRIVATE CURL::libcurl OpenSSL::Crypto tomlplusplus::tomlplusplus)
+add_folder(transfer transfer PUBLIC CURL::libcurl PRIVATE config)
 add_folder(http http PUBLIC Threads::Threads PRIVATE Boost::headers log url)
 add_folder(store store PUBLIC verdict Threads::Threads
            PRIVATE OpenSSL::Crypto PkgConfig::pq SQLite::SQLite3)
 add_folder(json json PUBLIC store PRIVATE nlohmann_json::nlohmann_json)
 add_folder(domains domains PUBLIC json metrics store)
 add_folder(schedule schedule PUBLIC domains PRIVATE log metrics)
-add_folder(dns dns PUBLIC config domains PRIVATE CURL::libcurl PkgConfig::ldns)
-add_folder(suffixes suffixes PUBLIC domains PRIVATE config CURL::libcurl PkgConfig::idn2 PkgConfig::psl)
+add_folder(dns dns PUBLIC config domains PRIVATE PkgConfig::ldns transfer)
+add_folder(suffixes suffixes PUBLIC domains PRIVATE config PkgConfig::idn2 PkgConfig::psl transfer)
 add_folder(import import PUBLIC domains PRIVATE config csv log simdjson::simdjson)
-add_folder(notify notify PUBLIC config store PRIVATE CURL::libcurl metrics OpenSSL::Crypto)
+add_folder(notify notify PUBLIC config store PRIVATE metrics OpenSSL::Crypto transfer)
 add_folder(api api PUBLIC domains http
            PRIVATE config log nlohmann_json::nlohmann_json OpenSSL::Crypto)
 

@@ -2,10 +2,11 @@
 
 #include <algorithm>
 
+#include "redirect_guard/ascii.h"
 #include "redirect_guard/url.h"
 #include "redirect_guard/verdict.h"
 #include "sidecar/domains/limits.h"
-#include "sidecar/store/identifiers.h"
+#include "sidecar/store/encoding.h"
 
 namespace redirect_guard {
 namespace {
@@ -23,8 +24,7 @@ bool has_control_character(std::string_view text) {
 }
 
 bool is_identifier_character(char character) {
-    return (character >= 'a' && character <= 'z') || (character >= 'A' && character <= 'Z') ||
-           (character >= '0' && character <= '9') ||
+    return ascii::is_letter(character) || ascii::is_digit(character) ||
            std::string_view("_-.:|@").find(character) != std::string_view::npos;
 }
 
@@ -90,9 +90,7 @@ Result<std::string> parse_email_address(std::string_view text) {
         return Problem{"malformed", "Write one bare address, such as ada@example.com."};
     }
     std::string address(text);
-    std::ranges::transform(address, address.begin(), [](char letter) {
-        return letter >= 'A' && letter <= 'Z' ? static_cast<char>(letter - 'A' + 'a') : letter;
-    });
+    std::ranges::transform(address, address.begin(), ascii::to_lower);
     return address;
 }
 

@@ -5,6 +5,7 @@
 #include "sidecar/domains/limits.h"
 #include "sidecar/domains/organizations.h"
 #include "sidecar/domains/quotas.h"
+#include "sidecar/store/encoding.h"
 #include "sidecar/store/identifiers.h"
 #include "sidecar/store/passes.h"
 

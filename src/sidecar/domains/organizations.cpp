@@ -4,6 +4,7 @@
 #include "sidecar/domains/failure.h"
 #include "sidecar/domains/limits.h"
 #include "sidecar/domains/quotas.h"
+#include "sidecar/store/encoding.h"
 #include "sidecar/store/identifiers.h"
 
 namespace redirect_guard {

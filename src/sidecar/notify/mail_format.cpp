@@ -4,7 +4,7 @@
 #include <array>
 #include <ctime>
 
-#include "sidecar/store/identifiers.h"
+#include "sidecar/store/encoding.h"
 
 namespace redirect_guard {
 namespace {

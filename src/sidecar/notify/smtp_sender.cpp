@@ -6,8 +6,8 @@
 #include "sidecar/config/values.h"
 #include "sidecar/notify/limits.h"
 #include "sidecar/notify/mail_format.h"
-#include "sidecar/notify/transfer.h"
 #include "sidecar/store/sealing.h"
+#include "sidecar/transfer/transfer.h"
 
 namespace redirect_guard {
 namespace {
@@ -58,7 +58,7 @@ public:
         // Otherwise QUIT would be sent as the handle closes, where no stop can end the wait.
         transfer.set(CURLOPT_FORBID_REUSE, 1L);
         transfer.set(CURLOPT_SERVER_RESPONSE_TIMEOUT, static_cast<long>(delivery_timeout.count()));
-        return judge(transfer, transfer.perform(stop));
+        return judge(transfer, transfer.perform(delivery_timeout, stop));
     }
 
 private:
@@ -67,10 +67,7 @@ private:
             url_has_credentials(config_.smtp)) {
             transfer.set(CURLOPT_USE_SSL, static_cast<long>(CURLUSESSL_ALL));
         }
-        if (!config_.ca_file.empty()) {
-            transfer.set(CURLOPT_CAINFO, config_.ca_file.c_str());
-            transfer.set(CURLOPT_CAPATH, static_cast<const char*>(nullptr));
-        }
+        transfer.trust(config_.ca_file);
         if (!config_.username.empty()) {
             transfer.set(CURLOPT_USERNAME, config_.username.c_str());
             // Read each time, so that it can be rotated without a restart.

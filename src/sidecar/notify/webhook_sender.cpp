@@ -6,8 +6,8 @@
 
 #include "redirect_guard/digest.h"
 #include "sidecar/notify/limits.h"
-#include "sidecar/notify/transfer.h"
-#include "sidecar/store/identifiers.h"
+#include "sidecar/store/encoding.h"
+#include "sidecar/transfer/transfer.h"
 
 namespace redirect_guard {
 namespace {
@@ -36,7 +36,6 @@ public:
     explicit WebhookSender(const WebhookEndpoint& endpoint)
         : key_(from_hexadecimal(endpoint.secret).value_or("")),
           transfer_(endpoint.url, "http,https") {
-        transfer_.set(CURLOPT_USERAGENT, "redirect-guard/" REDIRECT_GUARD_VERSION);
         transfer_.set(CURLOPT_WRITEFUNCTION, discard);
         transfer_.set(CURLOPT_WRITEDATA, &received_);
         transfer_.set(CURLOPT_HEADERFUNCTION, discard);
@@ -54,7 +53,7 @@ public:
         transfer_.set(CURLOPT_HTTPHEADER, headers.get());
         transfer_.set(CURLOPT_POSTFIELDS, message.body.c_str());
         received_ = 0;
-        return judge(transfer_.perform(stop));
+        return judge(transfer_.perform(delivery_timeout, stop));
     }
 
 private:

@@ -1,6 +1,7 @@
 #include "sidecar/store/patterns.h"
 
 #include "sidecar/store/counts.h"
+#include "sidecar/store/encoding.h"
 #include "sidecar/store/identifiers.h"
 
 namespace redirect_guard {

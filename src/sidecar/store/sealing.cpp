@@ -6,6 +6,7 @@
 #include <memory>
 #include <stdexcept>
 
+#include "sidecar/store/encoding.h"
 #include "sidecar/store/identifiers.h"
 
 namespace redirect_guard {

@@ -1,6 +1,6 @@
 #include "sidecar/store/snapshots.h"
 
-#include "sidecar/store/identifiers.h"
+#include "sidecar/store/encoding.h"
 #include "sidecar/store/keys.h"
 #include "sidecar/store/migrations.h"
 #include "sidecar/store/signer.h"

@@ -1,9 +1,9 @@
-#include "sidecar/notify/transfer.h"
+#include "sidecar/transfer/transfer.h"
 
 #include <new>
+#include <stdexcept>
 
 #include "sidecar/config/values.h"
-#include "sidecar/notify/limits.h"
 
 namespace redirect_guard {
 namespace {
@@ -11,6 +11,18 @@ namespace {
 /// libcurl calls it about once a second even while nothing moves.
 int abort_if_stopped(void* stop, curl_off_t, curl_off_t, curl_off_t, curl_off_t) {
     return static_cast<const std::stop_token*>(stop)->stop_requested() ? 1 : 0;
+}
+
+CURL* new_handle() {
+    static const CURLcode started = curl_global_init(CURL_GLOBAL_DEFAULT);
+    if (started != CURLE_OK) {
+        throw std::runtime_error(std::string("libcurl: ") + curl_easy_strerror(started));
+    }
+    CURL* const handle = curl_easy_init();
+    if (handle == nullptr) {
+        throw std::bad_alloc();
+    }
+    return handle;
 }
 
 }  // namespace
@@ -30,14 +42,11 @@ CurlList curl_list(std::initializer_list<std::string> lines) {
 }
 
 Transfer::Transfer(const std::string& url, const char* protocols)
-    : handle_(curl_easy_init(), curl_easy_cleanup) {
-    if (!handle_) {
-        throw std::bad_alloc();
-    }
+    : handle_(new_handle(), curl_easy_cleanup) {
     set(CURLOPT_URL, url.c_str());
     set(CURLOPT_PROTOCOLS_STR, protocols);
     set(CURLOPT_NOSIGNAL, 1L);
-    set(CURLOPT_TIMEOUT, static_cast<long>(delivery_timeout.count()));
+    set(CURLOPT_USERAGENT, "redirect-guard/" REDIRECT_GUARD_VERSION);
     set(CURLOPT_ERRORBUFFER, error_.data());
     set(CURLOPT_NOPROGRESS, 0L);
     set(CURLOPT_XFERINFOFUNCTION, abort_if_stopped);
@@ -47,8 +56,32 @@ Transfer::Transfer(const std::string& url, const char* protocols)
     }
 }
 
-CURLcode Transfer::perform(const std::stop_token& stop) {
+void Transfer::trust(const std::filesystem::path& ca_file) {
+    if (!ca_file.empty()) {
+        set(CURLOPT_CAINFO, ca_file.c_str());
+        set(CURLOPT_CAPATH, static_cast<const char*>(nullptr));
+    }
+}
+
+void Transfer::keep_body(std::size_t max_bytes) {
+    max_body_bytes_ = max_bytes;
+    set(CURLOPT_WRITEFUNCTION, append);
+    set(CURLOPT_WRITEDATA, this);
+}
+
+std::size_t Transfer::append(char* bytes, std::size_t /*one*/, std::size_t size, void* transfer) {
+    auto& self = *static_cast<Transfer*>(transfer);
+    if (self.body_.size() + size > self.max_body_bytes_) {
+        return 0;
+    }
+    self.body_.append(bytes, size);
+    return size;
+}
+
+CURLcode Transfer::perform(std::chrono::milliseconds timeout, const std::stop_token& stop) {
     stop_ = stop;
+    body_.clear();
+    set(CURLOPT_TIMEOUT_MS, static_cast<long>(timeout.count()));
     return curl_easy_perform(handle_.get());
 }
 

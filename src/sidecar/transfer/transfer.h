@@ -3,6 +3,8 @@
 #include <curl/curl.h>
 
 #include <array>
+#include <chrono>
+#include <filesystem>
 #include <initializer_list>
 #include <memory>
 #include <stop_token>
@@ -14,7 +16,8 @@ using CurlList = std::unique_ptr<curl_slist, decltype(&curl_slist_free_all)>;
 
 [[nodiscard]] CurlList curl_list(std::initializer_list<std::string> lines);
 
-/// A libcurl handle that is bounded in time and can be stopped.
+/// A libcurl handle that is bounded in time and can be stopped. It keeps its connection open
+/// from one `perform` to the next.
 class Transfer {
 public:
     /// `protocols` lists the only schemes that it will speak, with commas between them.
@@ -28,15 +31,25 @@ public:
         curl_easy_setopt(handle_.get(), option, value);
     }
 
-    [[nodiscard]] CURLcode perform(const std::stop_token& stop);
+    /// Accepts only the authorities in `ca_file`. With an empty path, the system's.
+    void trust(const std::filesystem::path& ca_file);
+    /// Collects answers for `take_body`. One of more than `max_bytes` ends in CURLE_WRITE_ERROR.
+    void keep_body(std::size_t max_bytes);
+
+    [[nodiscard]] CURLcode perform(std::chrono::milliseconds timeout, const std::stop_token& stop);
+    [[nodiscard]] std::string take_body() { return std::move(body_); }
     /// The last HTTP status or SMTP reply code, or 0.
     [[nodiscard]] long status() const;
     [[nodiscard]] std::string explain(CURLcode result) const;
 
 private:
+    static std::size_t append(char* bytes, std::size_t one, std::size_t size, void* transfer);
+
     // Declared first, since libcurl may use them while it closes.
     std::array<char, CURL_ERROR_SIZE> error_{};
     std::stop_token stop_;
+    std::string body_;
+    std::size_t max_body_bytes_ = 0;
     std::unique_ptr<CURL, decltype(&curl_easy_cleanup)> handle_;
 };
 

@@ -2,6 +2,7 @@
 #include <set>
 
 #include "sidecar/domains/holdings.h"
+#include "sidecar/store/encoding.h"
 #include "sidecar/store/limits.h"
 #include "world.h"
 

@@ -7,7 +7,7 @@
 #include "sidecar/domains/holdings.h"
 #include "sidecar/domains/organizations.h"
 #include "sidecar/domains/profiles.h"
-#include "sidecar/store/identifiers.h"
+#include "sidecar/store/encoding.h"
 
 namespace redirect_guard {
 namespace {
