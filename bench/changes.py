@@ -26,7 +26,7 @@ WORKERS = 2
 CHANGES_PER_SECOND = 100
 # About 10,000 requests a second, which leaves room on two cores for all that makes the changes.
 PAUSE_MS = 3
-ROUND_SECONDS = 3
+ROUND_SECONDS = 2
 
 
 class Changer:
@@ -172,11 +172,12 @@ def report_tail_latency(stack: Stack, sidecar: Sidecar, changer: Changer, rounds
         ratios = [own / other for own, other in zip(p99[following], p99[quiet])]
         return [name, spread(p99[quiet]), spread(p99[following]), spread(ratios, 2)]
 
-    fewer = max(2, rounds // 3)
     steadily = partial(change_steadily, changer)
-    rows = [compare("Nothing", fewer)]
-    rows.append(compare(f"{CHANGES_PER_SECOND} changes a second", fewer, steadily))
+    rows = [compare("Nothing", rounds)]
+    rows.append(compare(f"{CHANGES_PER_SECOND} changes a second", rounds, steadily))
     wholes = WholeSnapshots(stack, sidecar)
+    # Each round first has to build a snapshot.
+    fewer = max(2, rounds // 2)
     rows.append(compare("A whole snapshot loads", fewer, wholes.release, wholes.prepare))
     header = ["Meanwhile", "Quiet edge, µs", "Following edge, µs", "Ratio"]
     print_table(f"p99 of requests, {size:,} domains", header, rows)
