@@ -24,3 +24,19 @@ def received(module_stack):
     """What reaches the backend of this file's edges during the test."""
     module_stack.backend.received.clear()
     return module_stack.backend.received
+
+
+@pytest.fixture(scope="module")
+def sidecar(module_stack):
+    """With the default settings. A file that needs others defines its own."""
+    return module_stack.sidecar()
+
+
+@pytest.fixture
+def dns(module_stack):
+    return module_stack.dns
+
+
+@pytest.fixture
+def owner(sidecar):
+    return sidecar.operator.create_organization(name="Acme")

@@ -23,23 +23,8 @@ SERVER = f"""
 
 
 @pytest.fixture(scope="module")
-def sidecar(module_stack):
-    return module_stack.sidecar()
-
-
-@pytest.fixture(scope="module")
 def nginx(module_stack, sidecar):
     return start_edge(module_stack, SERVER)
-
-
-@pytest.fixture
-def dns(module_stack):
-    return module_stack.dns
-
-
-@pytest.fixture
-def owner(sidecar):
-    return sidecar.operator.create_organization(name="Acme")
 
 
 @pytest.fixture

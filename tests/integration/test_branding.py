@@ -83,11 +83,6 @@ def sidecar(module_stack, mail):
     return module_stack.sidecar(mail.settings | settings)
 
 
-@pytest.fixture
-def dns(module_stack):
-    return module_stack.dns
-
-
 def new_name():
     return f"d{secrets.token_hex(6)}.com"
 

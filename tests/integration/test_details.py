@@ -25,11 +25,6 @@ def owner(sidecar):
 
 
 @pytest.fixture
-def dns(module_stack):
-    return module_stack.dns
-
-
-@pytest.fixture
 def name():
     return f"d{secrets.token_hex(6)}.com"
 

@@ -31,16 +31,6 @@ def edge_says(module_stack, sidecar):
 
 
 @pytest.fixture
-def dns(module_stack):
-    return module_stack.dns
-
-
-@pytest.fixture
-def owner(sidecar):
-    return sidecar.operator.create_organization(name="Acme")
-
-
-@pytest.fixture
 def domain():
     return f"d{secrets.token_hex(6)}.com"
 

@@ -32,11 +32,6 @@ def mail(module_stack):
 
 
 @pytest.fixture
-def dns(module_stack):
-    return module_stack.dns
-
-
-@pytest.fixture
 def acme(sidecar):
     return sidecar.operator.create_organization()
 

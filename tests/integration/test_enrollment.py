@@ -56,11 +56,6 @@ class Company:
         return [self.owner.get(path).expect(200).data for path in paths]
 
 
-@pytest.fixture(scope="module")
-def sidecar(module_stack):
-    return module_stack.sidecar()
-
-
 @pytest.fixture
 def acme(sidecar, module_stack):
     return Company(sidecar, module_stack.dns)

@@ -15,11 +15,6 @@ MANUAL = Path(__file__).parents[2] / "docs"
 
 
 @pytest.fixture(scope="module")
-def sidecar(module_stack):
-    return module_stack.sidecar()
-
-
-@pytest.fixture(scope="module")
 def document(sidecar):
     return request(sidecar.port, DOCUMENT).expect(200).json
 

@@ -17,11 +17,6 @@ NO_ROUTE = {
 }
 
 
-@pytest.fixture(scope="module")
-def sidecar(module_stack):
-    return module_stack.sidecar()
-
-
 @pytest.fixture
 def owner(sidecar):
     return sidecar.operator.create_organization()

@@ -39,11 +39,6 @@ def edge_says(module_stack, sidecar):
 
 
 @pytest.fixture
-def dns(module_stack):
-    return module_stack.dns
-
-
-@pytest.fixture
 def acme(sidecar):
     return sidecar.operator.create_organization(name="Acme")
 
