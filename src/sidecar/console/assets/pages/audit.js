@@ -13,18 +13,32 @@ import { exactTime, words } from "../core/format.js";
 const NAMING_DETAILS = ["pattern", "email", "apex_domain", "name", "legal_name"];
 const SYSTEM_ACTORS = ["operator", "recheck", "import", "another_organization"];
 
+/** @type {Record<string, string>} */
+const TITLES = { "console_session.created": "Signed in", "console_session.deleted": "Signed out" };
+
 /** @param {AuditEvent} event */
-const subjectOf = ({ details, subject }) =>
-  String(NAMING_DETAILS.map((name) => details[name]).find(Boolean) ?? subject);
+const titleOf = ({ action }) => TITLES[action] ?? words(action);
+
+/** @param {AuditEvent} event */
+function subjectOf({ action, details, subject }) {
+  if (action === "console_session.created") {
+    return details.link_id ? "The console, by link" : "The console, with a token";
+  }
+  if (action === "console_session.deleted") {
+    return "The console";
+  }
+  return String(NAMING_DETAILS.map((name) => details[name]).find(Boolean) ?? subject);
+}
 
 /** @param {AuditEvent} event */
 const actorOf = ({ actor, actor_email: email }) =>
   email ?? (SYSTEM_ACTORS.includes(actor) ? words(actor) : actor);
 
 /** @param {AuditEvent} event */
-function changeOf({ action, details: { cause } }) {
+function changeOf(event) {
+  const { cause } = event.details;
   const why = typeof cause === "string" && h("small", {}, words(cause));
-  return h("div", "lines", h("strong", {}, words(action)), why);
+  return h("div", "lines", h("strong", {}, titleOf(event)), why);
 }
 
 /** @param {AuditEvent} event */
@@ -38,7 +52,7 @@ function showDetails(event) {
     By: actorOf(event),
     Subject: code(event.subject),
   };
-  openDialog(words(event.action), (close) => [
+  openDialog(titleOf(event), (close) => [
     facts({ ...always, ...Object.fromEntries(details) }),
     actions(button("Close", close)),
   ]);
@@ -49,7 +63,7 @@ export function auditPage() {
   const opener = (row) =>
     button("Details", () => showDetails(row), {
       kind: "small quiet",
-      about: `of ${words(row.action)}: ${subjectOf(row)}`,
+      about: `of ${titleOf(row)}: ${subjectOf(row)}`,
     });
   const list = pagedTable({
     label: "Audit log",
