@@ -96,6 +96,19 @@ def test_no_page_is_left_out_and_a_phones_menu_reaches_each(visitor, furnished, 
     inspect("the open menu")
 
 
+def test_what_a_sign_in_link_asks_and_tells(visitor, furnished, inspect):
+    tenant, _ = furnished
+    member = tenant.add_member("owner")
+    link = tenant.api.post(f"{tenant.members}/{member['id']}/console-links").expect(201).data
+    visitor.sign_in(member)
+    visitor.driver.get(link["url"])
+    visitor.await_page("You are already signed in")
+    inspect("the question")
+    visitor.press("Use the link")
+    visitor.await_page("Domains")
+    inspect("signed in by link")
+
+
 def test_what_forms_answer(visitor, furnished, inspect):
     tenant, pages = furnished
     visitor.sign_in_as_operator(tenant)

@@ -4,6 +4,7 @@ import pytest
 
 from furnishing import furnish
 from stack import Admin
+from stack.console import secret_of, sign_in
 from tenant import Tenant
 from visitor import starting
 
@@ -115,9 +116,26 @@ def test_the_operator_makes_a_link_that_signs_a_member_in(operator, acme):
     operator.go("Members")
     operator.press(f"Sign-in link for {email}")
     operator.load(operator.take_secret(f"Sign-in link for {email}"))
+    operator.sees("signed in as the operator")
+    operator.press("Use the link")
     operator.await_page("Domains")
     operator.sees(email)
     assert "Organizations" not in operator.names("link")
+
+
+def test_the_operator_signs_out_a_member_who_has_no_token(operator, acme):
+    email = "linked@example.com"
+    member = acme.api.post(acme.members, email=email, role="owner", issue_token=False).expect(201)
+    link = acme.api.post(f"{acme.members}/{member.data['id']}/console-links").expect(201).data
+    session = sign_in(acme.api.port, link=secret_of(link["url"]))
+    session.get("/v1/auth/orgs/me").expect(200)
+    operator.go("Members")
+    operator.press(f"Edit {email}")
+    operator.select("Token", "None, and sign them out")
+    operator.press("Save member")
+    operator.sees(f"{email} saved")
+    session.get("/v1/auth/orgs/me").expect(401)
+    operator.sees_rows("Members", [email, "No token"])
 
 
 def test_a_new_key_is_shown_once_and_opens_the_edge_until_deleted(operator, acme, module_stack):

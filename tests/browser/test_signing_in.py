@@ -1,6 +1,8 @@
 """Sessions as the browser keeps them."""
 
-from stack.console import SESSION
+import pytest
+
+from stack.console import SESSION, secret_of, sign_in
 from stack.database import query
 from tenant import Tenant
 
@@ -58,7 +60,7 @@ def test_a_link_signs_in_once_and_leaves_the_address_bar(visitor, acme):
     link = link_for(acme, member)
     visitor.load(link)
     visitor.await_page("Domains")
-    visitor.sees(member["email"])
+    visitor.sees(f"The link signed you in as {member['email']}, of Acme ({acme.id})")
     assert link.rpartition("/")[2] not in visitor.driver.current_url
 
     visitor.press("Sign out")
@@ -69,11 +71,67 @@ def test_a_link_signs_in_once_and_leaves_the_address_bar(visitor, acme):
     assert (visitor.heading, visitor.driver.get_cookies()) == ("Sign in", [])
 
 
-def test_a_link_replaces_the_session_of_an_open_tab(owner, acme, sidecar):
+@pytest.mark.parametrize("in_open_page", [True, False])
+def test_a_link_replaces_a_session_only_with_consent(visitor, acme, sidecar, in_open_page):
     globex = Tenant(sidecar, acme.dns, "Globex")
-    member = globex.add_member("member")
-    owner.driver.get(link_for(globex, member))
-    owner.sees("Globex", member["email"])
+    owner, stranger = acme.add_member("owner"), globex.add_member("owner")
+    link = link_for(globex, stranger)
+    open_link = visitor.driver.get if in_open_page else visitor.load
+    visitor.sign_in(owner)
+    cookies = visitor.driver.get_cookies()
+
+    open_link(link)
+    visitor.sees(f"signed in as {owner['email']}, of Acme ({acme.id})")
+    assert secret_of(link) not in visitor.driver.current_url
+    visitor.press("Stay signed in")
+    visitor.await_page("Domains")
+    visitor.sees(owner["email"])
+    assert visitor.driver.get_cookies() == cookies
+
+    open_link(link)
+    visitor.press("Use the link")
+    visitor.sees(f"The link signed you in as {stranger['email']}, of Globex ({globex.id})")
+    visitor.reload()
+    visitor.sees(stranger["email"])
+
+
+def test_a_used_link_says_so_and_leaves_the_session_alone(owner, acme, sidecar):
+    link = link_for(acme, acme.add_member("member"))
+    sign_in(sidecar.port, link=secret_of(link))
+    cookies = owner.driver.get_cookies()
+    owner.expect_refusal(SESSION, 401)
+    owner.driver.get(link)
+    owner.press("Use the link")
+    owner.sees("This link has been used", "No domains yet")
+    assert owner.driver.get_cookies() == cookies
+
+
+def test_signing_out_works_after_another_tab_has_signed_in(owner, acme):
+    first_tab = owner.driver.current_window_handle
+    owner.driver.switch_to.new_window("tab")
+    try:
+        owner.load(link_for(acme, acme.add_member("admin")))
+        owner.press("Use the link")
+        owner.await_page("Domains")
+    finally:
+        owner.driver.close()
+        owner.driver.switch_to.window(first_tab)
+    owner.press("Sign out")
+    owner.await_page("Sign in")
+    assert owner.driver.get_cookies() == []
+
+
+def test_the_audit_log_tells_of_signing_in_and_out_in_words(owner, acme):
+    member = acme.add_member("admin")
+    owner.press("Sign out")
+    owner.await_page("Sign in")
+    owner.load(link_for(acme, member))
+    owner.go("Audit log")
+    log = " | ".join(owner.rows("Audit log"))
+    assert f"Signed in The console, by link {member['email']}" in log
+    assert "Signed in The console, with a token owner-" in log
+    assert "Signed out The console owner-" in log
+    assert "ses_" not in log
 
 
 def test_a_revoked_member_is_sent_to_sign_in(visitor, acme):

@@ -3,11 +3,10 @@
 import { failure } from "./components/notice.js";
 import { shell } from "./components/shell.js";
 import { closeDialogs } from "./components/dialog.js";
-import { toast } from "./components/toast.js";
 import { required } from "./core/dom.js";
 import { currentPlace, takeLinkSecret } from "./core/place.js";
-import { caller, isSignedIn, resumeSession, sessionEvents, signIn } from "./core/session.js";
-import { entrance, signInPage } from "./pages/sign_in.js";
+import { isSignedIn, resumeSession, sessionEvents, signIn } from "./core/session.js";
+import { entrance, linkNotice, linkQuestion, signInPage } from "./pages/sign_in.js";
 import { pageAt } from "./routes.js";
 
 const app = required(document.getElementById("app"));
@@ -24,37 +23,48 @@ function show(view) {
   (field ?? heading).focus({ preventScroll: true });
 }
 
+/** @param {HTMLElement} box stays under the page's heading until the page is left */
+function remark(box) {
+  app.querySelector(".page > .heading")?.after(box);
+}
+
 /** @param {unknown} [problem] why a link did not sign anyone in */
 function draw(problem) {
   if (isSignedIn()) {
     const { section, content } = pageAt(currentPlace());
-    if (problem) {
-      content.firstElementChild?.after(failure(problem));
-    }
     show(shell(section, content));
+    if (problem) {
+      remark(failure(problem));
+    }
   } else {
     show(signInPage(problem));
   }
 }
 
+/** @param {string} secret */
+async function followLink(secret) {
+  try {
+    await signIn({ link: secret });
+    remark(linkNotice());
+  } catch (error) {
+    draw(error);
+  }
+}
+
 /** @param {string | null} secret from a sign-in link */
 async function start(secret) {
-  let problem;
-  if (secret !== null) {
-    try {
-      await signIn({ link: secret });
-      // A link replaces any earlier session, and may be of another organization.
-      toast(`Signed in as ${caller().email}, of ${caller().organization_name}`);
-      return;
-    } catch (error) {
-      problem = error;
-    }
-  }
   try {
     await resumeSession();
-    draw(problem);
+    if (secret === null) {
+      draw();
+    } else if (isSignedIn()) {
+      // Anyone can send a link to their own account, and so have a domain verified into it.
+      show(linkQuestion({ stay: () => draw(), follow: () => followLink(secret) }));
+    } else {
+      await followLink(secret);
+    }
   } catch (error) {
-    const retry = () => start(null);
+    const retry = () => start(secret);
     show(entrance("The console cannot start", failure(error, retry)));
   }
 }

@@ -1,12 +1,13 @@
-// What is shown to someone who is not signed in.
+// Signing in, with a token or by a link.
 
+import { actions, button } from "../components/button.js";
 import { field, input } from "../components/field.js";
 import { form } from "../components/form.js";
 import { failure, notice } from "../components/notice.js";
 import { card } from "../components/page.js";
 import { wordmark } from "../components/shell.js";
 import { h } from "../core/dom.js";
-import { hasEnded, signIn } from "../core/session.js";
+import { caller, hasEnded, signIn } from "../core/session.js";
 
 /**
  * @param {string} title
@@ -27,4 +28,31 @@ export function signInPage(problem) {
       field("Token", token, help),
     ),
   );
+}
+
+/** With the organization's ID, since another organization can have the same name. */
+function whoIsSignedIn() {
+  const { operator, email, organization_name: name, organization_id: id } = caller();
+  return operator ? "the operator" : `${email}, of ${name} (${id})`;
+}
+
+/** @param {{stay: () => unknown, follow: () => unknown}} choices */
+export const linkQuestion = ({ stay, follow }) =>
+  entrance(
+    "You are already signed in",
+    h("p", {}, "This browser is signed in as ", h("strong", {}, whoIsSignedIn()), "."),
+    notice(
+      "warning",
+      "This link may be for another account",
+      "Use it only if you asked for it. A domain that you verify afterwards goes to the link’s " +
+        "organization.",
+    ),
+    actions(button("Stay signed in", stay, { kind: "primary" }), button("Use the link", follow)),
+  );
+
+export function linkNotice() {
+  const text = "Domains that you verify go to this organization. If it is not yours, sign out.";
+  const box = notice("info", `The link signed you in as ${whoIsSignedIn()}`, text);
+  box.setAttribute("role", "status");
+  return box;
 }
