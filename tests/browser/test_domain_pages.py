@@ -3,6 +3,7 @@
 import pytest
 
 from stack.admin import CHALLENGES, DOMAINS, PATTERNS
+from stack.database import query
 from visitor import starting
 
 MANY = 5000
@@ -74,7 +75,7 @@ def test_a_removal_counts_its_own_patterns_and_can_be_called_off(owner, acme):
     assert acme.domains[acme.domain] == "active"
 
 
-def test_checking_now_shows_that_the_record_has_gone(owner, acme):
+def test_checking_now_shows_the_record_that_has_gone(owner, acme):
     challenge = acme.api.start_challenge(acme.domain).expect(201).data
     acme.dns.publish(challenge["record_name"], challenge["record_value"])
     domain_id = acme.api.verify(challenge["challenge_id"]).expect(200).data["domain_id"]
@@ -84,6 +85,22 @@ def test_checking_now_shows_that_the_record_has_gone(owner, acme):
     acme.dns.withdraw(challenge["record_name"])
     owner.press("Check now")
     owner.sees("The record was not found")
+    shown = [owner.fact(label) for label in ("Name", "Full name", "Value", "Expected")]
+    assert shown == [challenge[f"record_{part}"] for part in ("host", "name", "value", "value")]
+    assert {"Copy name", "Copy value"} <= set(owner.names("button"))
+
+
+def test_an_expired_verification_starts_again_with_a_new_record(owner, acme, sidecar):
+    old = acme.api.start_challenge(acme.domain).expect(201).data
+    query(sidecar.database, "UPDATE challenges SET expires_at = created_at")
+    owner.visit(f"challenges/{old['challenge_id']}", f"Verify {acme.domain}")
+    owner.sees("This verification has expired")
+    owner.press("Start again")
+    assert owner.fact("Value") != old["record_value"]
+    acme.dns.publish(owner.fact("Full name"), owner.fact("Value"))
+    owner.press_to_reach("Verify now", acme.domain)
+    owner.visit("domains", "Domains")
+    owner.sees_rows("Domains", [acme.domain, "Verified"])
 
 
 def test_a_subdomain_can_be_claimed_alone(owner, acme):
@@ -133,6 +150,19 @@ def test_a_bad_pattern_is_explained_as_it_is_typed(owner, acme, label, typed, pa
 
     owner.fill(label, "good")
     owner.no_longer_sees(refusal["message"])
+
+
+def test_a_whole_host_typed_as_the_subdomain_does_not_get_the_domain_twice(owner, acme):
+    name = acme.domain
+    acme.prove()
+    owner.go("Redirect URIs", "Allowed redirect URIs")
+    hosts = {f"App.{name}.": f"app.{name}", name: name, f"my{name}": f"my{name}.{name}"}
+    for typed, host in hosts.items():
+        owner.fill("Subdomain", typed)
+        owner.fill("Path", "/in")
+        owner.press("Add pattern")
+        owner.settle()
+        assert f"https://{host}/in" in acme.patterns
 
 
 def test_a_later_pattern_brings_no_warning_and_keeps_its_settings(owner, acme):

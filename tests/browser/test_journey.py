@@ -2,6 +2,7 @@
 
 import pytest
 
+from furnishing import take_over
 from stack.nginx import STATUS
 from tenant import Tenant
 from visitor import KeyboardVisitor, Visitor, starting
@@ -125,6 +126,26 @@ def test_a_takeover_names_the_holder_and_waits_for_consent(owner, acme, sidecar,
     owner.sees_rows("Domains", [name, "Downgraded"])
     owner.go(name)
     owner.sees("Another organization has taken it over")
+
+
+def test_the_operator_reverses_a_takeover(visitor, acme, sidecar, edge_says):
+    name, url = acme.domain, f"https://{acme.domain}/in"
+    domain_id = acme.prove()
+    acme.allow(url)
+    rival = Tenant(sidecar, acme.dns, "Globex")
+    take_over(rival, name)
+    edge_says(ALLOWED, rival, url)
+    edge_says(NOT_VERIFIED, acme, url)
+
+    visitor.sign_in_as_operator(acme)
+    visitor.visit(f"domains/{domain_id}", name)
+    visitor.press("Reverse takeover")
+    visitor.press("Give it back")
+    visitor.sees("Only URLs that match its 1 pattern are allowed")
+    assert visitor.fact("Status") == "Verified"
+    edge_says(ALLOWED, acme, url)
+    edge_says(NOT_REGISTERED, acme, f"https://{name}/other")
+    edge_says(NOT_VERIFIED, rival, url)
 
 
 def test_a_published_record_is_noticed_with_nothing_pressed(owner, acme, edge_says):
