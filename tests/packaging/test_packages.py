@@ -58,6 +58,18 @@ def test_every_example_is_shipped(root):
     assert {file.name for file in shipped.iterdir()} == {file.name for file in EXAMPLES.iterdir()}
 
 
+@pytest.mark.parametrize(
+    "package, holders",
+    [
+        (MODULE_PACKAGE, ["Igor Sysoev", "Yann Collet"]),
+        ("redirect-guard", ["Niels Lohmann", "University of Cincinnati", "Yann Collet"]),
+    ],
+)
+def test_code_that_is_compiled_in_comes_with_its_notices(root, package, holders):
+    notices = (root / "usr/share/doc" / package / "third-party-notices").read_text()
+    assert [holder for holder in holders if holder not in notices] == []
+
+
 def test_an_upgrade_keeps_the_edited_config(packages):
     conffiles = run("dpkg-deb", "--info", packages["redirect-guard"], "conffiles")
     assert conffiles.split() == ["/etc/redirect-guard/config.toml"]
