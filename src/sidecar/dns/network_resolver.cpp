@@ -87,6 +87,10 @@ public:
                                       ? make_socket_transport(address.endpoint)
                                       : make_doh_transport(address, config.ca_file));
             hosts_.push_back(address.endpoint.host);
+            for (const DnsStatus failure :
+                 {DnsStatus::server_failure, DnsStatus::refused, DnsStatus::unreachable}) {
+                look_ups.add({{"resolver", hosts_.back()}, {"outcome", name_of(failure)}}, 0);
+            }
         }
     }
 

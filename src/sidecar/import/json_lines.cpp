@@ -15,16 +15,24 @@ Result<std::string> text_of(std::string_view name, const simdjson::dom::element&
     if (value.is_null()) {
         return std::string();
     }
-    if ((name == "patterns_required" || name == "rechecked") && value.is_bool()) {
+    const bool is_switch = name == "patterns_required" || name == "rechecked";
+    if (is_switch && value.is_bool()) {
         return std::string(value.get_bool().value_unsafe() ? "true" : "false");
     }
-    if ((name == "organization_id" || name == "consecutive_misses") && value.is_uint64()) {
+    const bool may_be_number = name == "organization_id" || name == "consecutive_misses";
+    if (may_be_number && value.is_uint64()) {
         return std::to_string(value.get_uint64().value_unsafe());
     }
-    return Problem{"not_a_string", std::string(name) + ": Write a string or null."};
+    const char* const others = is_switch       ? "true, false, "
+                               : may_be_number ? "a whole number, "
+                                               : "";
+    return Problem{"not_a_string", std::string(name) + ": Write " + others + "a string or null."};
 }
 
 Result<ImportRow> parse_line(simdjson::dom::parser& parser, std::string_view line) {
+    if (trim_blanks(line).starts_with('[')) {
+        return Problem{"malformed_json", "This is a JSON array. Write one JSON object a line."};
+    }
     simdjson::dom::object object;
     if (parser.parse(line.data(), line.size()).get(object) != simdjson::SUCCESS) {
         return Problem{"malformed_json", "The line is not one whole JSON object."};
