@@ -2,7 +2,11 @@
 
 import json
 import os
+import random
+import signal
 import subprocess
+import time
+from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -10,6 +14,7 @@ from stack.nginx import Nginx
 
 SCRIPT = Path(__file__).parent / "load.lua"
 CONNECTIONS = 32
+TURN_SECONDS = 0.05
 WORKER_CORE, CLIENT_CORE = min(os.sched_getaffinity(0)), max(os.sched_getaffinity(0))
 
 
@@ -55,6 +60,12 @@ class Load:
     def running(self) -> bool:
         return self._wrk.poll() is None
 
+    def suspend(self) -> None:
+        self._wrk.send_signal(signal.SIGSTOP)
+
+    def resume(self) -> None:
+        self._wrk.send_signal(signal.SIGCONT)
+
     def finish(self) -> Round:
         output = self._wrk.communicate()[0]
         cpu = sum(map(cpu_seconds, self._pids)) - self._cpu_before
@@ -68,3 +79,21 @@ class Load:
             p99=result["p99"],
             p999=result["p999"],
         )
+
+
+def take_turns(loads: Collection[Load], order: random.Random) -> None:
+    """Runs one load at a time, briefly, so that a machine's slow spells fall on all alike.
+
+    Of their rounds, only the CPU per request keeps its meaning.
+    """
+    try:
+        for load in loads:
+            load.suspend()
+        while running := [load for load in loads if load.running]:
+            for load in order.sample(running, len(running)):
+                load.resume()
+                time.sleep(TURN_SECONDS)
+                load.suspend()
+    finally:
+        for load in loads:
+            load.resume()

@@ -4,9 +4,10 @@ import random
 import statistics
 
 from stack import Stack
+from stack.nginx import Nginx
 
 from . import chart, fleet
-from .load import Load, Round
+from .load import Load, Round, take_turns
 from .peers import AUTH_REQUEST, LUA_DICTIONARY, LUA_REDIS
 from .report import print_table, spread
 from .setups import BARE, BY_KEY, BY_ORGANIZATION, Setup, start_checked
@@ -15,43 +16,56 @@ CUSTOMERS = 100_000
 SETUPS = [BARE, BY_ORGANIZATION, BY_KEY, LUA_DICTIONARY, LUA_REDIS, AUTH_REQUEST]
 
 
-def measure(rounds: int) -> dict[Setup, list[Round]]:
-    results: dict[Setup, list[Round]] = {setup: [] for setup in SETUPS}
-    with Stack() as stack:
-        fleet.start_sidecar(stack, CUSTOMERS, keys=True)
-        edges = {setup: start_checked(setup, stack, CUSTOMERS) for setup in SETUPS}
-        order = random.Random(1)
-        for _ in range(1 + rounds):
-            for setup in order.sample(SETUPS, len(SETUPS)):
-                results[setup].append(Load(edges[setup], CUSTOMERS, 1, setup.caller).finish())
-    # The first round only warms up.
-    return {setup: measured[1:] for setup, measured in results.items()}
+def measure_cpu(edges: dict[Setup, Nginx], rounds: int) -> dict[Setup, list[float]]:
+    results: dict[Setup, list[float]] = {setup: [] for setup in edges}
+    order = random.Random(1)
+    for _ in range(rounds):
+        loads = {
+            setup: Load(edge, CUSTOMERS, len(edges), setup.caller) for setup, edge in edges.items()
+        }
+        take_turns(loads.values(), order)
+        for setup, load in loads.items():
+            results[setup].append(load.finish().cpu_per_request)
+    return results
 
 
-def row(name: str, rounds: list[Round], bare: list[Round]) -> list[str]:
-    """Compares each round with the bare one that ran beside it."""
-    pairs = [(own.cpu_per_request, other.cpu_per_request) for own, other in zip(rounds, bare)]
-    latencies = zip(*((each.p50, each.p99, each.p999) for each in rounds))
+def measure_service(edges: dict[Setup, Nginx], rounds: int) -> dict[Setup, list[Round]]:
+    """Rates and latencies need a load that is never suspended."""
+    results: dict[Setup, list[Round]] = {setup: [] for setup in edges}
+    order = random.Random(1)
+    for _ in range(rounds):
+        for setup in order.sample(list(edges), len(edges)):
+            results[setup].append(Load(edges[setup], CUSTOMERS, 1, setup.caller).finish())
+    return results
+
+
+def row(name: str, cpu: list[float], bare: list[float], service: list[Round]) -> list[str]:
+    """Compares each round's CPU with bare NGINX's in the same round."""
+    latencies = zip(*((each.p50, each.p99, each.p999) for each in service))
     return [
         name,
-        spread((own for own, _ in pairs), 2),
-        spread((own - other for own, other in pairs), 2),
-        spread((other / own for own, other in pairs), 3),
-        f"{statistics.median(each.requests_per_second for each in rounds):,.0f}",
+        spread(cpu, 2),
+        spread((own - base for own, base in zip(cpu, bare)), 2),
+        spread((base / own for own, base in zip(cpu, bare)), 3),
+        f"{statistics.median(each.requests_per_second for each in service):,.0f}",
         " / ".join(f"{statistics.median(values):,.0f}" for values in latencies),
     ]
 
 
 def run(rounds: int) -> None:
-    results = measure(rounds)
+    with Stack() as stack:
+        fleet.start_sidecar(stack, CUSTOMERS, keys=True)
+        edges = {setup: start_checked(setup, stack, CUSTOMERS) for setup in SETUPS}
+        measure_service(edges, 1)  # only to warm up
+        cpu, service = measure_cpu(edges, rounds), measure_service(edges, rounds)
+    bare = cpu[BARE]
     print_table(
         f"Through NGINX, {CUSTOMERS:,} domains",
         ["Set-up", "CPU, µs", "Added, µs", "Share of bare", "Requests/s", "p50 / p99 / p99.9, µs"],
-        [row(setup.name, results[setup], results[BARE]) for setup in SETUPS],
+        [row(setup.name, cpu[setup], bare, service[setup]) for setup in SETUPS],
     )
-    bare = [each.cpu_per_request for each in results[BARE]]
     added = {
-        setup.name: statistics.median(own.cpu_per_request - base for own, base in zip(each, bare))
-        for setup, each in results.items()
+        setup.name: statistics.median(own - base for own, base in zip(each, bare))
+        for setup, each in cpu.items()
     }
     print(f"\nThe chart for docs/ is in {chart.draw(added, statistics.median(bare))}.")
