@@ -4,19 +4,16 @@ import json
 import random
 import socket
 import struct
-import subprocess
 from concurrent.futures import ThreadPoolExecutor
-from http.client import HTTPMessage
 
 import pytest
 
+import http2
 from edge import (
     AS_ACME, FOREIGN, NOT_VERIFIED, OURS, PROXY, Wire, ask, chunked, chunks, exchange, head,
     outcome, session, with_length,
 )
-from stack import Response, wait_until
-from stack.ports import LOOPBACK
-from stack.waiting import DEADLINE_SECONDS
+from stack import wait_until
 
 BUFFERING = {
     "/default": "",
@@ -94,27 +91,13 @@ def after_100_continue(nginx, path, body):
         return wire.response()
 
 
-def over_http_2(nginx, path, body, upload=("--data-binary", "@-")):
-    result = subprocess.run(
-        ["curl", "--disable", "--silent", "--show-error", "--http2-prior-knowledge", *upload]
-        + ["--header", "Content-Type: application/json"]
-        + ["--write-out", "%{stderr}%{http_version} %{http_code} %header{x-guard-result}"]
-        + [f"http://{LOOPBACK}:{nginx.http2_port}{path}"],
-        input=body,
-        env=nginx.environment,
-        capture_output=True,
-        timeout=DEADLINE_SECONDS,
-        check=True,
-    )
-    version, status, verdict = result.stderr.decode().split()
-    assert version == "2"
-    headers = HTTPMessage()
-    headers["X-Guard-result"] = verdict
-    return Response(int(status), headers, result.stdout)
+def over_http_2(nginx, path, body):
+    headers = {"content-type": "application/json", "content-length": str(len(body))}
+    return http2.post(nginx.http2_port, path, headers, body)
 
 
 def over_http_2_without_length(nginx, path, body):
-    return over_http_2(nginx, path, body, upload=("--request", "POST", "--upload-file", "-"))
+    return http2.post(nginx.http2_port, path, {"content-type": "application/json"}, body)
 
 
 WAYS = [
