@@ -11,7 +11,7 @@ from typing import Any
 from .certificates import make_certificate
 from .client import Response, request
 from .paths import EXAMPLES, MODULE, SANITIZER_RUNTIME, program
-from .ports import LOOPBACK
+from .ports import LOOPBACK, accepts_connections
 from .server import Server, Site
 from .waiting import DEADLINE_SECONDS, wait_until
 
@@ -145,6 +145,12 @@ class Nginx(Server):
 
     def is_ready(self) -> bool:
         return len(self.worker_pids()) == self.workers
+
+    def kill(self) -> None:
+        """Workers hold the ports until they are gone, which may be after the master."""
+        super().kill()
+        ports = (self.port, self.http2_port)
+        wait_until(lambda: not any(map(accepts_connections, ports)), "NGINX's workers to end")
 
     def reload(self) -> None:
         """Returns once only new workers are left."""

@@ -293,6 +293,8 @@ def test_a_failover_is_followed(stack, master_dies):
             watcher.sentinel_failover(MASTER_NAME)
         assert traffic.write()
         await_log(sentinel, "+switch-master")
+        # A new replica may have been promoted before it had copied anything.
+        wait_until(lambda: replica.client().exists(HEAD), "a snapshot on the new master")
         copied = head_of(replica.client()).confirmed_at
         wait_until(lambda: head_of(replica.client()).confirmed_at > copied, "a heartbeat")
         wait_until(lambda: replica.client().pubsub_numsub("redirect-guard:version")[0][1])
