@@ -188,7 +188,7 @@ class Visitor:
 
     def pick(self, label, text):
         """Searches in a combobox, and takes the one option that is left."""
-        self.fill(label, text, "combobox")
+        self._search(label, text)
         self.press(starting(text), "option")
 
     def upload(self, name, path):
@@ -221,6 +221,12 @@ class Visitor:
         self.browser.devtools("Network.setCookie", url=self.url, name=name, value=value, **flags)
         self.load(self.url)
         self.await_page(title)
+
+    def _search(self, label, text):
+        """From a keystroke until its own results are listed, no option is active."""
+        self.fill(label, text, "combobox")
+        box = self.find("combobox", label)
+        self.until(lambda: box.get_dom_attribute("aria-activedescendant"), f"a match for {text!r}")
 
     def _chord(self, modifier, key):
         ActionChains(self.driver).key_down(modifier).send_keys(key).key_up(modifier).perform()
@@ -277,7 +283,7 @@ class KeyboardVisitor(Visitor):
     """Has no mouse: reaches everything with Tab, and wants to see where the focus is."""
 
     def pick(self, label, text):
-        self.fill(label, text, "combobox")
+        self._search(label, text)
         self.find("option", starting(text))
         self.type(Keys.ARROW_DOWN, Keys.ENTER)
 
