@@ -58,9 +58,12 @@ public:
     /// Publishes what Redis lacks, on the caller's thread, or throws. For use without `start`.
     void publish_once();
 
-    /// Publishes from a thread until destroyed: on `wake`, and once a second to confirm the
-    /// snapshot, find other processes' commits and mend whatever Redis has lost.
+    /// Publishes from a thread until stopped or destroyed: on `wake`, and once a second to confirm
+    /// the snapshot, find other processes' commits and mend whatever Redis has lost.
     void start();
+    /// Ends that thread for good. If the source's commits call `wake`, stop before destroying:
+    /// the thread commits too.
+    void stop();
     /// Call after a commit. It never blocks.
     void wake();
 

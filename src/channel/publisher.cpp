@@ -18,7 +18,9 @@ public:
           troubles_(log),
           publication_(std::move(address), key, source, std::move(log), stop_) {}
 
-    ~Implementation() {
+    ~Implementation() { stop(); }
+
+    void stop() {
         stop_.raise();
         if (thread_.joinable()) {
             thread_.join();
@@ -111,6 +113,10 @@ void Publisher::publish_once() {
 
 void Publisher::start() {
     implementation_->start();
+}
+
+void Publisher::stop() {
+    implementation_->stop();
 }
 
 void Publisher::wake() {

@@ -46,6 +46,27 @@ private:
     sigset_t signals_{};
 };
 
+/// Runs the publisher, and wakes it at each of the store's versions, for as long as it lasts.
+class Publishing {
+public:
+    Publishing(Publisher& publisher, Store& store) : publisher_(publisher), store_(store) {
+        store.on_new_version([&publisher] { publisher.wake(); });
+        publisher.start();
+    }
+
+    ~Publishing() {
+        publisher_.stop();
+        store_.on_new_version({});
+    }
+
+    Publishing(const Publishing&) = delete;
+    Publishing& operator=(const Publishing&) = delete;
+
+private:
+    Publisher& publisher_;
+    Store& store_;
+};
+
 Time system_time() {
     return std::chrono::floor<Time::duration>(std::chrono::system_clock::now());
 }
@@ -118,23 +139,19 @@ void serve(const Config& config) {
     const Dispatcher dispatcher(store, system_time, config.email, secret);
 
     StoredSnapshots snapshots(store, boundaries_in(*suffixes), signing_key.public_key());
-    std::optional<Publisher> publisher(std::in_place, config.redis, signing_key, snapshots,
-                                       log_from_publisher);
-    store.on_new_version([&publisher] { publisher->wake(); });
-    publisher->start();
+    Publisher publisher(config.redis, signing_key, snapshots, log_from_publisher);
+    const Publishing publishing(publisher, store);
     std::optional<RecheckScheduler> rechecks(std::in_place, services, config.recheck.concurrency,
                                              config.dns.timeout);
     std::jthread suffix_follower = suffixes->follow_changes(store);
 
-    const Api api(services, operator_token, [&publisher] { return publisher->status(); },
+    const Api api(services, operator_token, [&publisher] { return publisher.status(); },
                   {config.rate_limit.per_minute, config.rate_limit.burst});
     answer_until_stopped(config.listen, api, stop_signals);
 
     rechecks.reset();
     suffix_follower = {};
-    await_last_changes(*publisher, snapshots);
-    publisher.reset();
-    store.on_new_version({});
+    await_last_changes(publisher, snapshots);
 }
 
 }  // namespace redirect_guard
