@@ -210,6 +210,9 @@ def test_a_long_chain_gives_way_to_a_new_base(stack, sidecar, owner, nginx, traf
     # An update carries the whole domain, so that few are needed once the domain is large.
     for number in range(150):
         owner.add_pattern(f"https://acme.co/{number}/{LONG_PATH}").expect(201)
+    # One at a time, since a publisher that is behind puts many changes into one update.
+    for _ in range(120):
+        await_verdicts(nginx, {traffic.write(): ALLOW})
 
     def is_rebased():
         traffic.write()
