@@ -39,7 +39,7 @@ export default [
     languageOptions: { sourceType: "script", globals: globals.browser },
   },
   {
-    files: ["tests/integration/**/*.js"],
+    files: ["tests/integration/**/*.js", "tests/backends/**/*.js"],
     languageOptions: { sourceType: "commonjs", globals: globals.node },
   },
 ];
