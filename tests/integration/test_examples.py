@@ -10,12 +10,13 @@ from urllib.parse import quote
 
 import pytest
 
-from edge import CASES, FOREIGN, FORM, INVALID_URL, NOT_REGISTERED, NOT_VERIFIED, OURS, ask, session
+from edge import CASES, FOREIGN, FORM, INVALID_URL, NOT_REGISTERED, NOT_VERIFIED, OURS
+from edge import ask, in_query, session
 from images import PNG
 from stack import Response, wait_until
 from stack.console import SESSION
 from stack.nginx import STATUS
-from stack.paths import EXAMPLES
+from stack.paths import EXAMPLES, PROJECT
 from stack.ports import LOOPBACK
 from stack.threaded import HttpHandler, TcpServer, serving
 from stack.waiting import DEADLINE_SECONDS
@@ -26,14 +27,21 @@ LOCAL = "http://localhost:3000/callback"
 TEST_KEY = "sk_test_0123456789abcdef"
 LIVE_KEY = "sk_live_0123456789abcdef"
 MIB = 1024 * 1024
+PAGE_ORIGIN = "https://app.example.com"
 
-RUN = {RULES.name}
+# tests/browser/test_oauth.py runs oauth.conf.
+RUN = {RULES.name, "oauth.conf"}
 
 
 def runs(name):
     """Gives a test, as `nginx`, the example of that name."""
     RUN.add(name)
     return pytest.mark.parametrize("nginx", [name], indirect=True, scope="module")
+
+
+runs_a_copy_of_the_first_oauth_example = pytest.mark.parametrize(
+    "nginx", [CASES.parent / "fixtures" / "oauth-0.1.0.conf"], indirect=True, scope="module"
+)
 
 
 def test_every_example_is_run_by_a_test():
@@ -109,6 +117,59 @@ def test_a_key_opens_its_own_organizations_domains(nginx, received, path, key, u
     assert len(received) == (wanted == 200)
 
 
+def test_the_readmes_snippet_allows_and_refuses(module_stack, sidecar, received, tmp_path):
+    [snippet] = re.findall(r"```nginx\n(.*?)```", (PROJECT / "README.md").read_text(), re.DOTALL)
+    whole = tmp_path / "nginx.conf"
+    whole.write_text(
+        "load_module modules/ngx_http_redirect_guard_module.so; worker_processes auto; events {}\n"
+        f"http {{\n{snippet}}}"
+    )
+    nginx = module_stack.nginx(start=False)
+    nginx.configure_example(whole, {"127.0.0.1:9000": module_stack.backend.address})
+    nginx.start()
+    caller = {"headers": bearing(LIVE_KEY)}
+    nginx.await_status(200, in_query(OURS, "/v1/sessions"), **caller)
+    received.clear()
+
+    for path in ("/v1/sessions", "/v1/sessions/"):
+        assert answer(ask(nginx, OURS, path, **caller)) == 200
+        assert answer(ask(nginx, OTHERS, path, **caller)) == NOT_VERIFIED
+        assert answer(ask(nginx, OURS, path)) == "UNAUTHORIZED"
+    assert [each.body for each in received] == [session(OURS)] * 2
+
+
+def preflight(nginx, origin):
+    headers = {
+        "Origin": origin,
+        "Access-Control-Request-Method": "POST",
+        "Access-Control-Request-Headers": "authorization",
+    }
+    return nginx.request(in_query(OURS), method="OPTIONS", headers=headers)
+
+
+@runs("api-key.conf")
+def test_a_preflight_that_meets_the_guard_has_no_key(nginx):
+    assert answer(preflight(nginx, PAGE_ORIGIN)) == "UNAUTHORIZED"
+
+
+@runs("cors.conf")
+@pytest.mark.parametrize("origin, allowed", [(PAGE_ORIGIN, PAGE_ORIGIN), (FOREIGN[:-1], None)])
+def test_nginx_answers_a_preflight_itself(nginx, received, origin, allowed):
+    headers = preflight(nginx, origin).expect(204).headers
+    assert headers["Access-Control-Allow-Origin"] == allowed
+    assert "Authorization" in headers["Access-Control-Allow-Headers"]
+    assert not received
+
+
+@runs("cors.conf")
+@pytest.mark.parametrize("url, wanted", [(OURS, 200), (OTHERS, NOT_VERIFIED)])
+def test_the_call_after_a_preflight_is_judged_and_its_page_may_read_the_answer(nginx, url, wanted):
+    headers = {"Origin": PAGE_ORIGIN, **bearing(LIVE_KEY)}
+    response = nginx.request(in_query(url), method="POST", headers=headers)
+    assert answer(response) == wanted
+    assert response.headers.get_all("Access-Control-Allow-Origin") == [PAGE_ORIGIN]
+
+
 @runs("auth-request.conf")
 @pytest.mark.parametrize(
     "user, url, wanted",
@@ -154,7 +215,7 @@ def authorize(clients, url):
     return f"/authorize?response_type=code&{clients}&redirect_uri={quote(url, safe='')}&state=a%26b"
 
 
-@runs("oauth.conf")
+@runs_a_copy_of_the_first_oauth_example
 @pytest.mark.parametrize(
     "clients, url, wanted",
     [
@@ -177,7 +238,7 @@ def test_a_redirect_uri_must_belong_to_the_one_client(nginx, received, clients, 
     assert [each.target for each in received] == ([target] if wanted == 200 else [])
 
 
-@runs("oauth.conf")
+@runs_a_copy_of_the_first_oauth_example
 def test_no_other_way_leads_to_the_authorization_endpoint(nginx, received):
     target = authorize("client_id=other-web", OTHERS)
     second = {"body": "client_id=acme-web", "headers": FORM}
