@@ -1,8 +1,9 @@
 """Runs the benchmarks that are named, or all of them, and prints their tables."""
 
 import argparse
+from functools import partial
 
-from . import changes, scale, stages, throughput
+from . import builds, changes, scale, stages, throughput
 
 PARTS = {
     "stages": stages.run,
@@ -16,11 +17,25 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"one of: {', '.join(PARTS)}")
     parser.add_argument("--rounds", type=int, default=12, help="interleaved rounds (default: 12)")
+    parser.add_argument(
+        "--beside",
+        metavar="COMMIT-OR-FILE",
+        help="another build of the module, for throughput to measure in the same rounds;"
+        " a file's path starts at the top of the project",
+    )
     arguments = parser.parse_args()
     if not set(arguments.parts) <= set(PARTS) or arguments.rounds < 2:
         parser.error(f"the parts are {', '.join(PARTS)}, and a spread needs at least 2 rounds")
-    for part in arguments.parts or PARTS:
-        PARTS[part](arguments.rounds)
+    chosen = {name: PARTS[name] for name in arguments.parts or PARTS}
+    if arguments.beside is not None:
+        if "throughput" not in chosen:
+            parser.error("only throughput measures a build --beside this one")
+        try:
+            chosen["throughput"] = partial(throughput.run, beside=builds.find(arguments.beside))
+        except builds.NoBuild as error:
+            parser.error(str(error))
+    for run in chosen.values():
+        run(arguments.rounds)
 
 
 main()

@@ -1,11 +1,13 @@
 """The ways of checking a redirect that are compared, each as an NGINX of its own."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
 from stack import Stack
 from stack.nginx import STATUS, Nginx
+from stack.paths import MODULE
 from stack.waiting import wait_until
 
 from . import fleet
@@ -26,13 +28,21 @@ class Setup:
 
 
 def start_edge(
-    stack: Stack, check: str, *, server: str = "", http: str = "", **options: Any
+    stack: Stack,
+    check: str,
+    *,
+    server: str = "",
+    http: str = "",
+    module: Path = MODULE,
+    **options: Any,
 ) -> Nginx:
     """`return` would answer before any check, so the content handler is empty_gif."""
     options = {"workers": 1, "name_workers": False, **options}
     guarded = "redirect_guard" in check
     location = f"location = {SESSIONS} {{ {check} empty_gif; }} {server}"
-    nginx = stack.nginx(location, http=HTTP + http, guarded=guarded, **options)
+    nginx = stack.nginx(location, http=HTTP + http, guarded=guarded, start=False, **options)
+    nginx.config_file.write_text(nginx.config_file.read_text().replace(str(MODULE), str(module)))
+    nginx.start()
     if guarded:
         wait_until(lambda: nginx.request(STATUS).status == 200, "a snapshot")
     return nginx
@@ -41,6 +51,19 @@ def start_edge(
 BARE = Setup("No check", lambda stack, _: start_edge(stack, ""), checks=False)
 BY_ORGANIZATION = Setup("Redirect Guard", lambda stack, _: start_edge(stack, GUARD))
 BY_KEY = Setup("Redirect Guard, by API key", lambda stack, _: start_edge(stack, KEY_GUARD), "key")
+
+
+def twins(name: str, module: Path) -> dict[Setup, Setup]:
+    """For each of the guard's set-ups, the same with another build of the module."""
+
+    def twin(setup: Setup, check: str) -> Setup:
+        return replace(
+            setup,
+            name=f"{setup.name} ({name})",
+            start=lambda stack, _: start_edge(stack, check, module=module),
+        )
+
+    return {BY_ORGANIZATION: twin(BY_ORGANIZATION, GUARD), BY_KEY: twin(BY_KEY, KEY_GUARD)}
 
 
 def is_allowed(nginx: Nginx, customer: int, url: str) -> bool:

@@ -7,10 +7,11 @@ from stack import Stack
 from stack.nginx import Nginx
 
 from . import chart, fleet
+from .builds import Build
 from .load import Load, Round, take_turns
 from .peers import AUTH_REQUEST, LUA_DICTIONARY, LUA_REDIS
 from .report import print_table, spread
-from .setups import BARE, BY_KEY, BY_ORGANIZATION, Setup, start_checked
+from .setups import BARE, BY_KEY, BY_ORGANIZATION, Setup, start_checked, twins
 
 CUSTOMERS = 100_000
 SETUPS = [BARE, BY_ORGANIZATION, BY_KEY, LUA_DICTIONARY, LUA_REDIS, AUTH_REQUEST]
@@ -52,20 +53,41 @@ def row(name: str, cpu: list[float], bare: list[float], service: list[Round]) ->
     ]
 
 
-def run(rounds: int) -> None:
+def print_comparison(name: str, pairs: dict[Setup, Setup], cpu: dict[Setup, list[float]]) -> None:
+    print_table(
+        f"This build beside {name}, round by round",
+        ["Set-up", "This CPU, µs", "That CPU, µs", "This − that, µs", "This / that"],
+        [
+            [
+                setup.name,
+                spread(cpu[setup], 2),
+                spread(cpu[twin], 2),
+                spread((this - that for this, that in zip(cpu[setup], cpu[twin])), 2),
+                spread((this / that for this, that in zip(cpu[setup], cpu[twin])), 3),
+            ]
+            for setup, twin in pairs.items()
+        ],
+    )
+
+
+def run(rounds: int, beside: Build | None = None) -> None:
+    pairs = twins(beside.name, beside.module) if beside else {}
+    setups = [*SETUPS, *pairs.values()]
     with Stack() as stack:
         fleet.start_sidecar(stack, CUSTOMERS, keys=True)
-        edges = {setup: start_checked(setup, stack, CUSTOMERS) for setup in SETUPS}
+        edges = {setup: start_checked(setup, stack, CUSTOMERS) for setup in setups}
         measure_service(edges, 1)  # only to warm up
         cpu, service = measure_cpu(edges, rounds), measure_service(edges, rounds)
     bare = cpu[BARE]
     print_table(
         f"Through NGINX, {CUSTOMERS:,} domains",
         ["Set-up", "CPU, µs", "Added, µs", "Share of bare", "Requests/s", "p50 / p99 / p99.9, µs"],
-        [row(setup.name, cpu[setup], bare, service[setup]) for setup in SETUPS],
+        [row(setup.name, cpu[setup], bare, service[setup]) for setup in setups],
     )
+    if beside:
+        print_comparison(beside.name, pairs, cpu)
     added = {
-        setup.name: statistics.median(own - base for own, base in zip(each, bare))
-        for setup, each in cpu.items()
+        setup.name: statistics.median(own - base for own, base in zip(cpu[setup], bare))
+        for setup in SETUPS
     }
     print(f"\nThe chart for docs/ is in {chart.draw(added, statistics.median(bare))}.")
