@@ -12,11 +12,8 @@ struct BodyFormat {
     Reason refusal = Reason::none;
     bool json = false;
     bool form = false;
-    /// A backend that heeds the declared charset reads bytes above 0x7F as other characters.
-    bool latin = false;
+    bool multipart = false;
 };
-
-inline constexpr std::string_view utf8_byte_order_mark = "\xEF\xBB\xBF";
 
 /// `body` is not empty.
 BodyFormat format_of(std::string_view content_type, std::string_view body);

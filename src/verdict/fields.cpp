@@ -2,64 +2,79 @@
 
 #include <algorithm>
 
-#include "redirect_guard/ascii.h"
+#include "url/percent.h"
 #include "verdict/body_format.h"
 #include "verdict/form_search.h"
 #include "verdict/json_search.h"
+#include "verdict/media_type.h"
+#include "verdict/multipart.h"
 #include "verdict/sightings.h"
 
 namespace redirect_guard {
 namespace {
 
-bool has_international_host(std::string_view url) {
-    constexpr std::string_view scheme = "https://";
-    return !ascii::is_ascii(url.substr(0, url.find_first_of("/?#", scheme.size())));
+constexpr std::string_view utf8_byte_order_mark = "\xEF\xBB\xBF";
+
+/// Django decodes the query by the body's charset, even with no body.
+bool can_be_searched(const RequestText& request, Charset charset) {
+    if (charset <= Charset::latin) {
+        return true;
+    }
+    const bool has_pairs =
+        !request.query.empty() || request.path.find('=') != std::string_view::npos;
+    return request.body.empty() && (!has_pairs || (charset == Charset::legacy &&
+                                                   ascii::is_ascii(percent_decode(request.query)) &&
+                                                   ascii::is_ascii(percent_decode(request.path))));
 }
 
 }  // namespace
 
-Result<Field> Field::parse(std::string_view text) {
-    if (text.size() > max_field_name_bytes ||
-        !std::all_of(text.begin(), text.end(), [](char c) { return c >= ' ' && c <= '~'; })) {
-        return Problem{"invalid_field", "a field's name is printable ASCII, of at most " +
-                                            std::to_string(max_field_name_bytes) + " bytes"};
-    }
-    const bool pointer = text.starts_with('/');
-    Field field{{""}};
-    for (std::size_t at = pointer ? 1 : 0; at < text.size(); ++at) {
-        if (pointer && text[at] == '/') {
-            field.names.emplace_back();
-        } else if (pointer && text[at] == '~') {
-            const std::string_view escape = text.substr(at++, 2);
-            if (escape != "~0" && escape != "~1") {
-                return Problem{"invalid_field", "in a JSON pointer, ~ is followed by 0 or 1"};
-            }
-            field.names.back() += escape == "~0" ? '~' : '/';
-        } else {
-            field.names.back() += ascii::to_lower(text[at]);
-        }
-    }
-    if (std::find(field.names.begin(), field.names.end(), "") != field.names.end()) {
-        return Problem{"invalid_field", "a field's name may not be empty"};
-    }
-    return field;
-}
-
 struct FieldFinder::State {
     Sightings sightings;
-    JsonSearch json;
-    FormSearch form;
+    JsonSearch json{sightings};
+    FormSearch form{sightings, json};
+    /// A backend that heeds the declared charset reads bytes above 0x7F as other characters.
+    bool latin = false;
 
-    Reason search_body(std::span<const Field> fields, const RequestText& request,
-                       const BodyFormat& format) {
+    /// `proxy_pass` sends a capture on decoded, so a line break in it would end the request line.
+    void search_path(std::string_view path) {
+        bool has_pair = false;
+        for (const unsigned char c : path) {
+            if (c < ' ' || c == 0x7F) {
+                sightings.refuse(Reason::control_in_path);
+            }
+            has_pair = has_pair || c == '=';
+        }
+        if (has_pair) {
+            form.search_pairs(path, FormSearch::Source::path);
+        }
+    }
+
+    /// Returns `none`, or why the body cannot be searched.
+    Reason search_body(const RequestText& request) {
+        const BodyFormat format = format_of(request.content_type, request.body);
+        if (format.refusal != Reason::none) {
+            return format.refusal;
+        }
+        if (format.multipart) {
+            return search_parts(MultipartReader(request.content_type, request.body));
+        }
         std::string_view body = request.body;
         if (body.starts_with(utf8_byte_order_mark)) {
             body.remove_prefix(utf8_byte_order_mark.size());
         }
         if (format.form) {
-            form.search(fields, body, sightings);
+            form.search_pairs(body, FormSearch::Source::body);
         }
-        return format.json ? json.search(fields, body, request.padded, sightings) : Reason::none;
+        return format.json ? json.search_request(body, request.padded) : Reason::none;
+    }
+
+    Reason search_parts(MultipartReader reader) {
+        for (Part part; reader.next(part);) {
+            form.search_part(part);
+        }
+        latin = latin || reader.is_latin();
+        return reader.refusal();
     }
 };
 
@@ -67,35 +82,39 @@ FieldFinder::FieldFinder() : state_(std::make_unique<State>()) {}
 
 FieldFinder::~FieldFinder() = default;
 
-Reason FieldFinder::search(std::span<const Field> fields, const RequestText& request) {
-    Sightings& sightings = state_->sightings;
-    sightings.clear();
-    count_ = 0;
+Reason FieldFinder::search(std::span<const Field> fields, const RequestText& request,
+                           const Field* key_field) {
+    State& state = *state_;
+    state.sightings.start(fields, key_field);
+    const Charset charset = request.content_type == "application/json"
+                                ? Charset::utf8
+                                : charset_of(request.content_type);
+    if (!can_be_searched(request, charset)) {
+        return Reason::unsupported_charset;
+    }
+    state.latin = charset == Charset::latin;
+    state.search_path(request.path);
+    if (!request.query.empty()) {
+        state.form.search_pairs(request.query, FormSearch::Source::query);
+    }
     if (!request.body.empty()) {
-        const BodyFormat format = format_of(request.content_type, request.body);
-        const Reason refusal = format.refusal != Reason::none
-                                   ? format.refusal
-                                   : state_->search_body(fields, request, format);
-        if (refusal != Reason::none) {
+        if (const Reason refusal = state.search_body(request); refusal != Reason::none) {
             return refusal;
         }
-        for (std::size_t field = 0; format.latin && field < fields.size(); ++field) {
-            if (!ascii::is_ascii(sightings.value(field))) {
-                return Reason::ambiguous_encoding;
-            }
-        }
     }
-    state_->form.search(fields, request.query, sightings);
-    for (std::size_t field = 0; field < fields.size(); ++field) {
-        if (const std::string_view url = sightings.value(field); !url.empty()) {
-            urls_[count_++] = url;
-            // Some servers read a request line as Latin-1, which would make it another host.
-            if (!ascii::is_ascii(request.query) && has_international_host(url)) {
-                sightings.refuse(Reason::ambiguous_encoding);
-            }
-        }
+    if (state.latin && !std::all_of(urls().begin(), urls().end(), ascii::is_ascii)) {
+        state.sightings.refuse(Reason::ambiguous_encoding);
     }
-    return sightings.refusal();
+    return state.sightings.refusal();
+}
+
+std::span<const std::string_view> FieldFinder::urls() const {
+    return state_->sightings.urls();
+}
+
+std::optional<std::string_view> FieldFinder::key() const {
+    const auto key = state_->sightings.key();
+    return key && (!state_->latin || ascii::is_ascii(*key)) ? key : std::nullopt;
 }
 
 }  // namespace redirect_guard

@@ -2,15 +2,13 @@
 
 #include <algorithm>
 
+#include "redirect_guard/uploads.h"
 #include "url/percent.h"
-#include "verdict/fold.h"
 
 namespace redirect_guard {
 namespace {
 
 constexpr auto npos = std::string_view::npos;
-
-enum class Spelling { other_name, plain, structured };
 
 char take_form_byte(std::string_view text, std::size_t& position) {
     if (text[position] == '+') {
@@ -20,97 +18,13 @@ char take_form_byte(std::string_view text, std::size_t& position) {
     return take_decoded(text, position);
 }
 
-std::string_view take_run(std::string_view& text, std::string_view characters) {
-    const std::string_view run = text.substr(0, text.find_first_not_of(characters));
-    text.remove_prefix(run.size());
-    return run;
-}
-
-/// PHP reads `.`, a space and a `[` that is never closed as `_`.
-bool take_name(std::string_view& text, std::string_view name) {
-    const auto as_php = [](char c) { return c == '.' || c == ' ' ? '_' : c; };
-    std::string_view rest = text;
-    for (const char wanted : name) {
-        if (rest.empty()) {
-            return false;
-        }
-        const char found = take_folded(rest);
-        if (as_php(found) != as_php(wanted) &&
-            (found != '[' || as_php(wanted) != '_' || rest.find(']') != npos)) {
-            return false;
-        }
+std::string_view decode(std::string_view text, std::string& buffer) {
+    buffer.resize(std::max(buffer.size(), text.size()));
+    char* out = buffer.data();
+    for (std::size_t position = 0; position < text.size();) {
+        *out++ = take_form_byte(text, position);
     }
-    text = rest;
-    return true;
-}
-
-/// qs drops whatever stands between a `]` and the next `[`.
-bool take_name_after_stray_text(std::string_view& text, std::string_view name) {
-    std::string_view rest = text.substr(std::min(text.find('['), text.size()));
-    if (take_run(rest, "[").empty() || !take_name(rest, name)) {
-        return false;
-    }
-    text = rest;
-    return true;
-}
-
-/// Takes the names below a pointer's first, written `a[b][c]` or `a.b.c`.
-bool take_nested_names(std::string_view& text, std::span<const std::string> names) {
-    std::string_view separator;
-    for (const std::string& name : names) {
-        separator = separator.empty() ? take_run(text, "[].") : separator;
-        if ((!separator.empty() && take_name(text, name)) ||
-            (separator.starts_with(']') && separator.find('[') == npos &&
-             take_name_after_stray_text(text, name))) {
-            separator = {};
-            continue;
-        }
-        // `a[][c]` appends to an array, so it could be any index.
-        if (separator.find("[]") == npos ||
-            !std::all_of(name.begin(), name.end(), ascii::is_digit)) {
-            return false;
-        }
-    }
-    // Any more text makes the spelling doubtful, not another name: PHP and qs drop it.
-    if (!names.empty() && text == "]") {
-        text.remove_prefix(1);
-    }
-    return true;
-}
-
-Spelling spelling_of(const Field& field, std::string_view text) {
-    // PHP drops leading spaces, and URLSearchParams a `?`. Rack and qs read `[name]` as the name,
-    // and Spring reads `!name` as its default.
-    bool structured = false;
-    if (!take_name(text, field.names.front())) {
-        structured = take_run(text, " []?!").find_first_not_of(' ') != npos;
-        if (!take_name(text, field.names.front())) {
-            return Spelling::other_name;
-        }
-    }
-    if (!take_nested_names(text, std::span(field.names).subspan(1))) {
-        return Spelling::other_name;
-    }
-    if (text.empty()) {
-        return structured ? Spelling::structured : Spelling::plain;
-    }
-    return text.front() == '[' || text.front() == ']' ? Spelling::structured : Spelling::other_name;
-}
-
-/// Most pairs are told from every field by their first two letters, with nothing decoded.
-bool could_name_a_field(std::span<const Field> fields, std::string_view pair) {
-    return !pair.empty() && std::any_of(fields.begin(), fields.end(), [pair](const Field& field) {
-        const std::string_view name = field.names.front();
-        for (std::size_t at = 0; at < std::min({std::size_t{2}, pair.size(), name.size()}); ++at) {
-            if (!ascii::is_letter(pair[at])) {
-                return true;
-            }
-            if (ascii::to_lower(pair[at]) != name[at]) {
-                return false;
-            }
-        }
-        return true;
-    });
+    return {buffer.data(), out};
 }
 
 /// Express keeps a whole value undecoded if one escape is broken, so that a `%2F` no longer ends
@@ -138,42 +52,149 @@ bool has_one_reading(std::string_view value) {
     return !broken || !escapes;
 }
 
+bool has_international_host(std::string_view url) {
+    constexpr std::string_view scheme = "https://";
+    return !ascii::is_ascii(url.substr(0, url.find_first_of("/?#", scheme.size())));
+}
+
+bool matters(const NamedPlace& place) {
+    return place.touches_field() || place.cursor.has_field_below();
+}
+
 }  // namespace
 
-void FormSearch::search(std::span<const Field> fields, std::string_view form,
-                        Sightings& sightings) {
-    while (!form.empty()) {
-        std::string_view pair = form.substr(0, form.find('&'));
-        form.remove_prefix(std::min(form.size(), pair.size() + 1));
-        search_pair(fields, pair, false, sightings);
-        // Some backends also split at `;`, and others do not: they cannot be given one value.
-        for (auto semicolon = pair.find(';'); semicolon != npos;) {
-            pair.remove_prefix(semicolon + 1);
-            semicolon = pair.find(';');
-            search_pair(fields, pair.substr(0, semicolon), true, sightings);
+FormSearch::FormSearch(Sightings& sightings, JsonSearch& json)
+    : sightings_(sightings), json_(json) {}
+
+void FormSearch::find_roots() {
+    roots_.clear();
+    for (std::size_t field = 0; field < sightings_.field_count(); ++field) {
+        roots_.push_back(sightings_.root(field, Syntax::form));
+    }
+}
+
+void FormSearch::search_pairs(std::string_view pairs, Source source) {
+    source_ = source;
+    find_roots();
+    const auto mark = source == Source::path ? pairs.find('?') : npos;
+    const char* query_start = mark != npos ? pairs.data() + mark + 1 : nullptr;
+    const bool in_pieces = source == Source::path || pairs.find(';') != npos;
+    while (!pairs.empty()) {
+        const std::string_view pair = pairs.substr(0, pairs.find('&'));
+        pairs.remove_prefix(std::min(pairs.size(), pair.size() + 1));
+        search_pair(pair);
+        if (in_pieces) {
+            search_pieces(pair, query_start);
         }
     }
 }
 
-void FormSearch::search_pair(std::span<const Field> fields, std::string_view pair,
-                             bool after_semicolon, Sightings& sightings) {
-    if (!could_name_a_field(fields, pair)) {
+/// Some backends also split at `;`, and others do not: they cannot be given one value. Nor can a
+/// capture of the path, which may begin at any slash.
+void FormSearch::search_pieces(std::string_view pair, const char* query_start) {
+    const std::string_view separators = source_ == Source::path ? ";/?" : ";";
+    for (auto cut = pair.find_first_of(separators); cut != npos;) {
+        pair.remove_prefix(cut + 1);
+        cut = pair.find_first_of(separators);
+        const std::string_view piece = pair.substr(0, cut);
+        if (pair.data() == query_start) {
+            search_pair(pair);
+        } else if (could_name_a_field(piece) &&
+                   (source_ != Source::path || piece.find('=') != npos)) {
+            refuse_if_field(piece.substr(0, piece.find('=')));
+            search_names_ending_in_brackets(piece);
+        }
+    }
+}
+
+void FormSearch::search_pair(std::string_view pair) {
+    if (!could_name_a_field(pair)) {
         return;
     }
     const auto equals = pair.find('=');
     const std::string_view name = decode_name(pair.substr(0, equals));
-    for (std::size_t field = 0; field < fields.size(); ++field) {
-        const Spelling spelling = spelling_of(fields[field], name);
-        if (spelling == Spelling::plain && !after_semicolon) {
-            const std::string_view value = equals == npos ? "" : pair.substr(equals + 1);
-            sightings.add_string(field, decode_value(field, value));
-            if (!has_one_reading(value)) {
-                sightings.refuse(Reason::ambiguous_encoding);
-            }
-        } else if (spelling != Spelling::other_name) {
-            sightings.add_other(field);
+    const std::string_view value = equals == npos ? "" : pair.substr(equals + 1);
+    for (const Cursor& root : roots_) {
+        if (const NamedPlace place = follow_name(root, name); matters(place)) {
+            search_encoded_value(place, value);
         }
     }
+    if (value.find('=') != npos) {
+        search_names_ending_in_brackets(pair);
+    }
+}
+
+/// qs ends a name at the first `]=`, wherever that is. Its later versions decode `%5D` first.
+void FormSearch::search_names_ending_in_brackets(std::string_view pair) {
+    for (const std::string_view ending : {"]=", "%5d="}) {
+        const auto found = ascii::find_folded(pair, ending);
+        if (found != npos && pair.find('=') < found) {
+            refuse_if_field(pair.substr(0, found + ending.size() - 1));
+        }
+    }
+}
+
+void FormSearch::refuse_if_field(std::string_view name) {
+    name = decode_name(name);
+    for (const Cursor& root : roots_) {
+        if (follow_name(root, name).touches_field()) {
+            sightings_.refuse(root, Reason::field_not_string);
+        }
+    }
+}
+
+void FormSearch::search_encoded_value(const NamedPlace& place, std::string_view value) {
+    const std::string_view decoded = decode(value, value_);
+    search_value(place, decoded);
+    // Some servers read a request line as Latin-1, which would make it another host.
+    if (place.cursor.at_field() &&
+        (!has_one_reading(value) ||
+         (source_ != Source::body && !ascii::is_ascii(value) && has_international_host(decoded)))) {
+        sightings_.refuse(place.cursor, Reason::ambiguous_encoding);
+    }
+}
+
+void FormSearch::search_value(const NamedPlace& place, std::string_view value) {
+    const Cursor& cursor = place.cursor;
+    if (cursor.is_inside_url() || (cursor.at_field() && place.doubtful)) {
+        sightings_.refuse(cursor, Reason::field_not_string);
+    } else if (cursor.at_field()) {
+        sightings_.add(cursor, value);
+    } else if (cursor.has_field_below() && opening_of(value) == Opening::json) {
+        // Where any name would do, a value such as `[urgent] call me` is only text.
+        const Reason refusal = json_.search_value(cursor, value);
+        if (refusal != Reason::none && !is_wildcard(cursor.field().names.front())) {
+            sightings_.refuse(cursor, refusal);
+        }
+    }
+}
+
+void FormSearch::search_part(const Part& part) {
+    find_roots();
+    for (const Cursor& root : roots_) {
+        NamedPlace place = follow_name(root, part.name);
+        // Browsers escape a few characters of a name, and some backends then decode all escapes.
+        if (part.name.find('%') != npos) {
+            place.cursor |= follow_name(root, percent_decode(part.name)).cursor;
+        }
+        if (part.is_file && place.touches_field()) {
+            sightings_.refuse(root, Reason::field_not_string);
+        } else if (part.is_latin && place.cursor.at_field() && !ascii::is_ascii(part.content)) {
+            sightings_.refuse(root, Reason::ambiguous_encoding);
+        } else if (!part.is_file || part.is_json) {
+            search_value(place, part.content);
+        }
+    }
+    // With files, a GraphQL client sends in this part what would have been the body.
+    if (part.name == "operations" && opening_of(part.content) == Opening::json) {
+        sightings_.refuse(json_.search_request(part.content, false));
+    }
+}
+
+bool FormSearch::could_name_a_field(std::string_view text) const {
+    return !text.empty() && std::any_of(roots_.begin(), roots_.end(), [text](const Cursor& root) {
+        return !root.passes_over(text);
+    });
 }
 
 std::string_view FormSearch::decode_name(std::string_view name) {
@@ -187,17 +208,7 @@ std::string_view FormSearch::decode_name(std::string_view name) {
             name_ += take_form_byte(name, position);
         }
     }
-    // PHP ends a name at a NUL.
-    return name_.c_str();
-}
-
-std::string_view FormSearch::decode_value(std::size_t field, std::string_view value) {
-    auto& buffer = values_[field];
-    std::size_t size = 0;
-    for (std::size_t position = 0; position < value.size() && size < buffer.size();) {
-        buffer[size++] = take_form_byte(value, position);
-    }
-    return {buffer.data(), size};
+    return name_;
 }
 
 }  // namespace redirect_guard

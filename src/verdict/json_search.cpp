@@ -1,136 +1,200 @@
 #include "verdict/json_search.h"
 
-#include <simdjson.h>
-
-#include <charconv>
-#include <new>
-
-#include "snapshot/bytes.h"
-#include "verdict/fold.h"
+#include "verdict/form_names.h"
+#include "verdict/json_parser.h"
 
 namespace redirect_guard {
 namespace {
 
 namespace dom = simdjson::dom;
 
-static_assert(body_padding_bytes >= simdjson::SIMDJSON_PADDING);
+constexpr auto npos = std::string_view::npos;
 
-/// The parsers grow to the largest body seen.
-constexpr std::size_t initial_capacity = 4096;
-
-bool is_name(std::string_view key, std::string_view name) {
-    if (key.size() < name.size()) {
-        return false;
+std::string unescaped(std::string_view token) {
+    std::string name;
+    for (std::size_t at = 0; at < token.size(); ++at) {
+        const std::string_view escape = token.substr(at, 2);
+        const bool escaped = escape == "~0" || escape == "~1";
+        name += !escaped ? token[at] : token[++at] == '0' ? '~' : '/';
     }
-    if (same_bytes(key, name)) {
-        return true;
-    }
-    for (const char wanted : name) {
-        if (key.empty() || take_folded(key) != wanted) {
-            return false;
-        }
-    }
-    return key.empty();
+    return name;
 }
 
-void record(dom::element value, std::size_t field, Sightings& sightings) {
-    std::string_view text;
-    if (value.get(text) == simdjson::SUCCESS || value.is_null()) {
-        sightings.add_string(field, text);
-    } else {
-        sightings.add_other(field);
-    }
-}
-
-/// Follows every member that fits, since backends differ in which of two they keep.
-void follow(dom::element value, std::span<const std::string> names, std::size_t field,
-            Sightings& sightings) {
-    if (names.empty()) {
-        record(value, field, sightings);
-        return;
-    }
-    const std::string_view name = names.front();
-    if (dom::object object; value.get(object) == simdjson::SUCCESS) {
-        for (auto member = object.begin(), end = object.end(); member != end; ++member) {
-            if (is_name(member.key(), name)) {
-                follow(member.value(), names.subspan(1), field, sightings);
+/// Libraries differ over a path that is no JSON pointer. Go's and JavaScript's drop whatever
+/// precedes the first slash, .NET's drops empty tokens, and Spring's reads `a.b` as `a/b`.
+Cursor follow_patch_path(const Cursor& root, std::string_view path) {
+    Cursor place = root.in(Syntax::form);
+    for (bool first = true;; first = false) {
+        const std::string_view token = path.substr(0, path.find('/'));
+        if (!first || !token.empty()) {
+            const Cursor before = place;
+            place = follow_name(place, unescaped(token)).cursor;
+            if (first || token.empty()) {
+                place |= before;
             }
         }
-        return;
-    }
-    std::size_t index = 0;
-    dom::element item;
-    if (std::from_chars(name.begin(), name.end(), index).ptr == name.end() &&
-        value.at(index).get(item) == simdjson::SUCCESS) {
-        follow(item, names.subspan(1), field, sightings);
+        if (token.size() == path.size()) {
+            return place.in(Syntax::json);
+        }
+        path.remove_prefix(token.size() + 1);
     }
 }
 
-bool nests_within(dom::element value, std::size_t levels) {
-    bool within = levels > 0 || (!value.is_object() && !value.is_array());
-    if (dom::object object; value.get(object) == simdjson::SUCCESS) {
-        for (const auto member : object) {
-            within = within && nests_within(member.value, levels - 1);
-        }
-    } else if (dom::array array; value.get(array) == simdjson::SUCCESS) {
-        for (const dom::element item : array) {
-            within = within && nests_within(item, levels - 1);
+/// Calls `visit` with each member of that name, since backends differ in which of two they keep.
+template <typename Visit>
+void for_each_member(dom::object object, std::string_view name, Visit visit) {
+    for (const auto member : object) {
+        if (is_name(member.key, name, Syntax::json)) {
+            visit(member.value);
         }
     }
-    return within;
 }
+
+/// Follows one field through a document.
+class Walk {
+public:
+    explicit Walk(Sightings& sightings) : sightings_(sightings) {}
+
+    void from_root(dom::element value, const Cursor& root) {
+        if (dom::object object; value.get(object) == simdjson::SUCCESS) {
+            through_object(object, root, true);
+        } else if (dom::array array; value.get(array) == simdjson::SUCCESS) {
+            through_root_array(array, root);
+        }
+    }
+
+    void from(dom::element value, const Cursor& place) {
+        const bool container = value.is_object() || value.is_array();
+        if (place.at_field() && !(container && place.at_list())) {
+            record(value, place);
+        } else if (!container || !place.has_field_below()) {
+            return;
+        } else if (dom::object object; value.get(object) == simdjson::SUCCESS) {
+            through_object(object, place, false);
+        } else if (dom::array array; value.get(array) == simdjson::SUCCESS) {
+            through_array(array, place);
+        }
+    }
+
+private:
+    void record(dom::element value, const Cursor& place) {
+        std::string_view text;
+        if (value.get(text) != simdjson::SUCCESS && !value.is_null()) {
+            sightings_.refuse(place, Reason::field_not_string);
+        } else if (text.find(lone_surrogate) != npos) {
+            sightings_.refuse(place, Reason::invalid_utf8);
+        } else {
+            sightings_.add(place, text);
+        }
+    }
+
+    void through_object(dom::object object, const Cursor& place, bool is_root) {
+        const bool nested_field = place.field().names.size() > 1;
+        for (auto member = object.begin(), end = object.end(); member != end; ++member) {
+            const std::string_view name = member.key();
+            if (place.passes_over(name)) {
+                continue;
+            }
+            Cursor next = place.member(name);
+            // MongoDB, lodash and ASP.NET MVC take a member named `a.b` for a path.
+            if (nested_field && name.find_first_of(".[") != npos) {
+                next |= follow_name(place, name).cursor;
+            }
+            from(member.value(), next);
+            // Rails cannot tell this member from a root array, which it keeps there.
+            if (is_root && name == "_json") {
+                from_root(member.value(), place);
+            }
+        }
+    }
+
+    void through_array(dom::array array, const Cursor& place) {
+        std::size_t index = 0;
+        for (const dom::element item : array) {
+            from(item, place.element(index++));
+        }
+    }
+
+    void through_root_array(dom::array array, const Cursor& root) {
+        // A field such as `/*/url` or `/**/url` goes through the array itself.
+        through_array(array, root);
+        for (const dom::element item : array) {
+            if (dom::object object; item.get(object) == simdjson::SUCCESS) {
+                if (!root.is_anywhere()) {
+                    sightings_.begin_another_root(root);
+                    through_object(object, root, false);
+                }
+                as_patch_operation(object, root);
+            }
+        }
+    }
+
+    void as_patch_operation(dom::object operation, const Cursor& root) {
+        bool puts = false;
+        bool copies = false;
+        for_each_member(operation, "op", [&](dom::element op) {
+            std::string_view name;
+            // .NET also takes an operation by its number.
+            const bool named = op.get(name) == simdjson::SUCCESS;
+            const auto is = [name](std::string_view one) {
+                return ascii::equals_folded(name, one);
+            };
+            puts = puts || !(is("test") || is("remove"));
+            copies =
+                copies || !named || !(is("test") || is("remove") || is("add") || is("replace"));
+        });
+        std::optional<Cursor> target;
+        for_each_member(operation, "path", [&](dom::element path) {
+            if (std::string_view text; puts && path.get(text) == simdjson::SUCCESS) {
+                const Cursor place = follow_patch_path(root, text);
+                target = target ? * target |= place : place;
+            }
+        });
+        if (target) {
+            apply(operation, *target, copies);
+        }
+    }
+
+    void apply(dom::object operation, const Cursor& target, bool copies) {
+        if (target.is_inside_url()) {
+            sightings_.refuse(target, Reason::field_not_string);
+        }
+        // What is copied to a place of no significance holds only fields that were judged before.
+        if (copies && (target.at_field() || target.has_field_below()) && !target.is_anywhere()) {
+            for_each_member(operation, "from", [&](dom::element /*source*/) {
+                sightings_.refuse(target, Reason::copied_field);
+            });
+        }
+        for_each_member(operation, "value", [&](dom::element value) { from(value, target); });
+    }
+
+    Sightings& sightings_;
+};
 
 }  // namespace
 
-/// simdjson counts a value as a level, but not an empty container. So one parser takes what is
-/// surely within the limit, and the other takes a level more, for `nests_within` to decide.
-struct JsonSearch::Parsers {
-    dom::parser usual;
-    dom::parser deep;
-
-    simdjson::error_code parse(std::string_view json, bool padded, dom::element& root) {
-        auto error = usual.parse(json.data(), json.size(), !padded).get(root);
-        if (error == simdjson::DEPTH_ERROR) {
-            error = deep.parse(json.data(), json.size(), !padded).get(root);
-            if (error == simdjson::SUCCESS && !nests_within(root, max_json_depth)) {
-                return simdjson::DEPTH_ERROR;
-            }
-        }
-        return error;
-    }
-};
-
-JsonSearch::JsonSearch() : parsers_(std::make_unique<Parsers>()) {
-    if (parsers_->usual.allocate(initial_capacity, max_json_depth) != simdjson::SUCCESS ||
-        parsers_->deep.allocate(initial_capacity, max_json_depth + 1) != simdjson::SUCCESS) {
-        throw std::bad_alloc();
-    }
-}
+JsonSearch::JsonSearch(Sightings& sightings)
+    : sightings_(sightings), parser_(std::make_unique<JsonParser>()) {}
 
 JsonSearch::~JsonSearch() = default;
 
-Reason JsonSearch::search(std::span<const Field> fields, std::string_view json, bool padded,
-                          Sightings& sightings) {
+Reason JsonSearch::search_request(std::string_view json, bool padded) {
     dom::element root;
-    switch (parsers_->parse(json, padded, root)) {
-        case simdjson::SUCCESS:
-            break;
-        case simdjson::DEPTH_ERROR:
-            return Reason::json_too_deep;
-        case simdjson::CAPACITY:
-            return Reason::body_too_large;
-        case simdjson::MEMALLOC:
-            return Reason::internal_error;
-        default:
-            return Reason::malformed_json;
+    const Reason refusal = parser_->parse(json, padded, root);
+    for (std::size_t field = 0; refusal == Reason::none && field < sightings_.field_count();
+         ++field) {
+        Walk(sightings_).from_root(root, sightings_.root(field, Syntax::json));
     }
-    if (!root.is_object()) {
-        return Reason::json_root_not_object;
+    return refusal;
+}
+
+Reason JsonSearch::search_value(const Cursor& place, std::string_view json) {
+    dom::element value;
+    const Reason refusal = parser_->parse(json, false, value);
+    if (refusal == Reason::none) {
+        Walk(sightings_).from(value, place.in(Syntax::json));
     }
-    for (std::size_t field = 0; field < fields.size(); ++field) {
-        follow(root, fields[field].names, field, sightings);
-    }
-    return Reason::none;
+    return refusal;
 }
 
 }  // namespace redirect_guard

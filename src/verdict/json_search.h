@@ -1,29 +1,32 @@
 #pragma once
 
 #include <memory>
-#include <span>
 #include <string_view>
 
-#include "redirect_guard/fields.h"
+#include "verdict/cursor.h"
 #include "verdict/sightings.h"
 
 namespace redirect_guard {
 
-/// Validates a JSON body in full, and finds the fields in it.
+class JsonParser;
+
+/// Finds the fields in JSON. Each search returns `none`, or why the text cannot be searched.
 class JsonSearch {
 public:
-    JsonSearch();
+    explicit JsonSearch(Sightings& sightings);
     ~JsonSearch();
     JsonSearch(const JsonSearch&) = delete;
     JsonSearch& operator=(const JsonSearch&) = delete;
 
-    /// Returns `none`, or why the body is refused. The values last until the next search.
-    Reason search(std::span<const Field> fields, std::string_view json, bool padded,
-                  Sightings& sightings);
+    /// A root array is searched as a batch, and as JSON Patch (RFC 6902).
+    Reason search_request(std::string_view json, bool padded);
+
+    /// For a form's value that holds JSON, such as GraphQL's `variables`.
+    Reason search_value(const Cursor& place, std::string_view json);
 
 private:
-    struct Parsers;
-    std::unique_ptr<Parsers> parsers_;
+    Sightings& sightings_;
+    std::unique_ptr<JsonParser> parser_;
 };
 
 }  // namespace redirect_guard

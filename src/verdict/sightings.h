@@ -3,34 +3,41 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
 #include <string_view>
+#include <vector>
 
 #include "redirect_guard/fields.h"
+#include "redirect_guard/url.h"
+#include "verdict/cursor.h"
 
 namespace redirect_guard {
 
 /// What one request has shown of each field, over all the places searched.
 class Sightings {
 public:
-    void clear() {
-        seen_ = 0;
-        refusal_ = Reason::none;
+    Sightings();
+
+    void start(std::span<const Field> fields, const Field* key_field);
+
+    /// The key field, if there is one, comes last.
+    [[nodiscard]] std::size_t field_count() const {
+        return fields_.size() + (key_field_ != nullptr ? 1 : 0);
+    }
+    [[nodiscard]] Cursor root(std::size_t number, Syntax syntax) const {
+        return {number < fields_.size() ? fields_[number] : *key_field_, number, syntax};
     }
 
-    /// A null is an empty string.
-    void add_string(std::size_t field, std::string_view value) {
-        if (has(field)) {
-            refusal_ = Reason::duplicate_field;
-        }
-        seen_ |= 1U << field;
-        values_[field] = value;
-    }
+    /// Copies a field's value. A null is an empty string.
+    void add(const Cursor& place, std::string_view value);
+    /// Each object of a batch may have a value of its own.
+    void begin_another_root(const Cursor& root) { seen_ &= ~(1U << root.number()); }
 
-    void add_other(std::size_t field) {
-        add_string(field, {});
-        refuse(Reason::field_not_string);
-    }
-
+    /// Refuses the request, or only its key if the place is the key field's.
+    void refuse(const Cursor& place, Reason reason);
     /// An earlier refusal stands.
     void refuse(Reason reason) {
         if (refusal_ == Reason::none) {
@@ -39,16 +46,34 @@ public:
     }
 
     [[nodiscard]] Reason refusal() const { return refusal_; }
-    [[nodiscard]] std::string_view value(std::size_t field) const {
-        return has(field) ? values_[field] : std::string_view();
-    }
+    /// In the order of their fields.
+    [[nodiscard]] std::span<const std::string_view> urls() const { return urls_; }
+    [[nodiscard]] std::optional<std::string_view> key() const;
 
 private:
-    [[nodiscard]] bool has(std::size_t field) const { return (seen_ >> field & 1U) != 0; }
+    /// One byte past the limit is enough for the verdict to refuse a value.
+    static constexpr std::size_t kept_bytes = max_url_bytes + 1;
+    /// Only the pages that a request has needed are ever touched.
+    using Text = std::array<char, max_urls * kept_bytes>;
 
-    std::uint32_t seen_ = 0;
+    [[nodiscard]] bool is_key(const Cursor& place) const {
+        return place.number() == fields_.size();
+    }
+    std::string_view keep(std::size_t number, std::string_view url);
+
+    std::span<const Field> fields_;
+    const Field* key_field_ = nullptr;
     Reason refusal_ = Reason::none;
-    std::array<std::string_view, max_fields> values_;
+    /// A bit for each field that has an entry in `latest_`.
+    std::uint32_t seen_ = 0;
+    std::array<std::string_view, max_fields> latest_;
+    std::vector<std::string_view> urls_;
+    /// The field of each of `urls_`.
+    std::vector<std::uint8_t> numbers_;
+    std::unique_ptr<Text> text_;
+    std::size_t text_size_ = 0;
+    std::string key_;
+    enum class Key { absent, found, ambiguous } key_state_ = Key::absent;
 };
 
 }  // namespace redirect_guard
