@@ -24,14 +24,16 @@ BodyFormat format_of(std::string_view content_type, std::string_view body) {
     const std::string_view type = type_of(content_type);
     BodyFormat format;
     format.json = is_json_type(type) || opening_of(body) == Opening::json;
-    // Rack reads a body with no type as a form, and some backends find a type anywhere in a list.
+    // Rack reads a body as a form if it has no type, or a multipart type with no boundary. Some
+    // backends find a type anywhere in a list.
+    const bool may_be_multipart = contains_folded(content_type, "multipart/");
     const bool may_be_form = type.empty() || contains_folded(content_type, "urlencoded");
     format.form = ascii::equals_folded(type, "application/x-www-form-urlencoded") ||
-                  (format.json && may_be_form);
+                  (format.json && (may_be_form || may_be_multipart));
     format.multipart =
         ascii::equals_folded(type, "multipart/form-data") && !format.json && !may_be_form;
     // A lenient multipart parser could find a part inside valid JSON, but not without this header.
-    if (!format.multipart && contains_folded(content_type, "multipart/") &&
+    if (!format.multipart && may_be_multipart &&
         (!format.json || contains_folded(body, "content-disposition"))) {
         format.refusal = Reason::multipart_body;
     } else if (!format.json && !format.form && !format.multipart) {

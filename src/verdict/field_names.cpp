@@ -9,10 +9,15 @@ namespace redirect_guard {
 namespace {
 
 /// Takes a character off `text`, in lower case. Go folds the first two of these letters to ASCII
-/// ones when it matches a name, and Java all four. A lone surrogate counts as a NUL.
+/// ones when it matches a name, and Java all four. A lone surrogate counts as a NUL. Some decoders
+/// drop a byte-order mark, so it counts as a `_`.
 char take_folded(std::string_view& text) {
-    constexpr std::array<std::pair<std::string_view, char>, 5> look_alikes{
-        {{"\u017F", 's'}, {"\u212A", 'k'}, {"\u0130", 'i'}, {"\u0131", 'i'}, {lone_surrogate, 0}}};
+    constexpr std::array<std::pair<std::string_view, char>, 6> look_alikes{{{"\u017F", 's'},
+                                                                            {"\u212A", 'k'},
+                                                                            {"\u0130", 'i'},
+                                                                            {"\u0131", 'i'},
+                                                                            {lone_surrogate, 0},
+                                                                            {"\uFEFF", '_'}}};
     const char first = text.front();
     if ((first & 0x80) != 0) [[unlikely]] {
         for (const auto& [letter, folded] : look_alikes) {

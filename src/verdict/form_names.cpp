@@ -10,8 +10,8 @@ namespace {
 constexpr auto npos = std::string_view::npos;
 
 /// PHP, Rack and qs nest by brackets. Spring, ASP.NET and gRPC gateways nest by dots too, and
-/// Spring drops the quotes of `map['key']`.
-constexpr std::array<std::string_view, 2> separator_sets{"[]", "[].'\""};
+/// Spring drops the quotes of `map['key']`. After a `[]`, Rack keeps only one line of a name.
+constexpr std::array<std::string_view, 2> separator_sets{"[]\n", "[].'\""};
 
 /// URLSearchParams drops a leading `?`, and Spring reads `!name` as the name's default.
 constexpr std::string_view prefixes = " ?!";
@@ -88,6 +88,9 @@ NamedPlace follow_name(const Cursor& parent, std::string_view name) {
     // Each parser has its own way with broken brackets, and none invents a word or reorders them.
     place.doubtful = !regular && !place.cursor.at_field();
     name.remove_prefix(std::min(name.find_first_not_of(prefixes), name.size()));
+    if (!regular) {
+        place.cursor |= follow_whole(parent, name);
+    }
     for (const std::string_view separators : separator_sets) {
         place.cursor |= follow_words(parent, name, separators, regular);
     }

@@ -131,18 +131,23 @@ private:
 
     void as_patch_operation(dom::object operation, const Cursor& root) {
         bool puts = false;
+        bool may_copy = false;
+        // JavaScript's library makes a string of `["copy"]`, and takes a missing `from` for the
+        // member `undefined`.
         bool copies = false;
         for_each_member(operation, "op", [&](dom::element op) {
             std::string_view name;
             // .NET also takes an operation by its number.
             const bool named = op.get(name) == simdjson::SUCCESS;
-            const auto is = [name](std::string_view one) {
-                return ascii::equals_folded(name, one);
+            const auto is = [&](std::string_view one) {
+                return named && ascii::equals_folded(name, one);
             };
             puts = puts || !(is("test") || is("remove"));
-            copies =
-                copies || !named || !(is("test") || is("remove") || is("add") || is("replace"));
+            may_copy = may_copy || !(is("test") || is("remove") || is("add") || is("replace"));
+            copies = copies || is("copy") || is("move") || op.is_array();
         });
+        for_each_member(operation, "from",
+                        [&](dom::element /*source*/) { copies = copies || may_copy; });
         std::optional<Cursor> target;
         for_each_member(operation, "path", [&](dom::element path) {
             if (std::string_view text; puts && path.get(text) == simdjson::SUCCESS) {
@@ -161,9 +166,7 @@ private:
         }
         // What is copied to a place of no significance holds only fields that were judged before.
         if (copies && (target.at_field() || target.has_field_below()) && !target.is_anywhere()) {
-            for_each_member(operation, "from", [&](dom::element /*source*/) {
-                sightings_.refuse(target, Reason::copied_field);
-            });
+            sightings_.refuse(target, Reason::copied_field);
         }
         for_each_member(operation, "value", [&](dom::element value) { from(value, target); });
     }

@@ -101,6 +101,21 @@ bool read_disposition(std::string_view header, Part& part) {
            !part.name.empty();
 }
 
+/// Rack seeks a name only up to a colon, and then calls the part after its `Content-ID`, its file
+/// name or its type. Jersey writes a time before a file's name, so that passes if Rack is sure to
+/// see a file: `filename` comes first, and no quote of another header can swallow it.
+bool could_be_renamed(std::string_view headers, const Part& part) {
+    const auto start = ascii::find_folded(headers, "content-disposition:");
+    const auto name = static_cast<std::size_t>(part.name.data() - headers.data());
+    std::string_view before_name = headers.substr(start, name - start);
+    before_name.remove_prefix(before_name.find(';'));
+    if (before_name.find(':') == npos) {
+        return false;
+    }
+    const auto first = take_parameter(before_name);
+    return !first || first->name != "filename" || headers.find('"') < start;
+}
+
 /// What a part's headers say of its content.
 struct Declared {
     Charset charset = Charset::utf8;
@@ -140,9 +155,9 @@ Reason read_header(std::string_view line, Part& part, Declared& declared) {
 /// Each line of `headers` has its line end.
 Reason read_headers(std::string_view headers, Part& part) {
     Declared declared;
-    while (!headers.empty()) {
-        const std::string_view line = headers.substr(0, headers.find(line_end));
-        headers.remove_prefix(line.size() + line_end.size());
+    for (std::string_view rest = headers; !rest.empty();) {
+        const std::string_view line = rest.substr(0, rest.find(line_end));
+        rest.remove_prefix(line.size() + line_end.size());
         if (const Reason refusal = read_header(line, part, declared); refusal != Reason::none) {
             return refusal;
         }
@@ -154,6 +169,9 @@ Reason read_headers(std::string_view headers, Part& part) {
     part.is_latin = declared.charset == Charset::latin;
     if (part.name.empty()) {
         return Reason::multipart_header;
+    }
+    if (could_be_renamed(headers, part)) {
+        return Reason::multipart_name;
     }
     if (declared.encoded) {
         return Reason::multipart_encoding;

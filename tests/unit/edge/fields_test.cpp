@@ -66,6 +66,54 @@ TEST(Fields, NestingStopsAtTheLimitWhateverIsInnermost) {
     }
 }
 
+TEST(Fields, ALineFeedEndsAWordAsInRack) {
+    EXPECT_EQ(found({"a[][url%0Ax=u", "", ""}, "/a/*/url"), "field_not_string");
+    EXPECT_EQ(found({"a[x%0A[]url=u", "", ""}, "/a/*/url"), "field_not_string");
+}
+
+TEST(Fields, ANameIsStillReadAsPhpReadsItAfterAPrefix) {
+    EXPECT_EQ(found({"?redirect[url=u", "", ""}), "field_not_string");
+}
+
+TEST(Fields, AByteOrderMarkDoesNotHideAName) {
+    // To Python, this charset is utf-8-sig.
+    const std::string type = std::string(form) + "; charset=utf-8,sig";
+    EXPECT_EQ(found({"", type, "a=1&%EF%BB%BFredirect_url=u"}), "u");
+}
+
+TEST(Fields, JsonLabelledAsMultipartIsSearchedAsAFormToo) {
+    for (const char* type : {"multipart/form-data", "multipart/mixed"}) {
+        EXPECT_EQ(found({"", type, R"({"a":"&redirect_url=u&"})"}), "u") << type;
+    }
+}
+
+TEST(Fields, ACopyIntoTheFieldIsRefusedEvenWithNoSource) {
+    const auto patched_by = [](const std::string& op) {
+        return found({"", json, R"([{"path":"/redirect_url","op":)" + op + "}]"});
+    };
+    for (const char* op : {R"("copy")", R"("move")", R"(["copy"])", R"(4,"from":"/a")"}) {
+        EXPECT_EQ(patched_by(op), "copied_field") << op;
+    }
+    EXPECT_EQ(patched_by(R"("read")"), "absent");
+}
+
+TEST(Fields, AColonStandsBeforeThePartsNameOnlyInASureFile) {
+    const auto with_head = [](const std::string& first, const std::string& parameters) {
+        return found({"", "multipart/form-data; boundary=B",
+                      "--B\r\n" + first + "\r\nContent-Disposition: form-data; " + parameters +
+                          "\r\n\r\nu\r\n--B--\r\n"});
+    };
+    const std::string id = "Content-ID: redirect_url";
+    for (const char* parameters : {R"(size=":"; name="a")", R"(FILENAME="a:b"; name="a")",
+                                   R"(size=":"; name="a"; filename="a")"}) {
+        EXPECT_EQ(with_head(id, parameters), "multipart_name") << parameters;
+    }
+    const std::string dated = R"(filename="a"; read-date="12:30"; name="a")";
+    EXPECT_EQ(with_head(R"(X: ;a=")", dated), "multipart_name");
+    EXPECT_EQ(with_head(id, dated), "absent");
+    EXPECT_EQ(with_head(id, R"(name="a:b"; read-date="12:30")"), "absent");
+}
+
 TEST(Fields, JsonThatABackendMayReadAsAFormIsSearchedBothWays) {
     const char* body = R"({"a":"&redirect_url=u&"})";
     EXPECT_EQ(found({"", form, body}), "u");
