@@ -9,19 +9,28 @@ namespace {
 
 constexpr auto npos = std::string_view::npos;
 
-/// PHP, Rack and qs nest by brackets. Spring, ASP.NET and gRPC gateways nest by dots too, and
-/// Spring drops the quotes of `map['key']`. After a `[]`, Rack keeps only one line of a name.
-constexpr std::array<std::string_view, 2> separator_sets{"[]\n", "[].'\""};
+/// PHP, Rack and qs nest by brackets. Spring, ASP.NET and gRPC gateways nest by dots too. After a
+/// `[]`, Rack keeps only one line of a name.
+constexpr std::array<std::string_view, 2> separator_sets{"[]\n", "[]."};
 
 /// URLSearchParams drops a leading `?`, and Spring reads `!name` as the name's default.
 constexpr std::string_view prefixes = " ?!";
 
-/// It begins with a word, and its brackets come in pairs that do not nest. Rails keeps a root
-/// array in `_json`, so what follows that is a name without its first word.
+/// Rails keeps a root array in this parameter, so what follows it is a name with no first word.
+constexpr std::string_view root_array = "_json[";
+
+/// Spring drops the quotes of `map['key']`.
+std::string_view unquoted(std::string_view word) {
+    const bool quoted =
+        word.size() >= 2 && word.front() == word.back() && (word[0] == '"' || word[0] == '\'');
+    return quoted ? word.substr(1, word.size() - 2) : word;
+}
+
+/// It begins with a word, and its brackets come in pairs that do not nest.
 bool is_regular(std::string_view name) {
     const std::size_t first = name.find_first_not_of(' ');
     if (first != npos &&
-        (name.find_first_of("[]?!.") == first || name.substr(first).starts_with("_json["))) {
+        (name.find_first_of("[]?!.") == first || name.substr(first).starts_with(root_array))) {
         return false;
     }
     bool open = false;
@@ -56,7 +65,7 @@ Cursor follow_whole(const Cursor& parent, std::string_view name) {
 /// Follows a name word by word. Unless it is `regular`, any word but the first may be dropped.
 Cursor follow_words(Cursor place, std::string_view name, std::string_view separators,
                     bool regular) {
-    bool droppable = !regular && !name.empty() && !ascii::is_letter(name.front());
+    bool droppable = name.find_first_of(separators) == 0 || name.starts_with(root_array);
     bool after_brackets = false;
     while (!name.empty()) {
         const bool appends = name.starts_with("[]");
@@ -66,6 +75,9 @@ Cursor follow_words(Cursor place, std::string_view name, std::string_view separa
             const bool optional = appends ? name.size() > 2 : after_brackets;
             const Cursor before = place;
             place = place.member(word);
+            if (unquoted(word) != word) {
+                place |= before.member(unquoted(word));
+            }
             if (droppable || optional) {
                 place |= before;
             }

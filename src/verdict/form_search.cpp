@@ -112,15 +112,15 @@ void FormSearch::search_pair(std::string_view pair) {
         return;
     }
     const auto equals = pair.find('=');
-    const std::string_view name = decode_name(pair.substr(0, equals));
     const std::string_view value = equals == npos ? "" : pair.substr(equals + 1);
+    if (value.find('=') != npos) {
+        search_names_ending_in_brackets(pair);
+    }
+    const std::string_view name = decode_name(pair.substr(0, equals));
     for (const Cursor& root : roots_) {
         if (const NamedPlace place = follow_name(root, name); matters(place)) {
             search_encoded_value(place, value);
         }
-    }
-    if (value.find('=') != npos) {
-        search_names_ending_in_brackets(pair);
     }
 }
 

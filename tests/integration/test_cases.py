@@ -8,6 +8,7 @@ import pytest
 from edge import CASES, FORM, PROXY, ask, in_query, outcome, variable
 
 URLS = json.loads((CASES / "urls.json").read_text())
+BACKENDS = json.loads((CASES / "backends.json").read_text())
 REQUESTS = json.loads((CASES / "requests.json").read_text())
 
 
@@ -17,7 +18,14 @@ def name(row):
 
 @pytest.fixture(scope="module")
 def nginx(case_edge):
-    return case_edge(f"location / {{ redirect_guard on; redirect_guard_org $http_x_org; {PROXY} }}")
+    others = "".join(
+        f"location /backends/{number}/ {{ redirect_guard_field {row['fields']}; {PROXY} }}"
+        for number, row in enumerate(BACKENDS)
+        if "fields" in row
+    )
+    return case_edge(
+        f"redirect_guard on; redirect_guard_org $http_x_org; location / {{ {PROXY} }} {others}"
+    )
 
 
 def from_each_worker(nginx, target, **parts):
@@ -56,13 +64,28 @@ def test_redirect_checks_agree_with_the_edge(nginx, case_sidecar, row):
     assert (check["code"], check["reason"]) == (at_edge.code, variable(at_edge, "reason"))
 
 
-@pytest.mark.parametrize("row", REQUESTS, ids=name)
-def test_request_gets_its_answer_from_each_worker(nginx, received, row):
-    target = "/v1/sessions" + ("?" + row["query"] if row["query"] else "")
+def target_and_headers(row, path):
     headers = {"X-Org": "org_acme"}
     if row["content_type"] is not None:
         headers["Content-Type"] = row["content_type"]
+    return path + ("?" + row["query"] if row["query"] else ""), headers
 
+
+@pytest.mark.parametrize("row", BACKENDS, ids=name)
+def test_a_request_is_read_as_backends_read_it(nginx, received, row):
+    target, headers = target_and_headers(row, f"/backends/{BACKENDS.index(row)}/")
+    response = nginx.request(target, body=row["body"], headers=headers)
+    if row["expect"] == "refuse":
+        assert 400 <= response.status < 500
+    else:
+        assert outcome(response) == row["expect"]
+    passes = row["expect"] in ("allow", "absent")
+    assert [each.body for each in received] == ([row["body"].encode()] if passes else [])
+
+
+@pytest.mark.parametrize("row", REQUESTS, ids=name)
+def test_request_gets_its_answer_from_each_worker(nginx, received, row):
+    target, headers = target_and_headers(row, "/v1/sessions")
     for response in from_each_worker(nginx, target, body=row["body"], headers=headers):
         assert (response.status, outcome(response)) == (row["status"], row["expect"])
 

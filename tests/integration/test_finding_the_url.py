@@ -48,7 +48,8 @@ def test_a_refused_head_request_gets_no_body(nginx, received):
         (f"redirect_url%5Ba%5D={OURS}", INVALID_URL),
         (f"a=1;redirect_url={OURS}", INVALID_URL),
         (f"redirect_url={OURS};redirect_url={FOREIGN}", INVALID_URL),
-        (f"redirect_url={OURS}&redirect_url={OURS}", INVALID_URL),
+        (f"redirect_url={OURS}&redirect_url={OURS}", "allow"),
+        (f"redirect_url={OURS}&redirect_url={OURS}/2", INVALID_URL),
         (f"redirect_url=&Redirect.URL={OURS}", INVALID_URL),
         (f"redirect_url={OURS}%00", INVALID_URL),
         (f"redirect_url={OURS}%0D%0ASet-Cookie:a", INVALID_URL),
@@ -128,7 +129,6 @@ def nested(depth):
         (f'{{"redirect_url":"{OURS}"}} trailing', "malformed_json"),
         (f"{{'redirect_url':'{FOREIGN}'}}", "malformed_json"),
         (b'{"a":"\xff"}', "malformed_json"),
-        ('"text"', "json_root_not_object"),
         pytest.param(nested(129), "json_too_deep", id="129 levels"),
         pytest.param(nested(100_000), "json_too_deep", id="100,000 levels"),
     ],
@@ -164,7 +164,8 @@ def test_two_content_types_are_refused(nginx):
 
 
 UNSEARCHABLE = {
-    "multipart_body": ({"Content-Type": "multipart/form-data; boundary=b"}, b"--b--\r\n"),
+    "multipart_body": ({"Content-Type": "multipart/mixed; boundary=b"}, b"--b--\r\n"),
+    "multipart_boundary": ({"Content-Type": "multipart/form-data"}, b"--b--\r\n"),
     "compressed_body": (JSON | {"Content-Encoding": "gzip"}, gzip.compress(session(OURS))),
     "unsupported_charset": (
         {"Content-Type": "application/json; charset=utf-16"},
@@ -209,7 +210,7 @@ def test_an_empty_body_passes_whatever_its_type(nginx):
         ("/pointer", {"flow": {"next": FOREIGN}}, NOT_VERIFIED),
         ("/pointer", {"FLOW": {"Next": FOREIGN}}, NOT_VERIFIED),
         ("/pointer", {"a/b": {"c~d": FOREIGN}}, NOT_VERIFIED),
-        ("/pointer", {"flow": {"next": OURS}, "Flow": {"next": OURS}}, INVALID_URL),
+        ("/pointer", {"flow": {"next": OURS}, "Flow": {"next": OURS + "/2"}}, INVALID_URL),
         ("/pointer", {"flow": {"next": [OURS]}}, INVALID_URL),
         ("/pointer", {"next": FOREIGN, "flow": {"other": FOREIGN}}, "absent"),
         ("/pointer", {"flow": None}, "absent"),

@@ -1,22 +1,10 @@
 #include "redirect_guard/fields.h"
 
-#include "property.h"
+#include "finding.h"
+#include "redirect_guard/url.h"
 
 namespace redirect_guard {
 namespace {
-
-constexpr const char* json = "application/json";
-constexpr const char* form = "application/x-www-form-urlencoded";
-
-/// The URL found, "absent", or the refusal's name.
-std::string found(const RequestText& request, const char* name = "redirect_url") {
-    FieldFinder finder;
-    const Reason reason = finder.search(std::array{*Field::parse(name)}, request);
-    if (reason != Reason::none) {
-        return std::string(describe(reason).name);
-    }
-    return finder.urls().empty() ? "absent" : std::string(finder.urls().front());
-}
 
 TEST(Fields, EverySpellingThatABackendReadsIsFound) {
     for (const char* query :
@@ -50,6 +38,7 @@ TEST(Fields, APointerIsFollowedInJsonAndInForms) {
     EXPECT_EQ(found({"", json, R"({"a/~":["x","u"]})"}, "/a~1~0/1"), "u");
     EXPECT_EQ(found({"a[b]=u", "", ""}, "/a/b"), "u");
     EXPECT_EQ(found({"a.b=u", "", ""}, "/a/b"), "u");
+    EXPECT_EQ(found({"a['b']=u", "", ""}, "/a/b"), "u");
     EXPECT_EQ(found({"a[][c]=u", "", ""}, "/a/0/c"), "u");
     EXPECT_EQ(found({"a[b][]=u", "", ""}, "/a/b"), "field_not_string");
     EXPECT_EQ(found({"a[bc]=u&ab=u&b=u", "", ""}, "/a/b"), "absent");
@@ -121,6 +110,12 @@ TEST(Fields, JsonThatABackendMayReadAsAFormIsSearchedBothWays) {
     EXPECT_EQ(found({"", json, body}), "absent");
 }
 
+TEST(Fields, JsonSentAsAFormIsNotTakenForOneLongName) {
+    EXPECT_EQ(found({"", form, "{\n\"redirect_url\": \"u\", \"a\": [[1]]}"}), "u");
+    EXPECT_EQ(found({"", form, R"([{"redirect_url":"u"}])"}), "u");
+    EXPECT_EQ(found({"", form, R"({"a":[{"url":"u?b=c"}]})"}, "/**/url"), "u?b=c");
+}
+
 TEST(Fields, ABodyThatABackendMayDecodeOtherwiseIsRefused) {
     EXPECT_EQ(found({"", "application/json; charset=utf-8; CHARSET=\"UTF-7\"", "{}"}),
               "unsupported_charset");
@@ -130,6 +125,166 @@ TEST(Fields, ABodyThatABackendMayDecodeOtherwiseIsRefused) {
     const std::string latin = std::string(form) + "; charset=ISO-8859-1";
     EXPECT_EQ(found({"", latin, "a=%E9&redirect_url=u"}), "u");
     EXPECT_EQ(found({"", latin, "redirect_url=%C2%AD"}), "ambiguous_encoding");
+}
+
+TEST(Fields, NamesAreComparedWithoutJointsOrCase) {
+    for (const std::string name :
+         {"redirectUrl", "redirect-url", "RedirectURL", "_redirect_url_"}) {
+        EXPECT_EQ(in_query(name + "=u"), "u") << name;
+        EXPECT_EQ(in_json("{\"" + name + "\":\"u\"}"), "u") << name;
+    }
+    EXPECT_EQ(in_json(R"({"return_to":"u"})", "returnTo"), "u");
+    EXPECT_EQ(in_json(R"({"redirect_url\u0000x":"u"})"), "u");
+    EXPECT_EQ(in_json(R"({"redirect\ud800_url":"u"})"), "u");
+    EXPECT_EQ(in_json(R"({"redirect.url":"u","redirect":"u","redirectUrls":"u"})"), "absent");
+}
+
+TEST(Fields, FieldsThatFindTheSameValuesCoincide) {
+    const auto coincide = [](const char* one, const char* other) {
+        return Field::parse(one)->coincides_with(*Field::parse(other));
+    };
+    EXPECT_TRUE(coincide("return_to", "/returnTo"));
+    EXPECT_TRUE(coincide("uris[]", "/uris/*"));
+    EXPECT_FALSE(coincide("uris", "/uris/*"));
+    EXPECT_FALSE(coincide("/a/*", "/a/_*"));
+    EXPECT_FALSE(coincide("/a/*/b", "/a/**/b"));
+    EXPECT_FALSE(coincide("/a/1", "/a/_1"));
+}
+
+TEST(Fields, AProbableSlipIsNamed) {
+    for (const char* name : {"a,b", "flow.next", "flow/next", "a[b]", "$arg_next", "a*", "/**"}) {
+        EXPECT_NE(Field::parse(name)->probable_slip(), "") << name;
+    }
+    for (const char* name : {"next", "return-to", "/a/b", "a[]", "/a/*/b", "/**/b", "/a~1b/0"}) {
+        EXPECT_EQ(Field::parse(name)->probable_slip(), "") << name;
+    }
+}
+
+TEST(Fields, WhatAPrototypeHoldsIsItsParents) {
+    EXPECT_EQ(in_json(R"({"__proto__":{"__proto__":{"redirect_url":"u"}}})"), "u");
+    EXPECT_EQ(in_json(R"({"a":{"__proto__":{"b":"u"}}})", "/a/b"), "u");
+    EXPECT_EQ(in_query("__proto__[redirect_url]=u"), "u");
+    EXPECT_EQ(in_json(R"({"proto":{"redirect_url":"u"}})"), "absent");
+}
+
+TEST(Fields, ANameWithBrokenBracketsIsRefusedIfItCouldBeTheField) {
+    for (const char* query : {"[flow]x=[next]=u", "[flow]x=%5Bnext%5D=u", "flow]next=u",
+                              "flow[next=u", "flow[x%0A[]next=u", "_json[][flow][next]=u"}) {
+        EXPECT_EQ(in_query(query, "/flow/next"), "field_not_string") << query;
+    }
+    EXPECT_EQ(in_query("a[b[c]][url]=u", "/a/*/url"), "field_not_string");
+    EXPECT_EQ(in_query("a=[url]=u", "/**/url"), "field_not_string");
+    EXPECT_EQ(in_query("a[b][]=u", "a[b]"), "field_not_string");
+    EXPECT_EQ(in_query("flow[[x]=u&[a]=u&next]=u", "/flow/next"), "absent");
+    EXPECT_EQ(in_query("redirect_url=u?f[a]=1"), "u?f[a]=1");
+}
+
+TEST(Fields, EachElementOfAListIsFound) {
+    for (const char* list : {"/uris/*", "uris[]"}) {
+        for (const char* query : {"uris=u&uris=v", "uris[]=u&uris[]=v", "uris[0]=u&uris[7]=v",
+                                  "uris[a]=u&uris.b=v", "uris=u&uris[]=v"}) {
+            EXPECT_EQ(in_query(query, list), "u v") << query;
+        }
+        EXPECT_EQ(in_json(R"({"uris":["u",null,"","v"]})", list), "u v");
+        EXPECT_EQ(in_json(R"({"uris":{"a":"u","b":"v"}})", list), "u v");
+        EXPECT_EQ(in_json(R"({"uris":"u"})", list), "u");
+        EXPECT_EQ(in_json(R"({"uris":[]})", list), "absent");
+        EXPECT_EQ(in_json(R"({"uris":[["u"]]})", list), "field_not_string");
+        EXPECT_EQ(in_json(R"({"uris":7})", list), "field_not_string");
+        EXPECT_EQ(in_query("uris[0][]=u", list), "field_not_string");
+    }
+}
+
+TEST(Fields, AStringThatBackendsWouldSplitIsNoList) {
+    for (const std::string text : {"u v", "u\u00A0v", "u,https://v", "u,a.b:v", "u,//v", "u,,x:"}) {
+        EXPECT_EQ(in_json(R"({"uris":")" + text + "\"}", "uris[]"), "joined_urls") << text;
+        EXPECT_EQ(in_query("uris=" + text, "uris[]"), "joined_urls") << text;
+        EXPECT_EQ(in_json(R"({"uris":[")" + text + "\"]}", "uris[]"), text);
+        EXPECT_EQ(found({"", form, "uris[]=" + text}, "uris[]"), text);
+    }
+    EXPECT_EQ(in_query("uris=u?ids=1,2,a/b,", "uris[]"), "u?ids=1,2,a/b,");
+}
+
+TEST(Fields, WildcardsReachIntoListsAndToAnyDepth) {
+    EXPECT_EQ(in_json(R"({"items":[{"url":"u"},7,{"url":"v"}]})", "/items/*/url"), "u v");
+    EXPECT_EQ(in_json(R"({"items":{"url":"u"}})", "/items/*/url"), "u");
+    EXPECT_EQ(in_query("items[0].url=u&items[][url]=v&items[2]url=w", "/items/*/url"), "u v w");
+    EXPECT_EQ(in_json(R"({"url":"u","a":[[{"b":{"url":"v"}}]]})", "/**/url"), "u v");
+    EXPECT_EQ(in_query("url=u&a[b][url]=v&a.url=w&curl=x", "/**/url"), "u v w");
+    EXPECT_EQ(in_json(R"({"url":"x","a":{"url":"u"}})", "/a/**/url"), "u");
+    EXPECT_EQ(in_json(R"({"a":{"b":["u"],"c":"v"},"d":"x"})", "/a/**"), "u v");
+    EXPECT_EQ(in_json(R"({"url":"x","a":{"url":"u"}})", "/*/url"), "u");
+    EXPECT_EQ(in_json(R"({"a.b":"u"})", "/a/b"), "u");
+    EXPECT_EQ(in_query("a[5]=u", "/a/0"), "u");
+}
+
+TEST(Fields, JsonInAValueIsFollowed) {
+    EXPECT_EQ(in_query(R"(variables={"in":{"url":"u"}})", "/variables/**/url"), "u");
+    EXPECT_EQ(in_query(R"(flow=/**/{"next":"u"})", "/flow/next"), "malformed_json");
+    EXPECT_EQ(in_query("note=[urgent]+call", "/**/url"), "absent");
+    EXPECT_EQ(in_query(R"(note={"redirect_url":"u"})"), "absent");
+}
+
+TEST(Fields, ARequestHasALimitedNumberOfUrls) {
+    std::string query;
+    for (std::size_t url = 0; url < max_urls; ++url) {
+        query += "a=" + std::to_string(url) + std::string(2 * max_url_bytes, 'x') + "&";
+    }
+    FieldFinder finder;
+    EXPECT_EQ(finder.search(std::array{*Field::parse("a[]")}, {query, "", ""}), Reason::none);
+    EXPECT_EQ(finder.urls().size(), max_urls);
+    EXPECT_EQ(in_query(query + "a=u", "a[]"), "too_many_urls");
+}
+
+TEST(Fields, TheSameUrlTwiceIsOne) {
+    EXPECT_EQ(found({"redirect_url=%75&redirectUrl=u", json, R"({"redirect_url":"u"})"}), "u");
+    EXPECT_EQ(found({"redirect_url=u", json, R"({"redirect_url":"v"})"}), "duplicate_field");
+}
+
+TEST(Fields, UrlsComeInTheOrderOfTheirFields) {
+    FieldFinder finder;
+    const std::array fields{*Field::parse("a"), *Field::parse("b")};
+    ASSERT_EQ(finder.search(fields, {"b=v&a=u", "", ""}), Reason::none);
+    EXPECT_EQ(finder.urls().front(), "u");
+}
+
+TEST(Fields, AQueryIsRefusedUnderACharsetThatCouldHideAName) {
+    for (const char* charset : {"utf-7", "cp037", "utf-16", "\";utf-7\"", "\"utf 7\"", ",u7"}) {
+        const std::string type = std::string("text/plain; charset=") + charset;
+        EXPECT_EQ(found({"a=1", type, ""}), "unsupported_charset") << charset;
+        EXPECT_EQ(found({"", type, ""}), "absent") << charset;
+    }
+    EXPECT_EQ(found({"redirect_url=u", "text/csv; charset=Shift_JIS", ""}), "u");
+    EXPECT_EQ(found({"a=%83", "text/csv; charset=Shift_JIS", ""}), "unsupported_charset");
+    EXPECT_EQ(found({"redirect_url=%C2%AD", "a/b; charset=latin1", ""}), "ambiguous_encoding");
+}
+
+TEST(Fields, APathIsSearchedForWhatCouldBecomeAQuery) {
+    const auto in_path = [](std::string_view path) { return found({"", "", "", false, path}); };
+    EXPECT_EQ(in_path("/sso/acme&redirect_url=u/v?w&a=1"), "u/v?w");
+    EXPECT_EQ(in_path("/sso/a=1?redirect_url=u/v"), "u/v");
+    EXPECT_EQ(in_path("/sso/redirect_url=u"), "field_not_string");
+    EXPECT_EQ(in_path("/sso?a?redirect_url=u"), "field_not_string");
+    EXPECT_EQ(in_path("/docs/redirect_url/a=1&b"), "absent");
+    EXPECT_EQ(in_path("/a\r\nb"), "control_in_path");
+}
+
+TEST(Fields, AKeyIsFoundOnceOrNotAtAll) {
+    const auto key_in = [](const RequestText& request) {
+        FieldFinder finder;
+        const Field key = *Field::parse("client_id");
+        EXPECT_EQ(finder.search(std::array{*Field::parse("next")}, request, &key), Reason::none);
+        EXPECT_TRUE(finder.urls().empty());
+        return std::string(finder.key().value_or("ambiguous"));
+    };
+    EXPECT_EQ(key_in({"client%5Fid=a%2Bb", "", ""}), "a+b");
+    EXPECT_EQ(key_in({"", form, R"({"clientId":"a"})"}), "a");
+    EXPECT_EQ(key_in({"a=1", "", ""}), "");
+    for (const char* query : {"client_id=a&client_id=a", "client_id=&clientId=b", "client_id[]=a",
+                              "a;client_id=b", "client_id=%41%"}) {
+        EXPECT_EQ(key_in({query, "", ""}), "ambiguous") << query;
+    }
+    EXPECT_EQ(key_in({"client_id=a", json, R"({"client_id":7})"}), "ambiguous");
 }
 
 }  // namespace
