@@ -1,33 +1,10 @@
-// The input is searched as a query, as a form, as JSON, and as a field's value.
+// The input is searched as a query, as a form, as a path, and as a field's value.
 
-#include <optional>
-#include <string>
-#include <vector>
-
-#include "fuzzing.h"
 #include "redirect_guard/ascii.h"
-#include "redirect_guard/fields.h"
-#include "redirect_guard/url.h"
+#include "searching.h"
 
 namespace redirect_guard {
 namespace {
-
-using Urls = std::vector<std::string>;
-
-/// Nothing if the request is refused.
-std::optional<Urls> search(const RequestText& request) {
-    static const std::vector<Field> fields{*Field::parse("next_url"), *Field::parse("/a/0/b")};
-    static FieldFinder finder;
-    if (finder.search(fields, request) != Reason::none) {
-        return std::nullopt;
-    }
-    Urls urls;
-    for (const std::string_view url : finder.urls()) {
-        // The verdict refuses a longer one, whatever the rest of it is.
-        urls.emplace_back(url.substr(0, max_url_bytes + 1));
-    }
-    return urls;
-}
 
 std::string decoded(std::string_view text) {
     std::string bytes;
@@ -59,20 +36,11 @@ void check_nothing_is_missed(std::string_view form, const std::optional<Urls>& f
         const std::string_view pair = form.substr(0, form.find('&'));
         form.remove_prefix(std::min(form.size(), pair.size() + 1));
         const std::size_t equals = pair.find('=');
-        if (equals != pair.npos && equals + 1 < pair.size() &&
-            decoded(pair.substr(0, equals)) == "next_url") {
-            const std::string url = decoded(pair.substr(equals + 1)).substr(0, max_url_bytes + 1);
-            require(std::find(found->begin(), found->end(), url) != found->end(),
-                    "what a backend reads is judged, or the request is refused");
+        const std::string name = decoded(pair.substr(0, equals));
+        if (equals != pair.npos && (name == "next_url" || name == "uris" || name == "uris[]")) {
+            require_judged(decoded(pair.substr(equals + 1)), *found);
         }
     }
-}
-
-void check_padding_is_not_read(std::string_view body) {
-    const std::string padded = std::string(body) + std::string(body_padding_bytes, '"');
-    require(search({"", "application/json", body}) ==
-                search({"", "application/json", {padded.data(), body.size()}, true}),
-            "what follows a body does not count");
 }
 
 }  // namespace
@@ -80,7 +48,7 @@ void check_padding_is_not_read(std::string_view body) {
 void fuzz(std::string_view input) {
     check_nothing_is_missed(input, search({input, "", ""}));
     check_nothing_is_missed(input, search({"", "application/x-www-form-urlencoded", input}));
-    check_padding_is_not_read(input);
+    check_nothing_is_missed(input, search({"", "", "", false, input}));
     // A value that begins within a character is refused at once, as the verdict would refuse it.
     if (!input.empty() && input.size() <= max_url_bytes && (input.front() & 0xC0) != 0x80) {
         const std::string query = "x=1&next_url=" + encoded(input);
