@@ -1,36 +1,25 @@
 #include "module/body.h"
 
-#include <span>
+#include <algorithm>
 
-#include "redirect_guard/ascii.h"
+#include "redirect_guard/fields.h"
 
 namespace redirect_guard {
 namespace {
 
-/// `headers_in` knows only the first Content-Type, and no Content-Encoding.
-Reason check_headers(const ngx_http_request_t* r, bool with_body) {
-    Reason refusal = Reason::none;
-    for (const ngx_list_part_t* part = &r->headers_in.headers.part; part != nullptr;
-         part = part->next) {
-        for (const auto& header :
-             std::span(static_cast<ngx_table_elt_t*>(part->elts), part->nelts)) {
-            const std::string_view name = view({header.key.len, header.lowcase_key});
-            if (name == "content-type" && &header != r->headers_in.content_type) {
-                return Reason::duplicate_content_type;
-            }
-            if (name == "content-encoding" && with_body && header.value.len != 0 &&
-                !ascii::equals_folded(view(header.value), "identity")) {
-                refusal = Reason::compressed_body;
-            }
-        }
-    }
-    return refusal;
+/// Of a body that has been read. HTTP/2 fills in a missing length only after the body filters.
+off_t length_of(const ngx_http_request_t* r) {
+    const off_t length = r->headers_in.content_length_n;
+    return length >= 0 ? length : r->request_body->received;
 }
 
 /// An error page can bring a request here after a failed read, or after a backend has been
 /// streamed the body and NGINX has let go of it.
 bool is_complete(const ngx_http_request_t* r) {
     const ngx_http_request_body_t* body = r->request_body;
+    if (body == nullptr) {
+        return false;
+    }
     off_t size = 0;
     for (const ngx_chain_t* link = body->bufs; link != nullptr; link = link->next) {
         if (link->buf->in_file != 0 && link->buf->file->fd == NGX_INVALID_FILE) {
@@ -38,68 +27,134 @@ bool is_complete(const ngx_http_request_t* r) {
         }
         size += ngx_buf_size(link->buf);
     }
-    return body->last_saved != 0 && size == std::max<off_t>(r->headers_in.content_length_n, 0);
+    return body->last_saved != 0 && size == length_of(r);
 }
 
-bool lies_in_one_buffer(const ngx_chain_t* chain) {
-    return chain->next == nullptr && ngx_buf_in_memory(chain->buf);
-}
-
-Reason join_buffers(ngx_http_request_t* r, RequestText& text) {
-    const auto size = static_cast<std::size_t>(r->headers_in.content_length_n);
-    char* const start = allocate(r->pool, size + body_padding_bytes);
-    auto* out = reinterpret_cast<u_char*>(start);
-    text.body = {start, size};
-    text.padded = true;
-    for (const ngx_chain_t* link = r->request_body->bufs; link != nullptr; link = link->next) {
-        const ngx_buf_t* buffer = link->buf;
-        const auto part = static_cast<std::size_t>(ngx_buf_size(buffer));
-        if (ngx_buf_in_memory(buffer)) {
-            ngx_memcpy(out, buffer->pos, part);
-        } else if (part != 0) {
-            // Reading moves the offset in the structure, which NGINX may still need.
-            ngx_file_t file = *buffer->file;
-            if (ngx_read_file(&file, out, part, buffer->file_pos) != static_cast<ssize_t>(part)) {
-                return Reason::internal_error;
-            }
-        }
-        out += part;
+bool copy_buffer(const ngx_buf_t* buffer, u_char* out, std::size_t size) {
+    if (ngx_buf_in_memory(buffer)) {
+        ngx_memcpy(out, buffer->pos, size);
+        return true;
     }
-    ngx_memzero(out, body_padding_bytes);
-    return Reason::none;
+    // Reading moves the offset in the structure, which NGINX may still need.
+    ngx_file_t file = *buffer->file;
+    return ngx_read_file(&file, out, size, buffer->file_pos) == static_cast<ssize_t>(size);
+}
+
+Body join_buffers(ngx_http_request_t* r, std::size_t size) {
+    auto* const start = static_cast<u_char*>(ngx_pnalloc(r->pool, size + body_padding_bytes));
+    if (start == nullptr) {
+        return {Reason::internal_error};
+    }
+    std::size_t done = 0;
+    for (const ngx_chain_t* link = r->request_body->bufs; done < size; link = link->next) {
+        const auto part = std::min(static_cast<std::size_t>(ngx_buf_size(link->buf)), size - done);
+        if (part != 0 && !copy_buffer(link->buf, start + done, part)) {
+            return {Reason::internal_error};
+        }
+        done += part;
+    }
+    ngx_memzero(start + size, body_padding_bytes);
+    return {.bytes = view({size, start}), .padded = true, .copied = true};
+}
+
+/// The first bytes of a complete body.
+Body first_bytes(ngx_http_request_t* r, std::size_t size) {
+    const ngx_buf_t* first = r->request_body->bufs->buf;
+    if (!ngx_buf_in_memory(first) || static_cast<std::size_t>(first->last - first->pos) < size) {
+        return join_buffers(r, size);
+    }
+    return {.bytes = view({size, first->pos}),
+            .padded = first->end - first->last >= static_cast<std::ptrdiff_t>(body_padding_bytes)};
+}
+
+bool opens_as_no_json(ngx_http_request_t* r, std::size_t size) {
+    const Body start = first_bytes(r, std::min(size, max_opening_bytes));
+    const bool other =
+        start.refusal == Reason::none && settled_opening(start.bytes, true) == Opening::other;
+    release(r, start);
+    return other;
 }
 
 }  // namespace
 
-Reason gather_body(ngx_http_request_t* r, std::size_t limit, RequestText& text) {
-    if (is_larger_than(r, limit)) {
-        return Reason::body_too_large;
+Opening settled_opening(std::string_view start, bool ended) {
+    const Opening opening = opening_of(start.substr(0, max_opening_bytes));
+    if (opening != Opening::undecided) {
+        return opening;
     }
-    // A body that NGINX has discarded reaches no backend.
-    const bool kept = has_body(r) && r->request_body != nullptr;
-    if (kept && !is_complete(r)) {
-        return Reason::incomplete_body;
-    }
-    const bool with_body = kept && r->headers_in.content_length_n > 0;
-    if (const Reason refusal = check_headers(r, with_body); refusal != Reason::none || !with_body) {
-        return refusal;
-    }
-    if (r->headers_in.content_type != nullptr) {
-        text.content_type = view(r->headers_in.content_type->value);
-    }
-    if (!lies_in_one_buffer(r->request_body->bufs)) {
-        return join_buffers(r, text);
-    }
-    const ngx_buf_t* buffer = r->request_body->bufs->buf;
-    text.body = view({static_cast<std::size_t>(buffer->last - buffer->pos), buffer->pos});
-    text.padded = buffer->end - buffer->last >= static_cast<std::ptrdiff_t>(body_padding_bytes);
-    return Reason::none;
+    return start.size() >= max_opening_bytes ? Opening::json : ended ? Opening::other : opening;
 }
 
-void release_body(ngx_http_request_t* r, const RequestText& text) {
-    if (!text.body.empty() && !lies_in_one_buffer(r->request_body->bufs)) {
-        ngx_pfree(r->pool, borrow(text.body).data);
+std::string_view preread_of(const ngx_http_request_t* r) {
+    if (r->http_version > NGX_HTTP_VERSION_11 || r->headers_in.chunked != 0) {
+        return {};
     }
+    const off_t size = std::min<off_t>(ngx_buf_size(r->header_in), r->headers_in.content_length_n);
+    return view({static_cast<std::size_t>(size), r->header_in->pos});
+}
+
+std::optional<Body> body_from(const ngx_http_request_t* r, const LocationConfiguration& location,
+                              std::string_view start, bool ended) {
+    if (has_pass_type(r, location)) {
+        if (const Opening opening = settled_opening(start, ended); opening != Opening::json) {
+            return opening == Opening::other ? std::optional(Body{}) : std::nullopt;
+        }
+    }
+    if (start.size() > location.max_body || is_larger_than(r, location.max_body)) {
+        return Body{Reason::body_too_large};
+    }
+    return ended ? std::optional(Body{.bytes = start}) : std::nullopt;
+}
+
+Body kept_body(ngx_http_request_t* r, const LocationConfiguration& location) noexcept {
+    // A body that NGINX discards reaches no backend.
+    if (!has_body(r) || r->discard_body != 0) {
+        return {};
+    }
+    if (!is_complete(r)) {
+        const bool never_asked_for =
+            r->request_body == nullptr && is_larger_than(r, location.max_body);
+        return {never_asked_for ? Reason::body_too_large : Reason::incomplete_body};
+    }
+    const auto size = static_cast<std::size_t>(length_of(r));
+    if (size == 0 || (has_pass_type(r, location) && opens_as_no_json(r, size))) {
+        return {};
+    }
+    return size > location.max_body ? Body{Reason::body_too_large} : first_bytes(r, size);
+}
+
+void release(ngx_http_request_t* r, const Body& body) noexcept {
+    if (body.copied) {
+        ngx_pfree(r->pool, borrow(body.bytes).data);
+    }
+}
+
+bool drop_body(ngx_http_request_t* r) noexcept {
+    if (!has_body(r) || r->discard_body != 0) {
+        return true;
+    }
+    if (r->request_body == nullptr) {
+        r->request_body = static_cast<ngx_http_request_body_t*>(
+            ngx_pcalloc(r->pool, sizeof(ngx_http_request_body_t)));
+        if (r->request_body == nullptr) {
+            return false;
+        }
+    }
+    if (r->request_body->last_saved == 0) {
+        // What is still to come must not be read as the next request.
+        r->keepalive = 0;
+        r->lingering_close = 1;
+#if (NGX_HTTP_V2)
+        if (r->stream != nullptr) {
+            r->stream->skip_data = 1;
+        }
+#endif
+    }
+    r->request_body->bufs = nullptr;
+    r->headers_in.content_length = nullptr;
+    r->headers_in.content_length_n = 0;
+    r->headers_in.chunked = 0;
+    return true;
 }
 
 }  // namespace redirect_guard

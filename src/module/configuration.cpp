@@ -5,6 +5,7 @@
 #include <stdexcept>
 
 #include "module/status.h"
+#include "redirect_guard/ascii.h"
 #include "redirect_guard/credential_files.h"
 
 namespace redirect_guard {
@@ -137,17 +138,55 @@ void set_caller(ngx_conf_t* cf, LocationConfiguration& location, Arguments argum
     location.*source = compile(cf, arguments[0]);
 }
 
-void add_fields(ngx_conf_t* /*cf*/, LocationConfiguration& location, Arguments arguments) {
+Field parse_field(ngx_conf_t* cf, const ngx_str_t& name) {
+    Field field = require(Field::parse(view(name)));
+    if (const ngx_str_t slip = borrow(field.probable_slip()); slip.len != 0) {
+        ngx_conf_log_error(NGX_LOG_WARN, cf, 0, "the field \"%V\" is probably a slip: %V", &name,
+                           &slip);
+    }
+    return field;
+}
+
+void set_key_field(ngx_conf_t* cf, LocationConfiguration& location, Arguments arguments) {
+    require(!location.key_field, "is duplicate");
+    const Field field = view(arguments[0]) == "off" ? Field{} : parse_field(cf, arguments[0]);
+    require(!field.has_wildcard(), "names one value, and so takes no *, ** or []");
+    location.key_field = field;
+}
+
+void add_fields(ngx_conf_t* cf, LocationConfiguration& location, Arguments arguments) {
     std::vector<Field>& fields = location.fields;
     for (const ngx_str_t& name : arguments) {
-        Field field = require(Field::parse(view(name)));
-        require(std::find(fields.begin(), fields.end(), field) == fields.end(),
-                "names a field twice");
-        fields.push_back(std::move(field));
+        std::string written(view(name));
+        std::transform(written.begin(), written.end(), written.begin(), ascii::to_lower);
+        require(location.field_names.insert(std::move(written)).second, "names a field twice");
+        Field field = parse_field(cf, name);
+        if (std::none_of(fields.begin(), fields.end(),
+                         [&field](const Field& each) { return each.coincides_with(field); })) {
+            fields.push_back(std::move(field));
+        }
     }
     if (fields.size() > max_fields) {
         throw std::invalid_argument("names more than " + std::to_string(max_fields) + " fields");
     }
+}
+
+void add_pass_types(ngx_conf_t* /*cf*/, LocationConfiguration& location, Arguments arguments) {
+    const bool off = arguments.size() == 1 && view(arguments[0]) == "off";
+    require(!location.pass_types || (!off && !location.pass_types->empty()),
+            R"(cannot be both "off" and given again)");
+    auto& types = location.pass_types ? *location.pass_types : location.pass_types.emplace();
+    for (const ngx_str_t& name : arguments.subspan(off ? 1 : 0)) {
+        types.push_back(require(PassType::parse(view(name))));
+    }
+}
+
+void set_intercept_errors(ngx_conf_t* /*cf*/, LocationConfiguration& location,
+                          Arguments arguments) {
+    require(location.intercept_errors == NGX_CONF_UNSET, "is duplicate");
+    const std::string_view word = view(arguments[0]);
+    require(word == "on" || word == "off", R"(must be "on" or "off")");
+    location.intercept_errors = word == "on" ? 1 : 0;
 }
 
 void set_max_body(ngx_conf_t* /*cf*/, LocationConfiguration& location, Arguments arguments) {
@@ -217,13 +256,20 @@ void inherit(LocationConfiguration& location, const LocationConfiguration& outer
         location.key = outer.key;
         location.organization = outer.organization;
     }
+    if (!location.key_field) {
+        location.key_field = outer.key_field;
+    }
+    if (!location.pass_types) {
+        location.pass_types = outer.pass_types;
+    }
     if (location.fields.empty()) {
-        location.fields =
-            outer.fields.empty() ? std::vector{Field{{"redirect_url"}}} : outer.fields;
+        location.fields = outer.fields.empty() ? std::vector{require(Field::parse("redirect_url"))}
+                                               : outer.fields;
     }
     if (location.loopback == nullptr) {
         location.loopback = outer.loopback;
     }
+    ngx_conf_merge_value(location.intercept_errors, outer.intercept_errors, 0);
     ngx_conf_merge_size_value(location.max_body, outer.max_body, default_max_body_bytes);
     ngx_conf_merge_msec_value(location.max_stale, outer.max_stale, 0);
 }
@@ -238,7 +284,10 @@ ngx_command_t* directives() noexcept {
         anywhere<set_mode>("redirect_guard"),
         anywhere<set_caller<&LocationConfiguration::key>>("redirect_guard_key"),
         anywhere<set_caller<&LocationConfiguration::organization>>("redirect_guard_org"),
+        anywhere<set_key_field>("redirect_guard_key_field"),
         anywhere<add_fields>("redirect_guard_field", NGX_CONF_1MORE),
+        anywhere<add_pass_types>("redirect_guard_pass_types", NGX_CONF_1MORE),
+        anywhere<set_intercept_errors>("redirect_guard_intercept_errors"),
         anywhere<set_max_body>("redirect_guard_max_body"),
         anywhere<set_max_stale>("redirect_guard_max_stale"),
         anywhere<set_loopback>("redirect_guard_loopback"),
@@ -254,8 +303,8 @@ char* merge_location(ngx_conf_t* cf, void* parent, void* child) noexcept {
         inherit(location, *static_cast<LocationConfiguration*>(parent));
         require(
             location.mode == Mode::off || location.key != nullptr ||
-                location.organization != nullptr,
-            R"("redirect_guard" needs "redirect_guard_key" or "redirect_guard_org" in the same block or an outer one)");
+                location.organization != nullptr || location.key_field_or_null() != nullptr,
+            R"("redirect_guard" needs "redirect_guard_key", "redirect_guard_key_field" or "redirect_guard_org" in the same block or an outer one)");
         return NGX_CONF_OK;
     } catch (const std::exception& error) {
         ngx_log_error(NGX_LOG_EMERG, cf->log, 0, "%s", error.what());

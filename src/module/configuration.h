@@ -2,11 +2,14 @@
 
 #include <cstddef>
 #include <optional>
+#include <set>
+#include <string>
 #include <vector>
 
 #include "module/nginx.h"
 #include "redirect_guard/feed.h"
 #include "redirect_guard/fields.h"
+#include "redirect_guard/uploads.h"
 
 namespace redirect_guard {
 
@@ -25,11 +28,22 @@ enum class Mode { unset, off, report, on };
 enum class StatusFormat { json, prometheus };
 
 struct LocationConfiguration {
+    [[nodiscard]] const Field* key_field_or_null() const {
+        return key_field && !key_field->names.empty() ? &*key_field : nullptr;
+    }
+
     Mode mode = Mode::unset;
-    /// One of these two says who is calling.
+    /// At most one of these two says who is calling.
     ngx_http_complex_value_t* key = nullptr;
     ngx_http_complex_value_t* organization = nullptr;
+    /// With no names, it is off.
+    std::optional<Field> key_field;
+    /// No two of them coincide.
     std::vector<Field> fields;
+    /// As this block wrote them, in lower case.
+    std::set<std::string> field_names;
+    std::optional<std::vector<PassType>> pass_types;
+    ngx_flag_t intercept_errors = NGX_CONF_UNSET;
     std::size_t max_body = NGX_CONF_UNSET_SIZE;
     ngx_http_complex_value_t* loopback = nullptr;
     /// 0 is off.

@@ -3,135 +3,166 @@
 #include <optional>
 #include <stdexcept>
 
-#include "module/body.h"
+#include "module/caller.h"
+#include "module/headers.h"
 #include "module/worker.h"
-#include "redirect_guard/ascii.h"
 
 namespace redirect_guard {
 namespace {
 
 std::string_view evaluate(ngx_http_request_t* r, ngx_http_complex_value_t* value) {
-    ngx_str_t text;
-    if (ngx_http_complex_value(r, value, &text) != NGX_OK) {
+    ngx_str_t text{};
+    if (value != nullptr && ngx_http_complex_value(r, value, &text) != NGX_OK) {
         throw std::runtime_error("a variable could not be evaluated");
     }
     return view(text);
 }
 
-std::string_view without_scheme(std::string_view key) {
-    constexpr std::string_view scheme = "bearer ";
-    if (ascii::starts_with_folded(key, scheme)) {
-        key.remove_prefix(std::min(key.find_first_not_of(' ', scheme.size()), key.size()));
-    }
-    return key;
+void log_failure(ngx_http_request_t* r, const std::exception& error) {
+    ngx_log_error(NGX_LOG_ALERT, r->connection->log, 0, "redirect guard failed: %s", error.what());
 }
 
-Loopback loopback_of(ngx_http_request_t* r, const LocationConfiguration& location) {
-    const std::string_view word =
-        location.loopback != nullptr ? evaluate(r, location.loopback) : "";
-    return word == "on" || word == "1" ? Loopback::on : Loopback::off;
-}
-
-/// All that follows the `?`, where `args` stops at a `#`.
-std::string_view query_of(ngx_str_t target) {
-    const auto mark = view(target).find('?');
-    return mark == std::string_view::npos ? "" : view(target).substr(mark + 1);
-}
-
-/// One request's judging, against one snapshot.
+/// One question's judging, against one snapshot.
 class Hearing {
 public:
-    Hearing(ngx_http_request_t* r, const LocationConfiguration& location, Worker& worker)
-        : r_(r), location_(location), worker_(worker), reading_(worker.feed) {
-        // Begun before the body is searched, by which time its memory has arrived.
-        if (location.key != nullptr && reading_.snapshot() != nullptr) {
-            if (const auto key = without_scheme(evaluate(r, location.key)); !key.empty()) {
-                key_.emplace(*reading_.snapshot(), key);
-            }
+    Hearing(ngx_http_request_t* r, const Question& question, Worker& worker, Decision& decision)
+        : r_(r),
+          question_(question),
+          location_(question.location),
+          worker_(worker),
+          decision_(decision),
+          reading_(worker.feed) {
+        if (reading_.snapshot() != nullptr) {
+            caller_.emplace(*reading_.snapshot(), location_, question.credential);
         }
     }
 
-    /// A backend may be sent the query as rewritten, or by `$request_uri` as the client wrote it.
-    /// `$uri` and its captures are decoded, so a `%3F` in the path may begin one too.
-    Decision judge_each_query(RequestText text) {
-        if (reading_.snapshot() != nullptr && !text.body.empty()) {
-            anticipate(*reading_.snapshot(), text.body);
+    /// The body is searched once, with the current target. Every URL anywhere has to pass.
+    Reason judge_each_target(const Body& body) {
+        if (reading_.snapshot() != nullptr && !body.bytes.empty()) {
+            anticipate(*reading_.snapshot(), body.bytes);
         }
-        text.query = view(r_->args);
-        Decision decision = judge(text);
-        for (const std::string_view query : {query_of(r_->unparsed_uri), query_of(r_->uri)}) {
-            if (!is_refusal(decision.reason) && !query.empty() && query != view(r_->args)) {
-                text.query = query;
-                const Decision other = judge(text);
-                decision =
-                    is_refusal(other.reason) || decision.reason == Reason::none ? other : decision;
+        Reason reason = collect_earlier_keys();
+        if (!is_refusal(reason)) {
+            reason = judge(question_.targets.current, body);
+        }
+        for (const Target& target : question_.targets.earlier) {
+            if (!is_refusal(reason) && !target.empty()) {
+                const Reason other = judge(target, {});
+                reason = is_refusal(other) || reason == Reason::none ? other : reason;
             }
         }
-        return decision;
+        return reason;
     }
 
 private:
-    Decision judge(const RequestText& text) {
-        Decision decision;
-        decision.reason = worker_.finder.search(location_.fields, text);
-        if (decision.reason == Reason::none && !worker_.finder.urls().empty()) {
-            decision.reason = judge_urls(decision);
+    /// The caller has to be the same in every target, and so be known before any URL is judged.
+    Reason collect_earlier_keys() {
+        Reason reason = Reason::none;
+        for (const Target& target : question_.targets.earlier) {
+            if (location_.key_field_or_null() != nullptr && !is_refusal(reason) &&
+                !target.empty()) {
+                reason = search(target, {});
+            }
         }
-        return decision;
+        return reason;
     }
 
-    Reason judge_urls(Decision& decision) {
-        const Snapshot* snapshot = reading_.snapshot();
-        if (snapshot == nullptr) {
+    Reason search(const Target& target, const Body& body) {
+        const RequestText text{target.query, content_type_of(r_), body.bytes, body.padded,
+                               target.path};
+        const Field* key_field = location_.key_field_or_null();
+        const Reason refusal = worker_.finder.search(location_.fields, text, key_field);
+        if (refusal == Reason::none && key_field != nullptr && caller_) {
+            caller_->add_key_field(worker_.finder.key());
+        }
+        return refusal;
+    }
+
+    Reason judge(const Target& target, const Body& body) {
+        const Reason refusal = search(target, body);
+        if (refusal != Reason::none || worker_.finder.urls().empty()) {
+            return refusal;
+        }
+        if (!caller_) {
             return Reason::no_snapshot;
         }
-        decision.version = snapshot->overlay.version();
+        const Snapshot& snapshot = *reading_.snapshot();
+        decision_.version = snapshot.overlay.version();
         if (worker_.is_stale_for(location_)) {
             return Reason::stale_snapshot;
         }
-        const bool by_key = location_.key != nullptr;
-        const std::string_view organization = !by_key ? evaluate(r_, location_.organization)
-                                              : key_  ? key_->organization()
-                                                      : "";
-        if (organization.empty()) {
-            return by_key ? Reason::unknown_key : Reason::empty_organization;
+        if (const Reason unknown = caller_->identify(); unknown != Reason::none) {
+            return unknown;
         }
-        const Loopback loopback = loopback_of(r_, location_);
+        decision_.organization = location_.organization != nullptr
+                                     ? question_.credential
+                                     : copy(r_->pool, caller_->organization());
+        return judge_urls(snapshot);
+    }
+
+    Reason judge_urls(const Snapshot& snapshot) {
         const auto urls = worker_.finder.urls();
         Reason reason = Reason::none;
         for (auto url = urls.begin(); url != urls.end() && !is_refusal(reason); ++url) {
-            reason = worker_.judge.verdict(*snapshot, organization, *url, loopback);
+            reason =
+                worker_.judge.verdict(snapshot, decision_.organization, *url, question_.loopback);
         }
-        decision.organization = by_key ? copy(r_->pool, organization) : organization;
-        decision.url = is_refusal(reason) ? "" : copy(r_->pool, urls.front());
+        if (!is_refusal(reason) && decision_.url.empty()) {
+            decision_.url = copy(r_->pool, urls.front());
+        }
         return reason;
     }
 
     ngx_http_request_t* r_;
+    const Question& question_;
     const LocationConfiguration& location_;
     Worker& worker_;
+    Decision& decision_;
     const Feed::Reading reading_;
-    std::optional<KeyLookUp> key_;
+    /// Whenever there is a snapshot.
+    std::optional<Caller> caller_;
 };
+
+Reason hear(ngx_http_request_t* r, const Question& question, const Body& body, Decision& decision) {
+    Worker* worker = this_worker();
+    if (worker == nullptr || !question.whole) {
+        return Reason::internal_error;
+    }
+    const Reason refusal =
+        body.refusal != Reason::none ? body.refusal : check_headers(r, !body.bytes.empty());
+    return refusal != Reason::none
+               ? refusal
+               : Hearing(r, question, *worker, decision).judge_each_target(body);
+}
 
 }  // namespace
 
-Decision decide(ngx_http_request_t* r, const LocationConfiguration& location) noexcept {
-    Decision decision;
+Question Question::of(ngx_http_request_t* r, const LocationConfiguration& location) noexcept {
     try {
-        Worker* worker = this_worker();
-        RequestText text;
-        decision.reason =
-            worker != nullptr ? gather_body(r, location.max_body, text) : Reason::internal_error;
-        if (decision.reason == Reason::none) {
-            decision = Hearing(r, location, *worker).judge_each_query(text);
-        }
-        release_body(r, text);
+        const std::string_view loopback = evaluate(r, location.loopback);
+        return {location, targets_of(r),
+                evaluate(r, location.key != nullptr ? location.key : location.organization),
+                loopback == "on" || loopback == "1" ? Loopback::on : Loopback::off, true};
     } catch (const std::exception& error) {
-        ngx_log_error(NGX_LOG_ALERT, r->connection->log, 0, "redirect guard failed: %s",
-                      error.what());
+        log_failure(r, error);
+        return {location};
+    }
+}
+
+Decision decide(ngx_http_request_t* r, const Question& question, const Body& body) noexcept {
+    Decision decision{.enforced = question.location.mode == Mode::on,
+                      .intercepted = question.location.intercept_errors == 1};
+    try {
+        decision.reason = hear(r, question, body, decision);
+    } catch (const std::exception& error) {
+        log_failure(r, error);
         decision.reason = Reason::internal_error;
     }
+    if (is_refusal(decision.reason)) {
+        decision.url = {};
+    }
+    release(r, body);
     return decision;
 }
 

@@ -2,24 +2,56 @@
 
 #include <string_view>
 
+#include "module/body.h"
 #include "module/configuration.h"
 #include "module/nginx.h"
+#include "module/outcome.h"
+#include "module/targets.h"
 #include "redirect_guard/reason.h"
 #include "redirect_guard/table.h"
+#include "redirect_guard/url.h"
 
 namespace redirect_guard {
 
-/// What the variables show. The texts live in the request's pool.
-struct Decision {
-    Reason reason = Reason::none;
-    /// Of the snapshot that was read; 0 if none was.
-    Version version = 0;
-    std::string_view organization;
-    /// The first field's value, decoded, once every URL has been allowed.
-    std::string_view url;
+/// What one location has to judge, apart from the body. By the time that the body has come, the
+/// request may be in another location, with another query and other variables.
+struct Question {
+    static Question of(ngx_http_request_t* r, const LocationConfiguration& location) noexcept;
+
+    const LocationConfiguration& location;
+    Targets targets{};
+    /// The value of `redirect_guard_key` or `redirect_guard_org`.
+    std::string_view credential{};
+    Loopback loopback = Loopback::off;
+    /// False if a part could not be evaluated.
+    bool whole = false;
 };
 
-/// Judges a request whose body has been read. Whatever goes wrong, it refuses.
-Decision decide(ngx_http_request_t* r, const LocationConfiguration& location) noexcept;
+/// What the variables show. The texts live in the request's pool.
+struct Decision {
+    [[nodiscard]] Outcome outcome() const {
+        return unjudged != Unjudged::no ? Outcome::not_judged : outcome_of(reason);
+    }
+    [[nodiscard]] std::string_view reason_name() const {
+        return reason != Reason::none ? describe(reason).name
+                                      : unjudged_names[static_cast<std::size_t>(unjudged)];
+    }
+    [[nodiscard]] bool stops_the_request() const { return enforced && is_refusal(reason); }
+
+    Reason reason = Reason::none;
+    Unjudged unjudged = Unjudged::no;
+    /// By `on`, rather than `report`.
+    bool enforced = false;
+    /// Whether a refusal may go to `error_page`.
+    bool intercepted = false;
+    /// Of the snapshot that was read; 0 if none was.
+    Version version = 0;
+    std::string_view organization{};
+    /// The first field's value, decoded, once every URL has been allowed.
+    std::string_view url{};
+};
+
+/// Judges, and releases the body. Whatever goes wrong, it refuses.
+Decision decide(ngx_http_request_t* r, const Question& question, const Body& body) noexcept;
 
 }  // namespace redirect_guard

@@ -4,133 +4,139 @@
 #include <utility>
 
 #include "module/body.h"
-#include "module/outcome.h"
-#include "module/response.h"
-#include "module/worker.h"
+#include "module/body_filter.h"
+#include "module/context.h"
+#include "module/refusal.h"
 
 namespace redirect_guard {
 namespace {
 
-struct Context {
-    enum class Body { unread, reading, awaited, read };
-
-    Body body = Body::unread;
-    std::optional<Decision> decision;
-};
-
-/// Its address tells a context's pool cleanup from the others.
-void forget_context(void* context) noexcept {
-    static_cast<Context*>(context)->decision.reset();
-}
-
-/// An internal redirect clears the modules' contexts, but not the pool's cleanups.
-Context* find_context(ngx_http_request_t* r) {
-    if (void* context = ngx_http_get_module_ctx(r, ngx_http_redirect_guard_module)) {
-        return static_cast<Context*>(context);
-    }
-    for (const ngx_pool_cleanup_t* cleanup = r->pool->cleanup; cleanup != nullptr;
-         cleanup = cleanup->next) {
-        if (cleanup->handler == forget_context) {
-            return static_cast<Context*>(cleanup->data);
-        }
-    }
-    return nullptr;
-}
-
-Context* attach_context(ngx_http_request_t* r) {
-    Context* context = find_context(r);
-    if (context == nullptr) {
-        ngx_pool_cleanup_t* cleanup = ngx_pool_cleanup_add(r->pool, sizeof(Context));
-        if (cleanup == nullptr) {
-            return nullptr;
-        }
-        cleanup->handler = forget_context;
-        context = new (cleanup->data) Context;
-    }
-    ngx_http_set_ctx(r, context, ngx_http_redirect_guard_module);
-    return context;
-}
+using Reading = Context::Reading;
 
 /// It may run before `ngx_http_read_client_request_body` returns.
 void on_body_read(ngx_http_request_t* r) noexcept {
     // A later location may judge the body again, after a backend has been sent it.
     r->preserve_body = 1;
     r->write_event_handler = ngx_http_core_run_phases;
-    if (std::exchange(find_context(r)->body, Context::Body::read) == Context::Body::awaited) {
+    if (std::exchange(find_context(r)->reading, Reading::done) == Reading::awaited) {
         ngx_http_core_run_phases(r);
+    }
+}
+
+/// The dav module has no content handler to know it by, and takes a body only from such a file.
+void keep_for_dav(ngx_http_request_t* r) {
+    if (r->method == NGX_HTTP_PUT && r->content_handler == nullptr) {
+        r->request_body_in_file_only = 1;
+        r->request_body_in_persistent_file = 1;
+        r->request_body_in_clean_file = 1;
+        r->request_body_file_group_access = 1;
+        r->request_body_file_log_level = 0;
     }
 }
 
 /// NGX_OK if the body is there, NGX_DONE if the phases will run again when it is, or an error.
 ngx_int_t read_body(ngx_http_request_t* r, Context& context) {
-    context.body = Context::Body::reading;
+    keep_for_dav(r);
+    context.reading = Reading::begun;
     const ngx_int_t status = ngx_http_read_client_request_body(r, on_body_read);
     if (status >= NGX_HTTP_SPECIAL_RESPONSE) {
         return status;
     }
-    const bool arrived = context.body == Context::Body::read;
-    context.body = arrived ? Context::Body::read : Context::Body::awaited;
     // Reading took a reference to the request. With the body here, the phases still hold theirs.
-    if (arrived) {
+    if (context.reading == Reading::done) {
         r->main->count--;
         return NGX_OK;
     }
+    context.reading = Reading::awaited;
+    ngx_http_finalize_request(r, NGX_DONE);
     return NGX_DONE;
 }
 
-void record(Context& context, const Decision& decision) {
-    const Outcome outcome = outcome_of(decision.reason);
-    Worker* worker = this_worker();
-    if (worker != nullptr &&
-        (!context.decision || outcome_of(context.decision->reason) != outcome)) {
-        worker->counters.count(outcome);
-    }
-    context.decision = decision;
+/// Only `on` reads a body itself, and not an upload that may yet be passed.
+bool must_read(const ngx_http_request_t* r, const LocationConfiguration& location) {
+    return location.mode == Mode::on && is_unread(r) && !is_larger_than(r, location.max_body) &&
+           (!has_pass_type(r, location) || opening_of(preread_of(r)) == Opening::json);
 }
 
-void log_refusal(ngx_http_request_t* r, Reason reason, Mode mode) {
-    const ngx_str_t name = borrow(describe(reason).name);
-    const ngx_uint_t level = outcome_of(reason) == Outcome::error ? NGX_LOG_ERR : NGX_LOG_INFO;
-    ngx_log_error(level, r->connection->log, 0, "redirect guard %s the request: %V",
-                  mode == Mode::on ? "refused" : "would refuse", &name);
+/// Judges what there is of a request whose body another module will read. Nothing is decided yet
+/// if the body filter has to see the rest.
+std::optional<Decision> decide_unread(ngx_http_request_t* r, Context& context,
+                                      const Question& question) {
+    const LocationConfiguration& location = question.location;
+    const std::string_view start = preread_of(r);
+    const bool ended = r->headers_in.content_length_n == static_cast<off_t>(start.size());
+    if (const auto body = body_from(r, location, start, ended)) {
+        return decide(r, question, *body);
+    }
+    Decision meanwhile = decide(r, question, {});
+    const bool searched = !has_pass_type(r, location);
+    const bool key_may_follow = searched && meanwhile.reason == Reason::unknown_key &&
+                                location.key_field_or_null() != nullptr;
+    if (is_refusal(meanwhile.reason) && !key_may_follow) {
+        return meanwhile;
+    }
+    if (searched) {
+        meanwhile = {.unjudged = Unjudged::body_not_read};
+    }
+    if (!watch_body(r, context, {question, meanwhile})) {
+        return decide(r, question, {Reason::internal_error});
+    }
+    return std::nullopt;
 }
 
-}  // namespace
+Decision decide_kept(ngx_http_request_t* r, const Question& question) {
+    const Decision decision = decide(r, question, kept_body(r, question.location));
+    // X-Accel-Redirect makes a new GET, but NGINX would pass the old body on with it.
+    if (is_refusal(decision.reason) && follows_accel_redirect(r) &&
+        (r->method & (NGX_HTTP_GET | NGX_HTTP_HEAD)) != 0 && (!decision.enforced || drop_body(r))) {
+        ngx_log_error(NGX_LOG_INFO, r->connection->log, 0,
+                      "redirect guard leaves out the body after X-Accel-Redirect");
+        return decide(r, question, {});
+    }
+    // `on` would have read it before it was lost.
+    if (decision.reason == Reason::incomplete_body && !decision.enforced) {
+        return {.unjudged = Unjudged::body_not_read};
+    }
+    return decision;
+}
 
-ngx_int_t guard_request(ngx_http_request_t* r) noexcept {
-    const LocationConfiguration& location = configuration_of(r);
-    if (location.mode == Mode::off || r != r->main) {
-        return NGX_DECLINED;
-    }
-    Context* context = attach_context(r);
-    if (context == nullptr) {
-        return NGX_HTTP_INTERNAL_SERVER_ERROR;
-    }
-    if (has_body(r) && r->request_body == nullptr && !is_larger_than(r, location.max_body)) {
-        const ngx_int_t status = read_body(r, *context);
-        if (status == NGX_DONE) {
-            ngx_http_finalize_request(r, NGX_DONE);
-        }
-        if (status != NGX_OK) {
+ngx_int_t judge(ngx_http_request_t* r, Context& context, const LocationConfiguration& location) {
+    if (must_read(r, location)) {
+        if (const ngx_int_t status = read_body(r, context); status != NGX_OK) {
             return status;
         }
     }
-    const Decision decision = decide(r, location);
-    record(*context, decision);
-    if (is_refusal(decision.reason)) {
-        log_refusal(r, decision.reason, location.mode);
-        if (location.mode == Mode::on) {
-            ngx_http_finalize_request(r, send_refusal(r, decision.reason));
-            return NGX_DONE;
+    const Question question = Question::of(r, location);
+    const std::optional<Decision> decision =
+        is_unread(r) ? decide_unread(r, context, question) : decide_kept(r, question);
+    if (decision) {
+        record(r, context, *decision);
+        if (decision->stops_the_request()) {
+            return refuse(r, context, *decision);
         }
     }
     // NGX_OK would skip try_files and mirror.
     return NGX_DECLINED;
 }
 
-const Decision* decision_of(ngx_http_request_t* r) noexcept {
-    const Context* context = find_context(r->main);
-    return context != nullptr && context->decision ? &*context->decision : nullptr;
+}  // namespace
+
+ngx_int_t guard_request(ngx_http_request_t* r) noexcept {
+    Context* context = r->internal != 0 ? find_context(r->main) : nullptr;
+    const bool refused = context != nullptr && context->error_page != Context::ErrorPage::none;
+    if (r != r->main) {
+        // An error page's location may have a mirror.
+        return refused && r->background != 0 ? NGX_HTTP_NO_CONTENT : NGX_DECLINED;
+    }
+    if (refused) {
+        return guard_error_page(r, *context);
+    }
+    const LocationConfiguration& location = configuration_of(r);
+    if (location.mode == Mode::off || r->err_status >= NGX_HTTP_BAD_REQUEST) {
+        return NGX_DECLINED;
+    }
+    context = attach_context(r);
+    return context != nullptr ? judge(r, *context, location) : NGX_HTTP_INTERNAL_SERVER_ERROR;
 }
 
 }  // namespace redirect_guard

@@ -1,4 +1,6 @@
+#include "module/body_filter.h"
 #include "module/configuration.h"
+#include "module/context.h"
 #include "module/counters.h"
 #include "module/handler.h"
 #include "module/nginx.h"
@@ -13,20 +15,27 @@ void* create_configuration(ngx_conf_t* cf) noexcept {
     return create<Configuration>(cf->pool);
 }
 
+bool add_handler(ngx_conf_t* cf, ngx_http_phases phase, ngx_http_handler_pt handler) {
+    auto* core = static_cast<ngx_http_core_main_conf_t*>(
+        ngx_http_conf_get_module_main_conf(cf, ngx_http_core_module));
+    auto* slot = static_cast<ngx_http_handler_pt*>(ngx_array_push(&core->phases[phase].handlers));
+    if (slot != nullptr) {
+        *slot = handler;
+    }
+    return slot != nullptr;
+}
+
 ngx_int_t install(ngx_conf_t* cf) noexcept {
     MainConfiguration& main = main_configuration_of(cf);
     if (!main.used) {
         return NGX_OK;
     }
-    auto* core = static_cast<ngx_http_core_main_conf_t*>(
-        ngx_http_conf_get_module_main_conf(cf, ngx_http_core_module));
-    auto* handler = static_cast<ngx_http_handler_pt*>(
-        ngx_array_push(&core->phases[NGX_HTTP_PRECONTENT_PHASE].handlers));
     main.counters = Counters::add_zone(cf);
-    if (handler == nullptr || main.counters == nullptr) {
+    if (main.counters == nullptr || !add_handler(cf, NGX_HTTP_PRECONTENT_PHASE, guard_request) ||
+        !add_handler(cf, NGX_HTTP_LOG_PHASE, count_request)) {
         return NGX_ERROR;
     }
-    *handler = guard_request;
+    install_body_filter();
     return check_main_configuration(cf);
 }
 

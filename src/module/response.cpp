@@ -20,17 +20,6 @@ std::string_view envelope_of(Reason reason) {
     return envelopes[static_cast<std::size_t>(reason)];
 }
 
-void add_header(ngx_http_request_t* r, std::string_view name, std::string_view value) {
-    auto* header = static_cast<ngx_table_elt_t*>(ngx_list_push(&r->headers_out.headers));
-    if (header == nullptr) {
-        throw std::bad_alloc();
-    }
-    *header = {};
-    header->hash = 1;
-    header->key = borrow(name);
-    header->value = borrow(value);
-}
-
 }  // namespace
 
 std::string error_json(Reason reason, std::string_view details) {
@@ -50,20 +39,36 @@ ngx_int_t send_text(ngx_http_request_t* r, ngx_uint_t status, std::string_view t
     return ngx_http_send_response(r, status, &content_type, &content);
 }
 
+bool add_challenge(ngx_http_request_t* r, Reason reason) noexcept {
+    if (describe(reason).status != NGX_HTTP_UNAUTHORIZED ||
+        r->headers_out.www_authenticate != nullptr) {
+        return true;
+    }
+    auto* header = static_cast<ngx_table_elt_t*>(ngx_list_push(&r->headers_out.headers));
+    if (header == nullptr) {
+        return false;
+    }
+    *header = {};
+    header->hash = 1;
+    header->key = borrow("WWW-Authenticate");
+    header->value = borrow("Bearer");
+    r->headers_out.www_authenticate = header;
+    return true;
+}
+
 ngx_int_t send_refusal(ngx_http_request_t* r, Reason reason) noexcept {
+    // On the way to an error page, that error's status would replace this one.
+    r->err_status = 0;
+    // A body that has not come is not wanted.
+    r->expect_tested = 1;
+    if (reason == Reason::body_too_large || reason == Reason::incomplete_body) {
+        // Nor is a request to be read from the rest of it.
+        r->keepalive = 0;
+    }
     try {
-        // On the way to an error page, that error's status would replace this one.
-        r->err_status = 0;
-        if (reason == Reason::body_too_large || reason == Reason::incomplete_body) {
-            // The rest of the body is not wanted: do not ask for it, nor read a request from it.
-            r->expect_tested = 1;
-            r->keepalive = 0;
-        }
-        const ngx_uint_t status = describe(reason).status;
-        if (status == NGX_HTTP_UNAUTHORIZED) {
-            add_header(r, "WWW-Authenticate", "Bearer");
-        }
-        return send_text(r, status, json_type, envelope_of(reason));
+        return add_challenge(r, reason)
+                   ? send_text(r, describe(reason).status, json_type, envelope_of(reason))
+                   : NGX_ERROR;
     } catch (const std::bad_alloc&) {
         return NGX_ERROR;
     }

@@ -14,6 +14,9 @@ inline constexpr std::string_view json_type = "application/json";
 ngx_int_t send_text(ngx_http_request_t* r, ngx_uint_t status, std::string_view type,
                     std::string_view body) noexcept;
 
+/// Adds the WWW-Authenticate header that a 401 needs. False if memory ran out.
+[[nodiscard]] bool add_challenge(ngx_http_request_t* r, Reason reason) noexcept;
+
 /// Sends the error envelope for a reason.
 ngx_int_t send_refusal(ngx_http_request_t* r, Reason reason) noexcept;
 

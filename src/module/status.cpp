@@ -74,7 +74,8 @@ std::string as_prometheus(const Status& status) {
           status.version != 0 ? status.age_seconds : "+Inf");
     gauge("redis_connected", "Whether this host's fetcher reaches Redis.",
           status.connected ? "1" : "0");
-    const std::string verdicts = declare("verdicts_total", "counter", "Requests judged.");
+    const std::string verdicts =
+        declare("verdicts_total", "counter", "Requests that the guard has seen.");
     for (std::size_t index = 0; index < status.counts.size(); ++index) {
         out << verdicts << "{result=\"" << outcome_names[index] << "\"} " << status.counts[index]
             << '\n';

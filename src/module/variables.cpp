@@ -3,7 +3,7 @@
 #include <array>
 #include <string>
 
-#include "module/handler.h"
+#include "module/context.h"
 #include "module/outcome.h"
 
 namespace redirect_guard {
@@ -18,15 +18,12 @@ struct Variable {
 constexpr std::array<Variable, 6> variables{{
     {"redirect_guard_result",
      [](const Decision& decision, ngx_pool_t*) {
-         return outcome_names[static_cast<std::size_t>(outcome_of(decision.reason))];
+         return outcome_names[static_cast<std::size_t>(decision.outcome())];
      }},
     {"redirect_guard_code",
      [](const Decision& decision, ngx_pool_t*) { return describe(decision.reason).code; }},
     {"redirect_guard_reason",
-     [](const Decision& decision, ngx_pool_t*) {
-         return decision.reason == Reason::none ? std::string_view()
-                                                : describe(decision.reason).name;
-     }},
+     [](const Decision& decision, ngx_pool_t*) { return decision.reason_name(); }},
     {"redirect_guard_org_id",
      [](const Decision& decision, ngx_pool_t*) { return decision.organization; }},
     {"redirect_guard_url", [](const Decision& decision, ngx_pool_t*) { return decision.url; }},

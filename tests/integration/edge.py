@@ -2,6 +2,7 @@
 
 import json
 import socket
+from contextlib import contextmanager
 from http.client import HTTPResponse
 from pathlib import Path
 from urllib.parse import quote
@@ -28,6 +29,10 @@ AS_ACME = "redirect_guard on; redirect_guard_org org_acme;"
 PROXY = "proxy_pass http://sessions;"
 GUARDED = f"location / {{ {AS_ACME} {PROXY} }}"
 
+# Where the whole server is guarded, asking the usual status page would add to the counts.
+COUNTS = "/guard-counts"
+COUNTS_PAGE = f"location = {COUNTS} {{ redirect_guard off; redirect_guard_status; }}"
+
 VARIABLES = ("result", "code", "reason", "org_id", "version", "url")
 SHOW_VARIABLES = "".join(
     f"add_header X-Guard-{name} $redirect_guard_{name} always;" for name in VARIABLES
@@ -36,9 +41,15 @@ SHOW_VARIABLES = "".join(
 
 def start_edge(stack, server, http="", **options):
     """An NGINX that shows the guard's variables as headers, and whose workers have a snapshot."""
-    nginx = stack.nginx(server, http=SHOW_VARIABLES + http, **options)
+    nginx = stack.nginx(server + COUNTS_PAGE, http=SHOW_VARIABLES + http, **options)
     nginx.await_status(200, STATUS)
     return nginx
+
+
+def make_dav_folder(nginx):
+    """Under root, the workers are another user. They write the files, and the test reads them."""
+    (nginx.folder / "dav").mkdir()
+    (nginx.folder / "dav").chmod(0o777)
 
 
 def variable(response, name):
@@ -71,8 +82,22 @@ def await_outcome(nginx, url, wanted, path="/", **parts):
     )
 
 
-def head(path, *headers, version="1.1"):
-    lines = [f"POST {path} HTTP/{version}", "Host: edge", "Content-Type: application/json"]
+def let_nginx_read(nginx):
+    """Once each worker has answered a later request, it has read the bytes sent before it."""
+    nginx.await_status(200, STATUS)
+
+
+@contextmanager
+def verdicts_added(nginx, **added):
+    """Checks that the requests within add these counts to the status page, and no others."""
+    before = nginx.await_status(200, COUNTS).data["verdicts"]
+    yield
+    right = before | {result: before[result] + count for result, count in added.items()}
+    nginx.await_response(lambda each: each.data["verdicts"] == right, COUNTS)
+
+
+def head(path, *headers, version="1.1", method="POST", content_type="application/json"):
+    lines = [f"{method} {path} HTTP/{version}", "Host: edge", f"Content-Type: {content_type}"]
     return "\r\n".join([*lines, *headers, "", ""]).encode()
 
 
@@ -85,8 +110,8 @@ def chunks(body, size):
     return b"".join(b"%x\r\n%s\r\n" % (len(piece), piece) for piece in [*pieces, b""])
 
 
-def chunked(path, body, size):
-    return head(path, "Transfer-Encoding: chunked") + chunks(body, size)
+def chunked(path, body, size, **options):
+    return head(path, "Transfer-Encoding: chunked", **options) + chunks(body, size)
 
 
 class Wire:

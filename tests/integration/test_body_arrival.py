@@ -11,7 +11,7 @@ import pytest
 import http2
 from edge import (
     AS_ACME, FOREIGN, NOT_VERIFIED, OURS, PROXY, Wire, ask, chunked, chunks, exchange, head,
-    outcome, session, with_length,
+    let_nginx_read, outcome, session, with_length,
 )
 from stack import wait_until
 
@@ -42,11 +42,6 @@ def document(url, size):
     """JSON that no serializer would write again, with the URL after `size` bytes."""
     filler = random.Random(size).randbytes(size // 2).hex()
     return f'{{ "é\\u00e9" :\t"{filler}",\r\n"n":1.0e0, "redirect_url": "{url}"}} '.encode()
-
-
-def let_nginx_read(nginx):
-    """Once each worker has answered a later request, it has read the bytes sent before it."""
-    nginx.await_status(200, "/guard-status")
 
 
 def at_once(nginx, path, body):

@@ -39,6 +39,15 @@ def refusal(nginx, server, **blocks):
         (f"{AS_ACME} redirect_guard_field /a~2b;", "JSON pointer"),
         (f"{AS_ACME} redirect_guard_field next next;", "twice"),
         (f"{AS_ACME} redirect_guard_field {' '.join('abcdefghijklmnopq')};", "more than 16"),
+        ("redirect_guard on; redirect_guard_key_field off;", "redirect_guard_key_field"),
+        ("redirect_guard_key_field a; redirect_guard_key_field b;", "duplicate"),
+        ("redirect_guard_key_field /clients/*;", "one value"),
+        ("redirect_guard_key_field ids[];", "one value"),
+        ("redirect_guard_pass_types application/json;", "redirect_guard_pass_types"),
+        ("redirect_guard_pass_types */*;", "redirect_guard_pass_types"),
+        ("redirect_guard_pass_types png;", "redirect_guard_pass_types"),
+        ("redirect_guard_pass_types off; redirect_guard_pass_types image/*;", '"off"'),
+        ("redirect_guard_intercept_errors yes;", '"on" or "off"'),
         (f"{AS_ACME} redirect_guard_max_body 0;", "above 0"),
         (f"{AS_ACME} redirect_guard_max_body lots;", "redirect_guard_max_body"),
         (f"{AS_ACME} redirect_guard_loopback sometimes;", "redirect_guard_loopback"),
@@ -63,6 +72,24 @@ def test_a_wrong_location_is_refused_by_name(nginx, directives, named):
 )
 def test_a_wrong_source_of_snapshots_is_refused_by_name(nginx, guard, named):
     assert named in refusal(nginx, GUARDED, guard=guard)
+
+
+@pytest.mark.parametrize(
+    "directive, warned",
+    [
+        ("redirect_guard_field a,b", True),
+        ("redirect_guard_field flow.next", True),
+        ("redirect_guard_key_field client.id", True),
+        ("redirect_guard_field return_to returnTo return-to", False),
+        ("redirect_guard_field uris[] /uris/*", False),
+    ],
+)
+def test_a_doubtful_field_loads_and_only_a_slip_is_warned_of(nginx, directive, warned):
+    nginx.configure(f"location / {{ {AS_ACME} {directive}; }}")
+    result = nginx.test_config()
+    assert result.returncode == 0, result.stderr
+    warning = f'the field "{directive.split()[1]}" is probably a slip'
+    assert ("[warn]" in result.stderr, warning in result.stderr) == (warned, warned)
 
 
 def test_the_module_asks_for_nothing_until_it_is_used(stack):

@@ -5,8 +5,8 @@ from urllib.parse import quote
 import pytest
 
 from edge import (
-    AS_ACME, FOREIGN, JSON, NOT_VERIFIED, OURS, PROXY, ask, chunked, exchange, head, in_query,
-    outcome, session, variable, with_length,
+    AS_ACME, FOREIGN, INVALID_URL, JSON, NOT_VERIFIED, OURS, PROXY, ask, chunked, exchange, head,
+    in_query, outcome, session, variable, with_length,
 )
 from stack import wait_until
 
@@ -54,6 +54,10 @@ SPECIAL_ROUTES = f"""
     location /replaced {{ {AS_ACME} try_files /nonexistent /internal?redirect_url=$arg_to; }}
     location /extended {{ {AS_ACME} rewrite ^ /x?extra=1 break; {PROXY} }}
     location ~ ^/captured(/.*) {{ {AS_ACME} proxy_pass http://sessions$1$is_args$args; }}
+    location ~ ^/sso/(.*) {{ {AS_ACME} proxy_pass http://sessions/start?tenant=$1; }}
+    location ~ ^/saved/(?<tenant>.*) {{ rewrite ^ /tenant last; }}
+    location /tenant {{ {AS_ACME} proxy_pass http://sessions/start?tenant=$tenant; }}
+    location /raw {{ {AS_ACME} proxy_pass http://sessions/start?from=$request_uri; }}
     location /accel {{ proxy_pass http://$server_addr:$server_port/source$is_args$args; }}
     location /source {{ add_header X-Accel-Redirect /internal?redirect_url=$arg_to; return 204; }}
     location /error-uri {{ error_page 403 = /internal?redirect_url=$arg_to; deny all; }}
@@ -135,6 +139,36 @@ def test_a_query_escaped_into_the_path_is_judged(nginx, received):
     assert not received
     assert outcome(nginx.request("/captured" + quote(in_query(OURS)))) == "allow"
     assert [each.target for each in received] == [in_query(OURS)]
+
+
+@pytest.mark.parametrize(
+    "target",
+    [
+        "/sso/acme&redirect_url=https:%252F%252Fexample.org",
+        "/sso/acme%26redirect_url%3Dhttps:%252F%252Fexample.org",
+        "/saved/acme&redirect_url=example.org",
+        "/saved/acme%26redirect_url%3Dhttps:%252F%252Fexample.org",
+        "/saved/acme&redirect_url=https://acme.co/../example.org",
+        "/raw/&redirect_url=https:%2F%2Fexample.org/../..",
+        "/raw#&redirect_url=https://example.org/",
+    ],
+)
+def test_a_field_in_a_path_that_can_become_a_query_is_judged(nginx, received, target):
+    assert outcome(nginx.request(target)) in (NOT_VERIFIED, INVALID_URL)
+    assert not received
+
+
+@pytest.mark.parametrize("path", ["/sso", "/saved"])
+def test_a_path_may_hold_anything_but_a_control_character(nginx, received, path):
+    assert nginx.request(f"{path}/a%0D%0AX:%20a=b").reason == "control_in_path"
+    assert outcome(nginx.request(f"{path}/a%26b=c")) == "absent"
+    assert [each.target for each in received] == ["/start?tenant=a&b=c"]
+
+
+def test_the_charset_counts_with_no_body(nginx):
+    headers = {"Content-Type": "text/plain; charset=utf-7"}
+    response = nginx.request(f"/guarded?+AHI-edirect_url={FOREIGN}", headers=headers)
+    assert response.reason == "unsupported_charset"
 
 
 def test_a_field_that_a_rewrite_carries_over_is_no_duplicate(nginx):

@@ -2,7 +2,7 @@
 
 import pytest
 
-from edge import FOREIGN, GUARDED, OURS, ask
+from edge import FOREIGN, GUARDED, OURS, ask, verdicts_added
 from stack.nginx import STATUS
 
 
@@ -39,17 +39,14 @@ def test_json_tells_the_snapshot_and_redis_state(nginx, path):
 
 
 def test_verdicts_are_counted_over_all_workers(nginx):
-    before = nginx.request(STATUS).data["verdicts"]
-    for _ in range(10):
-        for url in (OURS, OURS, OURS, FOREIGN, FOREIGN, None):
+    with verdicts_added(nginx, allow=30, deny=20, absent=10, error=0, not_judged=0):
+        for url in (OURS, OURS, OURS, FOREIGN, FOREIGN, None) * 10:
             ask(nginx, url)
-    added = {"allow": 30, "deny": 20, "absent": 10, "error": 0}
-    right = {result: before[result] + count for result, count in added.items()}
-    nginx.await_response(lambda each: each.data["verdicts"] == right, STATUS)
 
 
 def test_prometheus_gives_the_same_figures(nginx):
-    ask(nginx, OURS)
+    with verdicts_added(nginx, allow=1):
+        ask(nginx, OURS)
     status = nginx.await_response(lambda each: each.data["redis"] == "connected", STATUS).data
     samples = metrics(nginx)
     assert samples["redirect_guard_snapshot_version"] == status["version"]
