@@ -18,8 +18,11 @@ BodyFormat format_of(std::string_view content_type, std::string_view body) {
     if (is_wide(body)) {
         return {.refusal = Reason::unsupported_charset};
     }
-    if (content_type == "application/json") {
+    if (content_type == json_type_name) {
         return {.json = true};
+    }
+    if (content_type == form_type_name && ascii::is_letter(body.front())) {
+        return {.form = true};
     }
     const std::string_view type = type_of(content_type);
     BodyFormat format;
@@ -28,7 +31,7 @@ BodyFormat format_of(std::string_view content_type, std::string_view body) {
     // backends find a type anywhere in a list.
     const bool may_be_multipart = contains_folded(content_type, "multipart/");
     const bool may_be_form = type.empty() || contains_folded(content_type, "urlencoded");
-    format.form = ascii::equals_folded(type, "application/x-www-form-urlencoded") ||
+    format.form = ascii::equals_folded(type, form_type_name) ||
                   (format.json && (may_be_form || may_be_multipart));
     format.multipart =
         ascii::equals_folded(type, "multipart/form-data") && !format.json && !may_be_form;

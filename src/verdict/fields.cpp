@@ -86,9 +86,7 @@ Reason FieldFinder::search(std::span<const Field> fields, const RequestText& req
                            const Field* key_field) {
     State& state = *state_;
     state.sightings.start(fields, key_field);
-    const Charset charset = request.content_type == "application/json"
-                                ? Charset::utf8
-                                : charset_of(request.content_type);
+    const Charset charset = charset_of(request.content_type);
     if (!can_be_searched(request, charset)) {
         return Reason::unsupported_charset;
     }

@@ -19,6 +19,10 @@ constexpr std::string_view prefixes = " ?!";
 /// Rails keeps a root array in this parameter, so what follows it is a name with no first word.
 constexpr std::string_view root_array = "_json[";
 
+bool is_word_character(char c) {
+    return ascii::is_letter(c) || ascii::is_digit(c) || c == '_' || c == '-';
+}
+
 /// Spring drops the quotes of `map['key']`.
 std::string_view unquoted(std::string_view word) {
     const bool quoted =
@@ -92,11 +96,11 @@ Cursor follow_words(Cursor place, std::string_view name, std::string_view separa
 }  // namespace
 
 NamedPlace follow_name(const Cursor& parent, std::string_view name) {
+    if (std::all_of(name.begin(), name.end(), is_word_character)) {
+        return {parent.member(name)};
+    }
     NamedPlace place{follow_whole(parent, name)};
     const bool regular = is_regular(name);
-    if (regular && name.find_first_of(separator_sets.back()) == npos) {
-        return place;
-    }
     // Each parser has its own way with broken brackets, and none invents a word or reorders them.
     place.doubtful = !regular && !place.cursor.at_field();
     name.remove_prefix(std::min(name.find_first_not_of(prefixes), name.size()));

@@ -18,38 +18,36 @@ char take_form_byte(std::string_view text, std::size_t& position) {
     return take_decoded(text, position);
 }
 
-std::string_view decode(std::string_view text, std::string& buffer) {
-    buffer.resize(std::max(buffer.size(), text.size()));
-    char* out = buffer.data();
-    for (std::size_t position = 0; position < text.size();) {
-        *out++ = take_form_byte(text, position);
-    }
-    return {buffer.data(), out};
-}
+struct Decoded {
+    std::string_view text;
+    bool has_one_reading;
+};
 
 /// Express keeps a whole value undecoded if one escape is broken, so that a `%2F` no longer ends
 /// the host. ASP.NET decodes `%u002e`. A value cut at `;` may end in `.. `, which a browser trims.
-bool has_one_reading(std::string_view value) {
-    bool escapes = false;
+Decoded decode(std::string_view value, std::string& buffer) {
+    buffer.resize(std::max(buffer.size(), value.size()));
+    char* out = buffer.data();
     bool broken = false;
-    char previous = 0;
+    bool doubtful = false;
     bool previous_escaped = false;
     for (std::size_t position = 0; position < value.size();) {
         const std::size_t start = position;
         const char byte = take_form_byte(value, position);
         const bool escaped = position - start > 1;
-        const bool stray = byte == '%' && !escaped;
-        if ((stray && ascii::starts_with_folded(value.substr(start), "%u00")) ||
-            (value[start] == ';' && previous == ' ')) {
-            return false;
+        if ((byte & 0xC0) == 0x80) {
+            broken = broken || escaped != previous_escaped;
+        } else if (byte == '%' && !escaped) {
+            broken = true;
+            doubtful = doubtful || ascii::starts_with_folded(value.substr(start), "%u00");
+        } else if (byte == ';' && !escaped) {
+            doubtful = doubtful || (start > 0 && out[-1] == ' ');
         }
-        const bool continues_character = (byte & 0xC0) == 0x80;
-        broken = broken || stray || (continues_character && escaped != previous_escaped);
-        escapes = escapes || escaped;
-        previous = byte;
         previous_escaped = escaped;
+        *out++ = byte;
     }
-    return !broken || !escapes;
+    const std::string_view text(buffer.data(), out);
+    return {text, !doubtful && (!broken || text.size() == value.size())};
 }
 
 bool has_international_host(std::string_view url) {
@@ -144,11 +142,11 @@ void FormSearch::refuse_if_field(std::string_view name) {
 }
 
 void FormSearch::search_encoded_value(const NamedPlace& place, std::string_view value) {
-    const std::string_view decoded = decode(value, value_);
+    const auto [decoded, has_one_reading] = decode(value, value_);
     search_value(place, decoded);
     // Some servers read a request line as Latin-1, which would make it another host.
     if (place.cursor.at_field() &&
-        (!has_one_reading(value) ||
+        (!has_one_reading ||
          (source_ != Source::body && !ascii::is_ascii(value) && has_international_host(decoded)))) {
         sightings_.refuse(place.cursor, Reason::ambiguous_encoding);
     }
@@ -198,6 +196,9 @@ bool FormSearch::could_name_a_field(std::string_view text) const {
 }
 
 std::string_view FormSearch::decode_name(std::string_view name) {
+    if (std::none_of(name.begin(), name.end(), [](char c) { return c == '%' || c == '+'; })) {
+        return name;
+    }
     name_.clear();
     for (std::size_t position = 0; position < name.size();) {
         // ASP.NET reads `%u0072` as `%72`.

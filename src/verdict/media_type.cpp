@@ -34,7 +34,7 @@ bool is_token(std::string_view text) {
 
 bool is_json_type(std::string_view type) {
     constexpr std::string_view suffix = "+json";
-    return ascii::equals_folded(type, "application/json") ||
+    return ascii::equals_folded(type, json_type_name) ||
            (type.size() > suffix.size() &&
             ascii::equals_folded(type.substr(type.size() - suffix.size()), suffix));
 }
@@ -84,6 +84,9 @@ Charset charset_named(std::string_view name) {
 Charset charset_of(std::string_view header) {
     constexpr std::string_view key = "charset";
     Charset worst = Charset::utf8;
+    if (header == json_type_name || header == form_type_name) {
+        return worst;
+    }
     for (auto at = ascii::find_folded(header, key); at != npos;
          at = ascii::find_folded(header, key)) {
         header = after(header.substr(at + key.size()), "= \t\"");

@@ -7,6 +7,9 @@
 
 namespace redirect_guard {
 
+inline constexpr std::string_view json_type_name = "application/json";
+inline constexpr std::string_view form_type_name = "application/x-www-form-urlencoded";
+
 inline bool contains_folded(std::string_view text, std::string_view lower) {
     return ascii::find_folded(text, lower) != std::string_view::npos;
 }

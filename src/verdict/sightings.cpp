@@ -84,9 +84,12 @@ std::string_view Sightings::keep(std::size_t number, std::string_view url) {
     }
     char* const start = text_->data() + text_size_;
     text_size_ += url.copy(start, url.size());
-    const auto later = std::upper_bound(numbers_.begin(), numbers_.end(), number);
-    urls_.emplace(urls_.begin() + (later - numbers_.begin()), start, url.size());
-    numbers_.insert(later, static_cast<std::uint8_t>(number));
+    urls_.emplace_back(start, url.size());
+    numbers_.push_back(static_cast<std::uint8_t>(number));
+    for (std::size_t at = urls_.size() - 1; at > 0 && numbers_[at - 1] > number; --at) {
+        std::swap(urls_[at - 1], urls_[at]);
+        std::swap(numbers_[at - 1], numbers_[at]);
+    }
     return {start, url.size()};
 }
 
