@@ -108,7 +108,7 @@ EDGE_BODIES = {
     "url_too_long": json.dumps({"redirect_url": OURS + "/x" * (MEBIBYTE // 2)}),
     "host_too_long": json.dumps({"redirect_url": f"https://{'a.' * 1000}acme.co"}),
     "json_too_deep": '{"a":' + "[" * (MEBIBYTE // 2) + "]" * (MEBIBYTE // 2) + "}",
-    "duplicate_field": "{" + '"redirect_url":"a",' * 100_000 + '"b":1}',
+    "duplicate_field": "{" + '"redirect_url":"a",' * 100_000 + '"redirect_url":"b"}',
 }
 
 
