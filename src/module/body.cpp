@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "redirect_guard/fields.h"
-
 namespace redirect_guard {
 namespace {
 
@@ -63,8 +61,7 @@ Body first_bytes(ngx_http_request_t* r, std::size_t size) {
     if (!ngx_buf_in_memory(first) || static_cast<std::size_t>(first->last - first->pos) < size) {
         return join_buffers(r, size);
     }
-    return {.bytes = view({size, first->pos}),
-            .padded = first->end - first->last >= static_cast<std::ptrdiff_t>(body_padding_bytes)};
+    return {.bytes = view({size, first->pos}), .padded = is_padded(first, size)};
 }
 
 bool opens_as_no_json(ngx_http_request_t* r, std::size_t size) {
@@ -83,14 +80,6 @@ Opening settled_opening(std::string_view start, bool ended) {
         return opening;
     }
     return start.size() >= max_opening_bytes ? Opening::json : ended ? Opening::other : opening;
-}
-
-std::string_view preread_of(const ngx_http_request_t* r) {
-    if (r->http_version > NGX_HTTP_VERSION_11 || r->headers_in.chunked != 0) {
-        return {};
-    }
-    const off_t size = std::min<off_t>(ngx_buf_size(r->header_in), r->headers_in.content_length_n);
-    return view({static_cast<std::size_t>(size), r->header_in->pos});
 }
 
 std::optional<Body> body_from(const ngx_http_request_t* r, const LocationConfiguration& location,

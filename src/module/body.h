@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <optional>
 #include <string_view>
@@ -7,6 +8,7 @@
 #include "module/configuration.h"
 #include "module/headers.h"
 #include "module/nginx.h"
+#include "redirect_guard/fields.h"
 #include "redirect_guard/reason.h"
 #include "redirect_guard/uploads.h"
 
@@ -34,7 +36,24 @@ inline bool is_unread(const ngx_http_request_t* r) {
 Opening settled_opening(std::string_view start, bool ended);
 
 /// The start of an unread body that came with the headers. Empty if it is chunked or HTTP/2.
-std::string_view preread_of(const ngx_http_request_t* r);
+inline std::string_view preread_of(const ngx_http_request_t* r) {
+    if (r->http_version > NGX_HTTP_VERSION_11 || r->headers_in.chunked != 0) {
+        return {};
+    }
+    const off_t size =
+        std::min<off_t>(r->header_in->last - r->header_in->pos, r->headers_in.content_length_n);
+    return view({static_cast<std::size_t>(size), r->header_in->pos});
+}
+
+/// Whether that is all of it.
+inline bool came_with_headers(const ngx_http_request_t* r) {
+    return r->headers_in.content_length_n == static_cast<off_t>(preread_of(r).size());
+}
+
+/// Whether `body_padding_bytes` can be read after the first `size` bytes of a buffer.
+inline bool is_padded(const ngx_buf_t* buffer, std::size_t size) {
+    return static_cast<std::size_t>(buffer->end - buffer->pos) >= size + body_padding_bytes;
+}
 
 /// The body that begins with `start`, or nothing if that takes more bytes.
 std::optional<Body> body_from(const ngx_http_request_t* r, const LocationConfiguration& location,

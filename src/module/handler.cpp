@@ -52,9 +52,10 @@ ngx_int_t read_body(ngx_http_request_t* r, Context& context) {
     return NGX_DONE;
 }
 
-/// Only `on` reads a body itself, and not an upload that may yet be passed.
+/// Only `on` reads a body itself: not one that is all there, nor an upload that may yet be passed.
 bool must_read(const ngx_http_request_t* r, const LocationConfiguration& location) {
-    return location.mode == Mode::on && is_unread(r) && !is_larger_than(r, location.max_body) &&
+    return location.mode == Mode::on && is_unread(r) && !came_with_headers(r) &&
+           !is_larger_than(r, location.max_body) &&
            (!has_pass_type(r, location) || opening_of(preread_of(r)) == Opening::json);
 }
 
@@ -63,9 +64,8 @@ bool must_read(const ngx_http_request_t* r, const LocationConfiguration& locatio
 std::optional<Decision> decide_unread(ngx_http_request_t* r, Context& context,
                                       const Question& question) {
     const LocationConfiguration& location = question.location;
-    const std::string_view start = preread_of(r);
-    const bool ended = r->headers_in.content_length_n == static_cast<off_t>(start.size());
-    if (const auto body = body_from(r, location, start, ended)) {
+    if (auto body = body_from(r, location, preread_of(r), came_with_headers(r))) {
+        body->padded = is_padded(r->header_in, body->bytes.size());
         return decide(r, question, *body);
     }
     Decision meanwhile = decide(r, question, {});
