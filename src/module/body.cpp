@@ -72,6 +72,17 @@ bool opens_as_no_json(ngx_http_request_t* r, std::size_t size) {
     return other;
 }
 
+/// NGINX keeps a variable's first value, and `fastcgi_params` would promise it to the next backend.
+bool forget_variable(ngx_http_request_t* r, std::string_view name) {
+    ngx_str_t text = borrow(name);
+    ngx_http_variable_value_t* value =
+        ngx_http_get_variable(r, &text, ngx_hash_key(text.data, text.len));
+    if (value != nullptr) {
+        *value = {};
+    }
+    return value != nullptr;
+}
+
 }  // namespace
 
 Opening settled_opening(std::string_view start, bool ended) {
@@ -143,7 +154,7 @@ bool drop_body(ngx_http_request_t* r) noexcept {
     r->headers_in.content_length = nullptr;
     r->headers_in.content_length_n = 0;
     r->headers_in.chunked = 0;
-    return true;
+    return forget_variable(r, "content_length");
 }
 
 }  // namespace redirect_guard

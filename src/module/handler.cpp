@@ -23,20 +23,13 @@ void on_body_read(ngx_http_request_t* r) noexcept {
     }
 }
 
-/// The dav module has no content handler to know it by, and takes a body only from such a file.
-void keep_for_dav(ngx_http_request_t* r) {
-    if (r->method == NGX_HTTP_PUT && r->content_handler == nullptr) {
-        r->request_body_in_file_only = 1;
-        r->request_body_in_persistent_file = 1;
-        r->request_body_in_clean_file = 1;
-        r->request_body_file_group_access = 1;
-        r->request_body_file_log_level = 0;
-    }
+/// The dav module has no content handler to know it by, and has to be the first to read a body.
+bool may_be_for_dav(const ngx_http_request_t* r) {
+    return r->method == NGX_HTTP_PUT && r->content_handler == nullptr;
 }
 
 /// NGX_OK if the body is there, NGX_DONE if the phases will run again when it is, or an error.
 ngx_int_t read_body(ngx_http_request_t* r, Context& context) {
-    keep_for_dav(r);
     context.reading = Reading::begun;
     const ngx_int_t status = ngx_http_read_client_request_body(r, on_body_read);
     if (status >= NGX_HTTP_SPECIAL_RESPONSE) {
@@ -55,7 +48,7 @@ ngx_int_t read_body(ngx_http_request_t* r, Context& context) {
 /// Only `on` reads a body itself: not one that is all there, nor an upload that may yet be passed.
 bool must_read(const ngx_http_request_t* r, const LocationConfiguration& location) {
     return location.mode == Mode::on && is_unread(r) && !came_with_headers(r) &&
-           !is_larger_than(r, location.max_body) &&
+           !is_larger_than(r, location.max_body) && !may_be_for_dav(r) &&
            (!has_pass_type(r, location) || opening_of(preread_of(r)) == Opening::json);
 }
 
@@ -70,13 +63,14 @@ std::optional<Decision> decide_unread(ngx_http_request_t* r, Context& context,
     }
     Decision meanwhile = decide(r, question, {});
     const bool searched = !has_pass_type(r, location);
-    const bool key_may_follow = searched && meanwhile.reason == Reason::unknown_key &&
+    const bool key_may_follow = !meanwhile.enforced && searched &&
+                                meanwhile.reason == Reason::unknown_key &&
                                 location.key_field_or_null() != nullptr;
     if (is_refusal(meanwhile.reason) && !key_may_follow) {
         return meanwhile;
     }
     if (searched) {
-        meanwhile = {.unjudged = Unjudged::body_not_read};
+        meanwhile = {.unjudged = Unjudged::body_not_read, .enforced = meanwhile.enforced};
     }
     if (!watch_body(r, context, {question, meanwhile})) {
         return decide(r, question, {Reason::internal_error});
@@ -93,11 +87,15 @@ Decision decide_kept(ngx_http_request_t* r, const Question& question) {
                       "redirect guard leaves out the body after X-Accel-Redirect");
         return decide(r, question, {});
     }
+    if (decision.reason != Reason::incomplete_body) {
+        return decision;
+    }
     // `on` would have read it before it was lost.
-    if (decision.reason == Reason::incomplete_body && !decision.enforced) {
+    if (!decision.enforced) {
         return {.unjudged = Unjudged::body_not_read};
     }
-    return decision;
+    // An upload that has been streamed away is no reason to refuse the page that follows.
+    return has_pass_type(r, question.location) && drop_body(r) ? decide(r, question, {}) : decision;
 }
 
 ngx_int_t judge(ngx_http_request_t* r, Context& context, const LocationConfiguration& location) {

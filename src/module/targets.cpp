@@ -43,7 +43,9 @@ Targets targets_of(ngx_http_request_t* r) {
     const Target written = as_written(r);
     targets.earlier[0] = {unless_same(written.path, targets.current.path),
                           unless_same(written.query, targets.current.query)};
-    if (r->internal != 0 && (r->complex_uri != 0 || r->quoted_uri != 0)) {
+    // A request line that NGINX rejected has these flags but no text, and may yet get an error
+    // page.
+    if (r->internal != 0 && !written.path.empty() && (r->complex_uri != 0 || r->quoted_uri != 0)) {
         targets.earlier[1].path = unless_same(first_uri(r), targets.current.path);
     }
     return targets;

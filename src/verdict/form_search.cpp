@@ -159,7 +159,7 @@ void FormSearch::search_value(const NamedPlace& place, std::string_view value) {
     } else if (cursor.at_field()) {
         sightings_.add(cursor, value);
     } else if (cursor.has_field_below() && opening_of(value) == Opening::json) {
-        // Where any name would do, a value such as `[urgent] call me` is only text.
+        // Where any name would do, a value such as `[urgent, call me` is only text.
         const Reason refusal = json_.search_value(cursor, value);
         if (refusal != Reason::none && !is_wildcard(cursor.field().names.front())) {
             sightings_.refuse(cursor, refusal);

@@ -102,8 +102,9 @@ private:
             }
             from(member.value(), next);
             // Rails cannot tell this member from a root array, which it keeps there.
-            if (is_root && name == "_json") {
-                from_root(member.value(), place);
+            dom::array array;
+            if (is_root && name == "_json" && member.value().get(array) == simdjson::SUCCESS) {
+                through_root_array(array, place);
             }
         }
     }

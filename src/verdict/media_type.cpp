@@ -70,11 +70,16 @@ Charset charset_named(std::string_view name) {
               ascii::equals_folded)) {
         return Charset::latin;
     }
+    // Careless clients write these, and no backend decodes anything else by them.
+    if (among({"'utf-8'", "null", "none", "undefined"}, ascii::equals_folded)) {
+        return Charset::legacy;
+    }
     // Only a plain name: RFC 2231 would let another follow it, as in `gbk''utf-7`.
     if (name.find_first_of("'%\\") != npos) {
         return Charset::other;
     }
-    if (among({"iso-8859-", "windows-125", "koi8-", "shift_jis", "euc-", "gb", "big5"},
+    if (among({"iso-8859-", "iso8859", "latin", "windows-125", "windows-874", "windows-31j",
+               "cp125", "koi8-", "shift_jis", "sjis", "euc-", "gb", "big5", "tis-620", "utf_8"},
               ascii::starts_with_folded)) {
         return Charset::legacy;
     }

@@ -22,84 +22,6 @@ bool may_hold_a_field(std::string_view content_type) {
     });
 }
 
-struct Encoding {
-    std::size_t unit_bytes;
-    /// Where in a unit an ASCII character stands.
-    std::size_t ascii_byte;
-    std::string_view byte_order_mark;
-};
-
-constexpr std::array<Encoding, 5> encodings{{{1, 0, "\xEF\xBB\xBF"},
-                                             {2, 0, "\xFF\xFE"},
-                                             {2, 1, "\xFE\xFF"},
-                                             {4, 0, {"\xFF\xFE\0\0", 4}},
-                                             {4, 3, {"\0\0\xFE\xFF", 4}}}};
-
-/// The characters of a text in one encoding. All that are not ASCII look alike.
-class Characters {
-public:
-    static constexpr int end = -1;
-
-    Characters(std::string_view text, const Encoding& encoding) : text_(text), encoding_(encoding) {
-        const std::string_view mark = encoding.byte_order_mark;
-        if (mark.starts_with(text.substr(0, mark.size()))) {
-            text_.remove_prefix(std::min(text.size(), mark.size()));
-        }
-    }
-
-    int take() {
-        if (text_.size() < encoding_.unit_bytes) {
-            return end;
-        }
-        int character = static_cast<unsigned char>(text_[encoding_.ascii_byte]);
-        for (std::size_t at = 0; at < encoding_.unit_bytes; ++at) {
-            character = at == encoding_.ascii_byte || text_[at] == '\0' ? character : 0x80;
-        }
-        text_.remove_prefix(encoding_.unit_bytes);
-        return character;
-    }
-
-private:
-    std::string_view text_;
-    const Encoding& encoding_;
-};
-
-void skip_block_comment(Characters& text) {
-    for (int previous = 0, c = text.take(); c != Characters::end && (previous != '*' || c != '/');
-         c = text.take()) {
-        previous = c;
-    }
-}
-
-/// Ruby ends the comment at a line feed, and Gson at a carriage return too. Returns whether they
-/// would agree.
-bool skip_line_comment(Characters& text) {
-    for (int previous = 0, c = text.take(); c != Characters::end && c != '\n'; c = text.take()) {
-        if (previous == '\r' && c != '\r') {
-            return false;
-        }
-        previous = c;
-    }
-    return true;
-}
-
-/// Ruby skips comments in both of C's styles. Gson also skips those after `#`, and the line `)]}'`.
-Opening opening_in(Characters text) {
-    for (int c = text.take(); c != Characters::end; c = text.take()) {
-        const int second = c == '/' || c == ')' ? text.take() : 0;
-        if (c == '/' && second == '*') {
-            skip_block_comment(text);
-        } else if (c == '#' || (c == '/' && second == '/') || (c == ')' && second == ']')) {
-            if (!skip_line_comment(text)) {
-                return Opening::json;
-            }
-        } else if (c != ' ' && (c < '\t' || c > '\r') && second != Characters::end) {
-            return c == '{' || c == '[' ? Opening::json : Opening::other;
-        }
-    }
-    return Opening::undecided;
-}
-
 }  // namespace
 
 Result<PassType> PassType::parse(std::string_view text) {
@@ -131,14 +53,6 @@ bool is_pass_type(std::span<const PassType> types, std::string_view content_type
     }
     return parameters.find_first_not_of("; \t") == std::string_view::npos &&
            charset_of(content_type) != Charset::other;
-}
-
-Opening opening_of(std::string_view start) {
-    Opening opening = Opening::other;
-    for (const Encoding& encoding : encodings) {
-        opening = std::max(opening, opening_in(Characters(start, encoding)));
-    }
-    return opening;
 }
 
 }  // namespace redirect_guard

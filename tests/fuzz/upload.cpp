@@ -20,7 +20,9 @@ void fuzz(std::string_view input) {
             "more bytes do not overturn what fewer have decided");
 
     const auto document = nlohmann::json::parse(input, nullptr, false, /*ignore_comments=*/true);
-    require(!document.is_structured() || opening == Opening::json,
+    const bool may_hold_a_field =
+        document.is_object() || (document.is_array() && document.size() > 1);
+    require(!may_hold_a_field || opening == Opening::json,
             "what a parser that skips comments reads as JSON is known for JSON");
 }
 

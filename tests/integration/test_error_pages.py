@@ -41,6 +41,12 @@ def nginx(case_edge):
         location /accel {{ {ITSELF}/source; }}
         location /accel/off {{ redirect_guard off; {ITSELF}/source; }}
 
+        error_page 400 414 = /backend/oops;
+        location /accel/length {{
+            redirect_guard off; proxy_set_header X-Length $content_length; {ITSELF}/source;
+        }}
+        location /length {{ proxy_set_header X-Length $content_length; {PROXY} }}
+
         location /plain {{ error_page 400 /page.html; {PROXY} }}
         location /to {{
             {INTERCEPT}
@@ -81,6 +87,17 @@ def test_an_error_page_that_may_succeed_is_judged(nginx, received):
     assert outcome(ask(nginx, FOREIGN, "/down/retry")) == NOT_VERIFIED
     assert not received
     assert outcome(ask(nginx, OURS, "/down/retry")) == "allow"
+
+
+@pytest.mark.parametrize("target", ["/%zz", "/../x", "/a%00", "/%20" + "x" * 9000], ids=len)
+def test_a_request_line_that_nginx_rejects_gets_its_page(nginx, target):
+    response = exchange(nginx, f"GET {target} HTTP/1.1\r\nHost: edge\r\n\r\n".encode())
+    assert outcome(response) == "absent"
+
+
+def test_a_body_that_is_left_out_is_not_announced(nginx, received):
+    nginx.request("/accel/length", body="a,b,c", headers=CSV | {"X-To": "/length"})
+    assert [(each.headers["X-Length"], each.body) for each in received] == [("0", b"")]
 
 
 def test_the_old_request_does_not_stop_a_file_that_a_backend_chose(nginx):

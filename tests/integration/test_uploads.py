@@ -46,6 +46,13 @@ def nginx(case_edge, listener):
         location /none {{ redirect_guard_pass_types off; {PROXY} }}
         location /played {{ {STREAMING} proxy_pass http://{LOOPBACK}:{listener.getsockname()[1]}; }}
         location /dav {{ dav_methods PUT; }}
+        location /front {{ try_files /nonexistent @front; }}
+        location @front {{ redirect_guard off; proxy_set_body got:$request_body; {PROXY} }}
+        location /fallback {{
+            {STREAMING} proxy_pass http://$server_addr:$server_port/broken;
+            proxy_intercept_errors on; error_page 502 =200 /nginx.conf;
+        }}
+        location /broken {{ return 502; }}
         """
     )
     make_dav_folder(edge)
@@ -191,6 +198,26 @@ def test_webdav_stores_what_passes(nginx, content_type, body, right, known_lengt
     response = exchange(nginx, raw if known_length else chunked("/dav/file", body, 999, **options))
     assert (response.status, variable(response, "result")) == right
     assert (stored.read_bytes() if stored.exists() else None) == (body if right[0] == 201 else None)
+
+
+def chunked_put(nginx, path, body):
+    return exchange(nginx, chunked(path, body, 9).replace(b"POST", b"PUT", 1))
+
+
+def test_a_put_that_is_not_for_webdav_stays_in_memory(nginx, received):
+    assert outcome(chunked_put(nginx, "/front", session(OURS))) == "allow"
+    assert bodies(received) == [b"got:" + session(OURS)]
+
+
+@pytest.mark.parametrize("path", ["/front", "/onward", "/twice"])
+def test_a_put_is_judged_wherever_it_is_read(nginx, received, path):
+    assert outcome(chunked_put(nginx, path, session(FOREIGN))) == NOT_VERIFIED
+    assert not any(bodies(received))
+
+
+def test_an_upload_that_was_streamed_away_gets_its_fallback_page(nginx):
+    response = at_once(nginx, "/fallback", PICTURE[:50_000])
+    assert (response.status, response.body) == (200, nginx.config_file.read_bytes())
 
 
 def test_no_request_is_left_open(nginx):

@@ -221,7 +221,8 @@ TEST(Fields, WildcardsReachIntoListsAndToAnyDepth) {
 TEST(Fields, JsonInAValueIsFollowed) {
     EXPECT_EQ(in_query(R"(variables={"in":{"url":"u"}})", "/variables/**/url"), "u");
     EXPECT_EQ(in_query(R"(flow=/**/{"next":"u"})", "/flow/next"), "malformed_json");
-    EXPECT_EQ(in_query("note=[urgent]+call", "/**/url"), "absent");
+    EXPECT_EQ(in_query("note=[urgent,+call", "/**/url"), "absent");
+    EXPECT_EQ(in_query("flow=[draft]+hello&flow={id}", "/flow/next"), "absent");
     EXPECT_EQ(in_query(R"(note={"redirect_url":"u"})"), "absent");
 }
 
@@ -254,7 +255,9 @@ TEST(Fields, AQueryIsRefusedUnderACharsetThatCouldHideAName) {
         EXPECT_EQ(found({"a=1", type, ""}), "unsupported_charset") << charset;
         EXPECT_EQ(found({"", type, ""}), "absent") << charset;
     }
-    EXPECT_EQ(found({"redirect_url=u", "text/csv; charset=Shift_JIS", ""}), "u");
+    for (const std::string charset : {"Shift_JIS", "cp1252", "utf_8", "'utf-8'", "null"}) {
+        EXPECT_EQ(found({"redirect_url=u", "text/csv; charset=" + charset, ""}), "u") << charset;
+    }
     EXPECT_EQ(found({"a=%83", "text/csv; charset=Shift_JIS", ""}), "unsupported_charset");
     EXPECT_EQ(found({"redirect_url=%C2%AD", "a/b; charset=latin1", ""}), "ambiguous_encoding");
 }

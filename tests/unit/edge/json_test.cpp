@@ -50,6 +50,7 @@ TEST(Json, EachObjectOfABatchIsARoot) {
     EXPECT_EQ(in_json(R"([{"redirect_url":"u","redirect_url":"v"}])"), "duplicate_field");
     EXPECT_EQ(in_json(R"([{"url":"u"},{"a":{"url":"v"}}])", "/**/url"), "u v");
     EXPECT_EQ(in_json(R"({"_json":[{"redirect_url":"u"}]})"), "u");
+    EXPECT_EQ(in_json(R"({"_json":{"_json":[{"redirect_url":"u"}]}})"), "absent");
 }
 
 TEST(JsonPatch, TheValueThatLandsInTheFieldIsFound) {

@@ -39,7 +39,8 @@ TEST(Uploads, OnlyOneWellFormedTypeIsPassed) {
 }
 
 TEST(Uploads, NoStartOfJsonIsTakenForSomethingElse) {
-    for (const std::string_view text : {"{", " \t\r\n[", "/* * / */ // a\r\n#\n{"}) {
+    for (const std::string_view text :
+         {"{\"", " \t\r\n[ 1,", "/* * / **/ // a\r\n#\r{ /**/ a :", ")]}'\n[{"}) {
         for (const std::string& body :
              {std::string(text), "\xEF\xBB\xBF" + std::string(text), widened(text, 0, 1),
               "\xFF\xFE" + widened(text, 0, 1), "\xFE\xFF" + widened(text, 1, 0),
@@ -55,7 +56,8 @@ TEST(Uploads, NoStartOfJsonIsTakenForSomethingElse) {
 TEST(Uploads, FilesAreToldFromJsonByTheirFirstBytes) {
     for (const std::string_view start :
          {"\x89PNG"sv, "\xFF\xD8\xFF\xE0"sv, "%PDF"sv, "\0\0\0 ftypisom"sv, "\0\0\1\0"sv,
-          "/* a */ int"sv, "\xFF\xFEi\0d\0,\0"sv, "  a,b\n"sv}) {
+          "/* a */ int"sv, "\xFF\xFEi\0d\0,\0"sv, "  a,b\n"sv, "{\\rtf1"sv, "[2024-01-01] x"sv,
+          "# Title\n\n[![a]"sv, "\0\0\0{\x68\x0A\xE5\xB6"sv}) {
         EXPECT_EQ(opening_of(start), Opening::other) << start;
     }
 }
