@@ -1,7 +1,6 @@
 #include "redirect_guard/verdict.h"
 
 #include <algorithm>
-#include <cstring>
 
 #include "snapshot/index.h"
 #include "snapshot/trie.h"
@@ -185,11 +184,13 @@ Reason Judge::verdict(const Snapshot& snapshot, std::string_view organization,
 }
 
 void anticipate(const Snapshot& snapshot, std::string_view body) {
-    constexpr std::string_view start = "https://";
-    body = body.substr(0, max_url_bytes);
-    const auto* found =
-        static_cast<const char*>(memmem(body.data(), body.size(), start.data(), start.size()));
-    const std::string_view rest(found != nullptr ? found : body.end(), body.end());
+    constexpr std::size_t scheme_bytes = std::string_view("https:").size();
+    // A slash is rare outside URLs, so this is one vector search; memmem would build a table first.
+    const auto slashes = body.substr(0, max_url_bytes).find("//", scheme_bytes);
+    if (slashes == std::string_view::npos) {
+        return;
+    }
+    const std::string_view rest = body.substr(slashes - scheme_bytes, max_url_bytes);
     if (Url url; parse_plain_url(rest.substr(0, rest.find('"')), url)) {
         const Candidates prefetched(snapshot, url);
     }
