@@ -10,30 +10,26 @@ pkg_check_modules(pq REQUIRED IMPORTED_TARGET libpq)
 pkg_check_modules(prometheus REQUIRED IMPORTED_TARGET prometheus-cpp-core)
 pkg_check_modules(psl REQUIRED IMPORTED_TARGET libpsl)
 
-add_folder(log log PRIVATE Boost::headers spdlog::spdlog)
-add_folder(metrics metrics PRIVATE PkgConfig::prometheus)
-add_folder(config config PUBLIC channel log
-           PRIVATE CURL::libcurl OpenSSL::Crypto tomlplusplus::tomlplusplus)
-add_folder(transfer transfer PUBLIC CURL::libcurl PRIVATE config)
-add_folder(http http PUBLIC Threads::Threads PRIVATE Boost::headers log url)
-add_folder(store store PUBLIC verdict Threads::Threads
-           PRIVATE OpenSSL::Crypto PkgConfig::pq SQLite::SQLite3)
-add_folder(json json PUBLIC store PRIVATE nlohmann_json::nlohmann_json)
-add_folder(domains domains PUBLIC json metrics store)
-add_folder(schedule schedule PUBLIC domains PRIVATE log metrics)
-add_folder(dns dns PUBLIC config domains PRIVATE PkgConfig::ldns transfer)
-add_folder(suffixes suffixes PUBLIC domains PRIVATE config PkgConfig::idn2 PkgConfig::psl transfer)
-add_folder(import import PUBLIC domains PRIVATE config csv log simdjson::simdjson)
-add_folder(notify notify PUBLIC config store PRIVATE metrics OpenSSL::Crypto transfer)
+add_folder(base base PUBLIC CURL::libcurl url
+           PRIVATE Boost::headers config nlohmann_json::nlohmann_json OpenSSL::Crypto
+                   PkgConfig::prometheus snapshot spdlog::spdlog)
+add_folder(config config PUBLIC base channel PRIVATE OpenSSL::Crypto tomlplusplus::tomlplusplus)
+add_folder(http http PUBLIC Threads::Threads PRIVATE base Boost::headers)
+add_folder(database database PUBLIC base Threads::Threads
+           PRIVATE PkgConfig::pq SQLite::SQLite3 store)
+add_folder(store store PUBLIC database verdict)
+add_folder(accounts accounts PUBLIC domains store)
+add_folder(domains domains PUBLIC accounts PRIVATE capabilities)
+add_folder(schedule schedule PUBLIC domains)
+add_folder(dns dns PUBLIC config domains PRIVATE PkgConfig::ldns)
+add_folder(suffixes suffixes PUBLIC domains PRIVATE config PkgConfig::idn2 PkgConfig::psl)
+add_folder(import import PUBLIC domains PRIVATE config csv simdjson::simdjson)
+add_folder(notify notify PUBLIC config store PRIVATE OpenSSL::Crypto)
 add_folder(api api PUBLIC domains http
-           PRIVATE config log nlohmann_json::nlohmann_json OpenSSL::Crypto)
-
-# A capability's queries serve the domain rules too. The rest of it stands on top of them.
-file(GLOB capability_queries CONFIGURE_DEPENDS capabilities/*/queries.cpp)
-file(GLOB capability_sources CONFIGURE_DEPENDS capabilities/*/*.cpp)
-list(REMOVE_ITEM capability_sources ${capability_queries})
-target_sources(domains PRIVATE ${capability_queries})
-target_sources(api PRIVATE ${capability_sources})
+           PRIVATE config console nlohmann_json::nlohmann_json OpenSSL::Crypto routes)
+add_folder(capabilities capabilities PUBLIC api)
+add_folder(console console PUBLIC api)
+add_folder(routes routes PUBLIC api PRIVATE capabilities)
 
 # The console's files go into one generated source, which is all that a change to them rebuilds.
 set(asset_folder ${CMAKE_CURRENT_SOURCE_DIR}/console/assets)
@@ -45,13 +41,12 @@ list(TRANSFORM assets PREPEND ${asset_folder}/)
 add_custom_command(OUTPUT console_assets.cpp DEPENDS ${assets} ${embedder} VERBATIM
                    COMMAND ${CMAKE_COMMAND} -DFOLDER=${asset_folder} -DNAMES=${asset_names}
                            -DOUTPUT=console_assets.cpp -P ${embedder})
-file(GLOB console_sources CONFIGURE_DEPENDS console/*.cpp)
-target_sources(api PRIVATE ${console_sources} ${CMAKE_CURRENT_BINARY_DIR}/console_assets.cpp)
+target_sources(console PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/console_assets.cpp)
 
 add_library(sidecar INTERFACE)
 target_include_directories(sidecar INTERFACE ${PROJECT_SOURCE_DIR}/src)
-target_link_libraries(sidecar INTERFACE api config dns domains http import log notify schedule
-                      store suffixes)
+target_link_libraries(sidecar INTERFACE capabilities console dns import notify routes schedule
+                      suffixes)
 
 file(GLOB commands CONFIGURE_DEPENDS cli/*.cpp)
 add_executable(redirect-guard ${commands})

@@ -1,8 +1,8 @@
 #include "sidecar/api/access_log.h"
 
 #include "sidecar/api/envelope.h"
-#include "sidecar/log/log.h"
-#include "sidecar/metrics/metrics.h"
+#include "sidecar/base/log.h"
+#include "sidecar/base/metrics.h"
 
 namespace redirect_guard {
 namespace {

@@ -2,11 +2,11 @@
 
 #include <algorithm>
 
+#include "sidecar/accounts/sessions.h"
 #include "sidecar/api/authentication.h"
 #include "sidecar/api/envelope.h"
+#include "sidecar/base/log.h"
 #include "sidecar/console/files.h"
-#include "sidecar/console/sessions.h"
-#include "sidecar/log/log.h"
 
 namespace redirect_guard {
 namespace {

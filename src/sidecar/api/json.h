@@ -12,7 +12,7 @@
 #include <vector>
 
 #include "redirect_guard/result.h"
-#include "sidecar/json/json.h"
+#include "sidecar/base/json.h"
 
 namespace redirect_guard {
 

@@ -4,9 +4,9 @@
 #include <cctype>
 #include <set>
 
+#include "sidecar/api/cookies.h"
 #include "sidecar/api/envelope.h"
 #include "sidecar/api/limits.h"
-#include "sidecar/console/cookies.h"
 
 namespace redirect_guard {
 namespace {

@@ -4,9 +4,9 @@
 
 #include "sidecar/api/limits.h"
 #include "sidecar/api/route.h"
+#include "sidecar/base/encoding.h"
 #include "sidecar/domains/failure.h"
 #include "sidecar/domains/input.h"
-#include "sidecar/store/encoding.h"
 
 namespace redirect_guard {
 namespace {

@@ -4,8 +4,8 @@
 #include <stdexcept>
 
 #include "sidecar/cli/output_file.h"
-#include "sidecar/store/address.h"
-#include "sidecar/store/backups.h"
+#include "sidecar/database/address.h"
+#include "sidecar/database/backups.h"
 
 namespace redirect_guard {
 

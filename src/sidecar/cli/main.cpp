@@ -4,6 +4,7 @@
 #include <stdexcept>
 #include <string>
 
+#include "sidecar/base/log.h"
 #include "sidecar/cli/adopt_key.h"
 #include "sidecar/cli/backup.h"
 #include "sidecar/cli/check.h"
@@ -13,7 +14,6 @@
 #include "sidecar/cli/serve.h"
 #include "sidecar/cli/status.h"
 #include "sidecar/config/config.h"
-#include "sidecar/log/log.h"
 
 namespace redirect_guard {
 namespace {

@@ -3,7 +3,7 @@
 #include <stdexcept>
 #include <system_error>
 
-#include "sidecar/store/address.h"
+#include "sidecar/database/address.h"
 
 namespace redirect_guard {
 namespace {

@@ -6,11 +6,11 @@
 
 #include "redirect_guard/publisher.h"
 #include "sidecar/api/api.h"
+#include "sidecar/base/log.h"
 #include "sidecar/config/state.h"
 #include "sidecar/dns/network_resolver.h"
 #include "sidecar/domains/redirect_checks.h"
 #include "sidecar/http/server.h"
-#include "sidecar/log/log.h"
 #include "sidecar/notify/dispatcher.h"
 #include "sidecar/schedule/recheck_scheduler.h"
 #include "sidecar/store/signer.h"

@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <iostream>
 
+#include "sidecar/base/json.h"
 #include "sidecar/cli/health.h"
+#include "sidecar/database/address.h"
 #include "sidecar/import/times.h"
-#include "sidecar/json/json.h"
-#include "sidecar/store/address.h"
 #include "sidecar/suffixes/upkeep.h"
 
 namespace redirect_guard {

@@ -9,7 +9,7 @@
 
 #include "redirect_guard/redis_address.h"
 #include "redirect_guard/result.h"
-#include "sidecar/log/log.h"
+#include "sidecar/base/log.h"
 
 namespace redirect_guard {
 

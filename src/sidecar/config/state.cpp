@@ -6,9 +6,9 @@
 #include <functional>
 #include <stdexcept>
 
+#include "sidecar/base/log.h"
 #include "sidecar/config/draft.h"
 #include "sidecar/config/files.h"
-#include "sidecar/log/log.h"
 
 namespace redirect_guard {
 namespace {

@@ -5,8 +5,8 @@
 #include <utility>
 #include <vector>
 
+#include "sidecar/base/curl.h"
 #include "sidecar/dns/transport.h"
-#include "sidecar/transfer/transfer.h"
 
 namespace redirect_guard {
 namespace {

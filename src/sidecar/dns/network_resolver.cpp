@@ -4,9 +4,9 @@
 #include <future>
 #include <utility>
 
+#include "sidecar/base/metrics.h"
 #include "sidecar/config/files.h"
 #include "sidecar/dns/transport.h"
-#include "sidecar/metrics/metrics.h"
 
 namespace redirect_guard {
 namespace {

@@ -4,7 +4,7 @@
 #include <string>
 
 #include "redirect_guard/url.h"
-#include "sidecar/domains/trim.h"
+#include "sidecar/base/trim.h"
 
 namespace redirect_guard {
 namespace {

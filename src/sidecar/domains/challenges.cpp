@@ -1,15 +1,15 @@
 #include "sidecar/domains/challenges.h"
 
 #include "redirect_guard/url.h"
-#include "sidecar/capabilities/details/queries.h"
-#include "sidecar/capabilities/subdomains/queries.h"
+#include "sidecar/accounts/organizations.h"
+#include "sidecar/base/identifiers.h"
 #include "sidecar/domains/apex.h"
 #include "sidecar/domains/domain_events.h"
 #include "sidecar/domains/failure.h"
 #include "sidecar/domains/limits.h"
-#include "sidecar/domains/organizations.h"
+#include "sidecar/domains/name_parts.h"
 #include "sidecar/domains/quotas.h"
-#include "sidecar/store/identifiers.h"
+#include "sidecar/domains/subdomain_claims.h"
 
 namespace redirect_guard {
 namespace {

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "sidecar/domains/context.h"
-#include "sidecar/domains/holdings.h"
+#include "sidecar/domains/ownership.h"
 #include "sidecar/domains/proof.h"
 #include "sidecar/store/challenges.h"
 #include "sidecar/store/organizations.h"

@@ -2,11 +2,11 @@
 
 #include <array>
 
-#include "sidecar/capabilities/details/queries.h"
+#include "sidecar/base/identifiers.h"
 #include "sidecar/capabilities/enrollment/queries.h"
 #include "sidecar/capabilities/sso/queries.h"
+#include "sidecar/domains/name_parts.h"
 #include "sidecar/store/counts.h"
-#include "sidecar/store/identifiers.h"
 #include "sidecar/store/outbox.h"
 #include "sidecar/store/webhook_endpoints.h"
 

@@ -4,8 +4,8 @@
 #include <string>
 #include <string_view>
 
+#include "sidecar/base/json.h"
 #include "sidecar/domains/context.h"
-#include "sidecar/json/json.h"
 #include "sidecar/store/domains.h"
 #include "sidecar/store/events.h"
 

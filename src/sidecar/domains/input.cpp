@@ -5,8 +5,8 @@
 #include "redirect_guard/ascii.h"
 #include "redirect_guard/url.h"
 #include "redirect_guard/verdict.h"
+#include "sidecar/base/encoding.h"
 #include "sidecar/domains/limits.h"
-#include "sidecar/store/encoding.h"
 
 namespace redirect_guard {
 namespace {

@@ -6,7 +6,7 @@
 #include <optional>
 #include <utility>
 
-#include "sidecar/domains/trim.h"
+#include "sidecar/base/trim.h"
 
 namespace redirect_guard {
 namespace {

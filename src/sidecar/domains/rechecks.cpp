@@ -2,10 +2,10 @@
 
 #include <utility>
 
-#include "sidecar/capabilities/details/queries.h"
 #include "sidecar/domains/domain_events.h"
-#include "sidecar/domains/holdings.h"
 #include "sidecar/domains/limits.h"
+#include "sidecar/domains/name_parts.h"
+#include "sidecar/domains/ownership.h"
 #include "sidecar/domains/recheck_rule.h"
 
 namespace redirect_guard {

@@ -19,8 +19,8 @@
 #include <boost/beast/core/flat_buffer.hpp>
 #include <boost/beast/http.hpp>
 
+#include "sidecar/base/log.h"
 #include "sidecar/http/thread_pool.h"
-#include "sidecar/log/log.h"
 
 namespace redirect_guard {
 namespace {

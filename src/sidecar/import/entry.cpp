@@ -7,12 +7,12 @@
 #include <initializer_list>
 #include <utility>
 
-#include "sidecar/capabilities/subdomains/queries.h"
 #include "sidecar/domains/apex.h"
 #include "sidecar/domains/input.h"
 #include "sidecar/domains/patterns.h"
 #include "sidecar/domains/proof.h"
 #include "sidecar/domains/recheck_rule.h"
+#include "sidecar/domains/subdomain_claims.h"
 #include "sidecar/import/limits.h"
 #include "sidecar/import/times.h"
 

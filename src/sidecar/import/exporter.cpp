@@ -4,11 +4,11 @@
 
 #include <algorithm>
 
-#include "sidecar/capabilities/details/queries.h"
+#include "sidecar/base/json.h"
+#include "sidecar/domains/name_parts.h"
 #include "sidecar/import/cells.h"
 #include "sidecar/import/rows.h"
 #include "sidecar/import/times.h"
-#include "sidecar/json/json.h"
 #include "sidecar/store/inventory.h"
 
 namespace redirect_guard {

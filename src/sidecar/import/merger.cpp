@@ -1,9 +1,9 @@
 #include "sidecar/import/merger.h"
 
-#include "sidecar/capabilities/subdomains/queries.h"
 #include "sidecar/domains/events.h"
-#include "sidecar/domains/holdings.h"
+#include "sidecar/domains/ownership.h"
 #include "sidecar/domains/patterns.h"
+#include "sidecar/domains/subdomain_claims.h"
 #include "sidecar/import/limits.h"
 #include "sidecar/store/organization_names.h"
 #include "sidecar/store/patterns.h"

@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <cctype>
 
+#include "sidecar/base/log.h"
 #include "sidecar/import/cells.h"
 #include "sidecar/import/formats.h"
-#include "sidecar/log/log.h"
 
 namespace redirect_guard {
 namespace {

@@ -3,7 +3,7 @@
 #include <optional>
 #include <string>
 
-#include "sidecar/store/connection.h"
+#include "sidecar/database/connection.h"
 
 namespace redirect_guard {
 

@@ -2,10 +2,10 @@
 
 #include <algorithm>
 
-#include "sidecar/log/log.h"
-#include "sidecar/metrics/metrics.h"
+#include "sidecar/base/identifiers.h"
+#include "sidecar/base/log.h"
+#include "sidecar/base/metrics.h"
 #include "sidecar/notify/limits.h"
-#include "sidecar/store/identifiers.h"
 
 namespace redirect_guard {
 namespace {

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "sidecar/log/log.h"
-#include "sidecar/metrics/metrics.h"
+#include "sidecar/base/log.h"
+#include "sidecar/base/metrics.h"
 #include "sidecar/notify/courier.h"
 #include "sidecar/notify/limits.h"
 #include "sidecar/notify/smtp_sender.h"

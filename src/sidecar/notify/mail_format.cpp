@@ -4,7 +4,7 @@
 #include <array>
 #include <ctime>
 
-#include "sidecar/store/encoding.h"
+#include "sidecar/base/encoding.h"
 
 namespace redirect_guard {
 namespace {

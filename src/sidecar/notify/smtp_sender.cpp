@@ -2,12 +2,12 @@
 
 #include <fstream>
 
+#include "sidecar/base/curl.h"
+#include "sidecar/base/encryption.h"
 #include "sidecar/config/files.h"
 #include "sidecar/config/values.h"
 #include "sidecar/notify/limits.h"
 #include "sidecar/notify/mail_format.h"
-#include "sidecar/store/sealing.h"
-#include "sidecar/transfer/transfer.h"
 
 namespace redirect_guard {
 namespace {

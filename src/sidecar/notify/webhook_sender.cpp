@@ -5,9 +5,9 @@
 #include <algorithm>
 
 #include "redirect_guard/digest.h"
+#include "sidecar/base/curl.h"
+#include "sidecar/base/encoding.h"
 #include "sidecar/notify/limits.h"
-#include "sidecar/store/encoding.h"
-#include "sidecar/transfer/transfer.h"
 
 namespace redirect_guard {
 namespace {

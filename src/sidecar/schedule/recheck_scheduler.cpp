@@ -4,9 +4,9 @@
 #include <iterator>
 #include <utility>
 
+#include "sidecar/base/log.h"
+#include "sidecar/base/metrics.h"
 #include "sidecar/domains/challenges.h"
-#include "sidecar/log/log.h"
-#include "sidecar/metrics/metrics.h"
 #include "sidecar/schedule/limits.h"
 
 namespace redirect_guard {

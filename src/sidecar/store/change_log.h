@@ -7,7 +7,7 @@
 
 #include "redirect_guard/names.h"
 #include "redirect_guard/table.h"
-#include "sidecar/store/connection.h"
+#include "sidecar/database/connection.h"
 
 namespace redirect_guard {
 

@@ -4,7 +4,7 @@
 #include <array>
 #include <span>
 
-#include "sidecar/store/identifiers.h"
+#include "sidecar/base/identifiers.h"
 #include "sidecar/store/search.h"
 
 namespace redirect_guard {

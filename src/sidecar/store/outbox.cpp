@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "sidecar/store/identifiers.h"
+#include "sidecar/base/identifiers.h"
 
 namespace redirect_guard {
 namespace {

@@ -1,8 +1,8 @@
 #include "sidecar/store/patterns.h"
 
+#include "sidecar/base/encoding.h"
+#include "sidecar/base/identifiers.h"
 #include "sidecar/store/counts.h"
-#include "sidecar/store/encoding.h"
-#include "sidecar/store/identifiers.h"
 
 namespace redirect_guard {
 namespace {

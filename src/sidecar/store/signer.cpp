@@ -1,6 +1,6 @@
 #include "sidecar/store/signer.h"
 
-#include "sidecar/store/encoding.h"
+#include "sidecar/base/encoding.h"
 
 namespace redirect_guard {
 namespace {

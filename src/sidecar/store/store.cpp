@@ -1,8 +1,8 @@
 #include "sidecar/store/store.h"
 
-#include "sidecar/store/address.h"
+#include "sidecar/database/address.h"
+#include "sidecar/database/migrations.h"
 #include "sidecar/store/limits.h"
-#include "sidecar/store/migrations.h"
 
 namespace redirect_guard {
 namespace {

@@ -10,9 +10,9 @@
 #include <type_traits>
 #include <vector>
 
+#include "sidecar/database/connection.h"
+#include "sidecar/database/pool.h"
 #include "sidecar/store/change_log.h"
-#include "sidecar/store/connection.h"
-#include "sidecar/store/pool.h"
 
 namespace redirect_guard {
 

@@ -2,8 +2,8 @@
 
 #include <stdexcept>
 
+#include "sidecar/base/curl.h"
 #include "sidecar/suffixes/limits.h"
-#include "sidecar/transfer/transfer.h"
 
 namespace redirect_guard {
 namespace {

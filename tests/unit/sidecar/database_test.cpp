@@ -3,11 +3,11 @@
 #include <thread>
 
 #include "scratch_database.h"
+#include "sidecar/database/sqlite.h"
+#include "sidecar/database/table_copy.h"
 #include "sidecar/store/limits.h"
 #include "sidecar/store/signer.h"
 #include "sidecar/store/snapshots.h"
-#include "sidecar/store/sqlite.h"
-#include "sidecar/store/table_copy.h"
 
 namespace redirect_guard {
 namespace {

@@ -1,9 +1,9 @@
 #include "sidecar/domains/limits.h"
 
+#include "sidecar/accounts/members.h"
 #include "sidecar/api/rate_limiter.h"
 #include "sidecar/config/config.h"
-#include "sidecar/domains/holdings.h"
-#include "sidecar/domains/members.h"
+#include "sidecar/domains/ownership.h"
 #include "world.h"
 
 namespace redirect_guard {

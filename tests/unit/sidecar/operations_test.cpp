@@ -1,7 +1,7 @@
 #include <algorithm>
 
-#include "sidecar/domains/holdings.h"
 #include "sidecar/domains/input.h"
+#include "sidecar/domains/ownership.h"
 #include "world.h"
 
 namespace redirect_guard {

@@ -4,8 +4,8 @@
 #include <string>
 
 #include "scratch_folder.h"
-#include "sidecar/store/address.h"
-#include "sidecar/store/identifiers.h"
+#include "sidecar/base/identifiers.h"
+#include "sidecar/database/address.h"
 
 namespace redirect_guard {
 

@@ -1,8 +1,8 @@
 #include <random>
 #include <set>
 
-#include "sidecar/domains/holdings.h"
-#include "sidecar/store/encoding.h"
+#include "sidecar/base/encoding.h"
+#include "sidecar/domains/ownership.h"
 #include "sidecar/store/limits.h"
 #include "world.h"
 

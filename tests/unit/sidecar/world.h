@@ -6,12 +6,12 @@
 #include <map>
 
 #include "scratch_database.h"
+#include "sidecar/accounts/organizations.h"
+#include "sidecar/base/identifiers.h"
 #include "sidecar/domains/challenges.h"
 #include "sidecar/domains/failure.h"
-#include "sidecar/domains/organizations.h"
 #include "sidecar/domains/patterns.h"
 #include "sidecar/domains/redirect_checks.h"
-#include "sidecar/store/identifiers.h"
 
 namespace redirect_guard::world {
 

@@ -1,13 +1,13 @@
 #include "sidecar/capabilities/branding/branding.h"
 
+#include "sidecar/accounts/organizations.h"
+#include "sidecar/accounts/profiles.h"
+#include "sidecar/base/encoding.h"
 #include "sidecar/capabilities/branding/limits.h"
 #include "sidecar/capabilities/branding/rules.h"
 #include "sidecar/domains/events.h"
 #include "sidecar/domains/failure.h"
-#include "sidecar/domains/holdings.h"
-#include "sidecar/domains/organizations.h"
-#include "sidecar/domains/profiles.h"
-#include "sidecar/store/encoding.h"
+#include "sidecar/domains/ownership.h"
 
 namespace redirect_guard {
 namespace {

@@ -5,9 +5,9 @@
 #include <string>
 #include <string_view>
 
+#include "sidecar/base/json.h"
 #include "sidecar/capabilities/branding/queries.h"
 #include "sidecar/domains/context.h"
-#include "sidecar/json/json.h"
 
 namespace redirect_guard {
 

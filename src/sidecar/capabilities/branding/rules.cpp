@@ -3,8 +3,8 @@
 #include <algorithm>
 
 #include "redirect_guard/ascii.h"
+#include "sidecar/base/trim.h"
 #include "sidecar/capabilities/branding/limits.h"
-#include "sidecar/domains/trim.h"
 
 namespace redirect_guard {
 namespace {

@@ -1,8 +1,8 @@
 #include "sidecar/capabilities/email_codes/queries.h"
 
+#include "sidecar/base/identifiers.h"
 #include "sidecar/capabilities/email_codes/limits.h"
 #include "sidecar/domains/limits.h"
-#include "sidecar/store/identifiers.h"
 
 namespace redirect_guard {
 namespace {

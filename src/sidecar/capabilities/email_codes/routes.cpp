@@ -5,9 +5,9 @@
 #include "sidecar/api/body.h"
 #include "sidecar/api/envelope.h"
 #include "sidecar/api/paging.h"
+#include "sidecar/base/trim.h"
 #include "sidecar/capabilities/email_codes/limits.h"
 #include "sidecar/domains/input.h"
-#include "sidecar/domains/trim.h"
 
 namespace redirect_guard {
 namespace {

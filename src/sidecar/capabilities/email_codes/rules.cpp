@@ -5,17 +5,17 @@
 #include <algorithm>
 #include <array>
 
-#include "sidecar/capabilities/details/queries.h"
+#include "sidecar/accounts/organizations.h"
+#include "sidecar/base/encryption.h"
+#include "sidecar/base/identifiers.h"
 #include "sidecar/capabilities/email_codes/limits.h"
 #include "sidecar/domains/challenges.h"
 #include "sidecar/domains/domain_events.h"
 #include "sidecar/domains/emails.h"
 #include "sidecar/domains/events.h"
 #include "sidecar/domains/failure.h"
-#include "sidecar/domains/organizations.h"
+#include "sidecar/domains/name_parts.h"
 #include "sidecar/domains/quotas.h"
-#include "sidecar/store/identifiers.h"
-#include "sidecar/store/sealing.h"
 
 namespace redirect_guard {
 namespace {

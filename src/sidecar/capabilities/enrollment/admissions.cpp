@@ -1,13 +1,13 @@
 #include "sidecar/capabilities/enrollment/admissions.h"
 
+#include "sidecar/accounts/members.h"
+#include "sidecar/accounts/organizations.h"
+#include "sidecar/base/identifiers.h"
 #include "sidecar/domains/addresses.h"
 #include "sidecar/domains/events.h"
 #include "sidecar/domains/failure.h"
 #include "sidecar/domains/limits.h"
-#include "sidecar/domains/members.h"
-#include "sidecar/domains/organizations.h"
 #include "sidecar/domains/quotas.h"
-#include "sidecar/store/identifiers.h"
 
 namespace redirect_guard {
 namespace {

@@ -6,8 +6,8 @@
 #include <string>
 #include <string_view>
 
+#include "sidecar/base/json.h"
 #include "sidecar/capabilities/enrollment/mode.h"
-#include "sidecar/json/json.h"
 #include "sidecar/store/domains.h"
 #include "sidecar/store/members.h"
 

@@ -2,14 +2,14 @@
 
 #include <algorithm>
 
+#include "sidecar/accounts/organizations.h"
+#include "sidecar/base/identifiers.h"
 #include "sidecar/domains/addresses.h"
 #include "sidecar/domains/events.h"
 #include "sidecar/domains/failure.h"
 #include "sidecar/domains/input.h"
 #include "sidecar/domains/limits.h"
-#include "sidecar/domains/organizations.h"
 #include "sidecar/domains/quotas.h"
-#include "sidecar/store/identifiers.h"
 
 namespace redirect_guard {
 namespace {

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "sidecar/json/json.h"
+#include "sidecar/base/json.h"
 #include "sidecar/store/domains.h"
 #include "sidecar/store/members.h"
 

@@ -1,10 +1,10 @@
 #include "sidecar/api/body.h"
 #include "sidecar/api/envelope.h"
 #include "sidecar/api/paging.h"
-#include "sidecar/api/resources.h"
 #include "sidecar/capabilities/sso/connections.h"
 #include "sidecar/domains/input.h"
 #include "sidecar/domains/limits.h"
+#include "sidecar/routes/resources.h"
 
 namespace redirect_guard {
 namespace {

@@ -1,0 +1,99 @@
+#include "sidecar/accounts/organizations.h"
+
+#include "sidecar/base/encoding.h"
+#include "sidecar/base/identifiers.h"
+#include "sidecar/domains/events.h"
+#include "sidecar/domains/failure.h"
+#include "sidecar/domains/limits.h"
+#include "sidecar/domains/quotas.h"
+
+namespace redirect_guard {
+
+Organization require_organization(const Transaction& transaction, const Caller& caller) {
+    if (auto organization = find_organization(transaction, caller.organization)) {
+        return *organization;
+    }
+    throw Failure(ErrorCode::organization_not_found,
+                  {"unknown_organization", "No organization has this ID."},
+                  "GET /v1/orgs lists them, and POST /v1/orgs makes one.");
+}
+
+Organization create_organization(const Context& context, const std::optional<OrganizationId>& id,
+                                 const std::string& name) {
+    Organization organization{.id = id ? *id : OrganizationId(new_identifier("org_")),
+                              .name = name,
+                              .created_at = context.services.now()};
+    WriteTransaction transaction = context.services.store.write();
+    if (!insert_organization(transaction, organization)) {
+        throw Failure(ErrorCode::organization_exists,
+                      {"id_taken", "An organization has the ID " + organization.id.text() + "."},
+                      "Choose another ID, or leave it out to have one made.");
+    }
+    record_event(transaction, context, organization.id, "organization.created",
+                 organization.id.text(), {{"name", name}});
+    transaction.commit();
+    return organization;
+}
+
+Page<Organization> list_organizations(const Context& context, const PageRequest& page,
+                                      std::string_view search) {
+    return select_organizations(context.services.store.read(), page, search);
+}
+
+Organization get_organization(const Context& context) {
+    return require_organization(context.services.store.read(), context.caller);
+}
+
+Organization remove_organization(const Context& context) {
+    WriteTransaction transaction = context.services.store.write();
+    Organization organization = require_organization(transaction, context.caller);
+    record_organization_removal(transaction, context, organization.id);
+    delete_organization(transaction, organization.id);
+    transaction.commit();
+    return organization;
+}
+
+IssuedKey create_key(const Context& context, const std::optional<std::string>& digest) {
+    const std::optional<std::string> secret =
+        digest ? std::nullopt : std::optional("rgk_" + random_hexadecimal(api_key_random_bytes));
+    const ApiKey key{.id = KeyId(new_identifier("key_")),
+                     .organization = context.caller.organization,
+                     .digest = secret ? to_hexadecimal(as_text(sha256(*secret))) : *digest,
+                     .created_at = context.services.now()};
+
+    WriteTransaction transaction = context.services.store.write();
+    require_organization(transaction, context.caller);
+    if (const std::optional<ApiKey> known = find_key_by_digest(transaction, key.digest)) {
+        if (known->organization == key.organization) {
+            return {*known, std::nullopt};
+        }
+        throw Failure(ErrorCode::key_exists,
+                      {"key_taken", "This key belongs to another organization."},
+                      "A key names one organization. Delete it there first.");
+    }
+    require_room_for_key(transaction, key.organization);
+    insert_key(transaction, key);
+    record_event(transaction, context, key.organization, "key.created", key.id.text());
+    transaction.commit();
+    return {key, secret};
+}
+
+Page<ApiKey> list_keys(const Context& context, const PageRequest& page) {
+    return select_keys(context.services.store.read(), context.caller.organization, page);
+}
+
+ApiKey revoke_key(const Context& context, const KeyId& id) {
+    WriteTransaction transaction = context.services.store.write();
+    const std::optional<ApiKey> key = find_key(transaction, context.caller.organization, id);
+    if (!key) {
+        throw Failure(ErrorCode::key_not_found,
+                      {"unknown_key", "The organization has no key with this ID."},
+                      "Use an id from the organization's list of keys, not the key itself.");
+    }
+    delete_key(transaction, *key);
+    record_event(transaction, context, key->organization, "key.deleted", id.text());
+    transaction.commit();
+    return *key;
+}
+
+}  // namespace redirect_guard

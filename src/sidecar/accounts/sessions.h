@@ -1,0 +1,58 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "sidecar/domains/context.h"
+#include "sidecar/store/sessions.h"
+
+namespace redirect_guard {
+
+struct Session {
+    Pass pass;
+    /// What the browser's cookie holds.
+    std::string secret;
+    /// As the member is now. Nothing for the operator.
+    std::optional<Member> member;
+};
+
+struct IssuedLink {
+    Pass pass;
+    /// It cannot be had again.
+    std::string url;
+};
+
+/// The console's sessions, and the links that start them. Their digests are keyed with the
+/// operator's token, so a new token ends all that the old one could have let in.
+class Sessions {
+public:
+    Sessions(const Services& services, const Digest& operator_token)
+        : services_(services), operator_token_(operator_token) {}
+
+    [[nodiscard]] Session start_with_token(std::string_view token) const;
+    /// Uses the link up.
+    [[nodiscard]] Session start_with_link(std::string_view secret) const;
+    /// Nothing once it has ended.
+    [[nodiscard]] std::optional<Session> find(std::string_view secret) const;
+    void end(const Session& session) const;
+    [[nodiscard]] std::string csrf_token(const Session& session) const;
+
+    [[nodiscard]] IssuedLink create_link(const Caller& caller, const MemberId& member) const;
+    [[nodiscard]] Page<Pass> list_links(const Caller& caller, const MemberId& member,
+                                        const PageRequest& page) const;
+    void remove_link(const Caller& caller, const MemberId& member, const PassId& id) const;
+
+private:
+    [[nodiscard]] Pass issue(WriteTransaction& transaction, PassKind kind, std::string_view secret,
+                             const std::optional<MemberId>& member) const;
+    [[nodiscard]] Session start(WriteTransaction& transaction, const std::optional<Member>& member,
+                                const std::optional<PassId>& link) const;
+    [[nodiscard]] std::optional<Pass> look_up(const Transaction& transaction, PassKind kind,
+                                              std::string_view secret) const;
+
+    const Services& services_;
+    Digest operator_token_;
+};
+
+}  // namespace redirect_guard

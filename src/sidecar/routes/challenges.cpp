@@ -1,0 +1,142 @@
+#include "sidecar/domains/challenges.h"
+
+#include "sidecar/api/body.h"
+#include "sidecar/api/envelope.h"
+#include "sidecar/api/paging.h"
+#include "sidecar/capabilities/email_codes/routes.h"
+#include "sidecar/routes/claims.h"
+#include "sidecar/routes/resources.h"
+
+namespace redirect_guard {
+namespace {
+
+using namespace schema;
+using enum ErrorCode;
+
+Result<ChallengeId> parse_challenge_id(std::string_view text) {
+    if (!could_be_identifier(text)) {
+        return Problem{"invalid_character", "It must be the ID that the challenge was given."};
+    }
+    return ChallengeId(std::string(text));
+}
+
+Result<ClaimScope> parse_scope(std::string_view text) {
+    if (text != "domain" && text != "host") {
+        return Problem{"unknown_scope", "It must be domain or host."};
+    }
+    return text == "host" ? ClaimScope::host : ClaimScope::domain;
+}
+
+ClaimScope scope_in(const Body& body) {
+    return body.optional_parsed("scope", parse_scope).value_or(ClaimScope::domain);
+}
+
+Json render_preview(const std::optional<ClaimPreview>& claim, const Json& error) {
+    return Json::object({{"valid", claim.has_value()},
+                         {"apex_domain", claim ? Json(claim->name) : nullptr},
+                         {"conflict", claim ? render_rival(claim->conflict) : nullptr},
+                         {"domain_id", claim ? Json(claim->held) : nullptr},
+                         {"error", error}});
+}
+
+Schema preview_schema() {
+    return object({{"valid", flag()},
+                   {"apex_domain", nullable(text())},
+                   {"conflict", rival_schema()},
+                   {"domain_id", nullable(text())},
+                   {"error", nullable(error_schema({http_error(apex_invalid).code,
+                                                    http_error(feature_disabled).code}))}});
+}
+
+Schema any_challenge_schema() {
+    Schema either = challenge_schema();
+    Schema by_email = email_challenge_schema();
+    either.json = Json::object({{"anyOf", std::vector{either.json, by_email.json}}});
+    either.components.merge(by_email.components);
+    return either;
+}
+
+Response post_challenge(const Call& call) {
+    const Body body(call);
+    const ClaimScope scope = scope_in(body);
+    return created(
+        render_challenge(start_challenge(call.context, body.text("apex_domain"), scope)));
+}
+
+Response post_claim_preview(const Call& call) {
+    const Body body(call);
+    const ClaimScope scope = scope_in(body);
+    const std::string entry = body.text("apex_domain");
+    try {
+        return ok(render_preview(preview_claim(call.context, entry, scope), nullptr));
+    } catch (const Failure& failure) {
+        return ok(render_preview(std::nullopt, render_error(failure)));
+    }
+}
+
+Response post_verification(const Call& call) {
+    const Body body(call);
+    const ChallengeId id = body.parsed("challenge_id", parse_challenge_id);
+    const bool acknowledged = body.optional_flag("acknowledge_takeover").value_or(false);
+    return ok(render_grant(verify_challenge(call.context, id, acknowledged)));
+}
+
+Response get_challenges(const Call& call) {
+    const auto page = list_challenges(call.context, requested_page(call.request));
+    return ok(render_page("challenges", page, render_challenge));
+}
+
+Response get_challenge(const Call& call) {
+    if (names_email_challenge(call)) {
+        return get_email_challenge(call);
+    }
+    return ok(render_challenge(poll_challenge(call.context, call.id<ChallengeId>())));
+}
+
+Response delete_challenge(const Call& call) {
+    const auto id = call.id<ChallengeId>();
+    if (names_email_challenge(call)) {
+        cancel_email_challenge(call.context, call.id<EmailChallengeId>());
+    } else {
+        cancel_challenge(call.context, id);
+    }
+    return ok(Json::object({{"id", id}, {"deleted", true}, {"status", "deleted"}}));
+}
+
+}  // namespace
+
+Routes challenge_routes() {
+    const Fields entry{{"apex_domain", text()}, {"scope", omissible(choice({"domain", "host"}))}};
+    return {
+        Route("POST", "/v1/auth/orgs/domain-checks", Access::owner,
+              "Preview what an entry would claim", post_claim_preview)
+            .takes(entry)
+            .answers(preview_schema()),
+        Route("POST", "/v1/auth/orgs/domains/challenges/dns", Access::owner,
+              "Start a DNS challenge", post_challenge)
+            .takes(entry)
+            .creates(challenge_schema())
+            .fails_with({apex_invalid, feature_disabled, limit_reached}),
+        Route("POST", "/v1/auth/orgs/domains/challenges/dns/verify", Access::owner,
+              "Verify a DNS challenge", post_verification)
+            .takes({{"challenge_id", text()}, {"acknowledge_takeover", omissible(flag())}})
+            .answers(grant_schema())
+            .fails_with({challenge_not_found, challenge_expired, apex_takeover_required,
+                         dns_not_propagated, dns_lookup_failed})
+            .rate_limited(),
+        Route("GET", "/v1/auth/orgs/domains/challenges", Access::reader,
+              "List unfinished challenges", get_challenges)
+            .lists(page("challenges", challenge_schema())),
+        Route("GET", "/v1/auth/orgs/domains/challenges/{id}", Access::reader, "Poll a challenge",
+              get_challenge)
+            .answers(any_challenge_schema())
+            .fails_with({challenge_not_found})
+            .rate_limited(),
+        Route("DELETE", "/v1/auth/orgs/domains/challenges/{id}", Access::owner,
+              "Cancel a challenge", delete_challenge)
+            .answers(object({{"id", text()}, {"deleted", flag()}, {"status", choice({"deleted"})}}))
+            .fails_with({challenge_not_found}),
+    };
+}
+
+}  // namespace redirect_guard

@@ -1,0 +1,23 @@
+#pragma once
+
+#include "sidecar/api/schema.h"
+#include "sidecar/domains/challenges.h"
+#include "sidecar/domains/ownership.h"
+
+/// What the routes of challenges and those of domains both answer with.
+namespace redirect_guard {
+
+[[nodiscard]] Json render_proof(const Proof& proof);
+[[nodiscard]] Schema look_up_schema();
+
+/// Only its name: one organization has no business with another's ID.
+[[nodiscard]] Json render_rival(const std::optional<Organization>& rival);
+[[nodiscard]] Schema rival_schema();
+
+[[nodiscard]] Json render_challenge(const ChallengeReport& report);
+[[nodiscard]] Schema challenge_schema();
+
+[[nodiscard]] Json render_grant(const Grant& grant);
+[[nodiscard]] Schema grant_schema();
+
+}  // namespace redirect_guard

@@ -1,0 +1,172 @@
+#include "sidecar/api/body.h"
+#include "sidecar/api/envelope.h"
+#include "sidecar/api/paging.h"
+#include "sidecar/capabilities/enrollment/mode.h"
+#include "sidecar/domains/events.h"
+#include "sidecar/domains/ownership.h"
+#include "sidecar/domains/rechecks.h"
+#include "sidecar/routes/claims.h"
+#include "sidecar/routes/resources.h"
+
+namespace redirect_guard {
+namespace {
+
+using namespace schema;
+using enum ErrorCode;
+
+Json render_domain(const Call& call, const Domain& domain) {
+    return Json::object(describe_domain(call.context.services.store.read(), domain));
+}
+
+Schema mode_schema() {
+    return named("EnrollmentMode",
+                 choice({enrollment_mode_names.begin(), enrollment_mode_names.end()}));
+}
+
+Fields domain_fields() {
+    return {{"id", text()},
+            {"apex_domain", text()},
+            {"status", choice({"active", "downgraded"})},
+            {"verified_at", time()},
+            {"verified_via", choice({"dns", "operator", "email"})},
+            {"last_checked_at", nullable(time())},
+            {"next_check_at", nullable(time())},
+            {"consecutive_misses", integer()},
+            {"downgraded_at", nullable(time())},
+            {"downgrade_reason", nullable(text())},
+            {"patterns_required", flag()},
+            {"total_patterns", integer()},
+            {"enrollment_mode", mode_schema()},
+            {"total_pending_invitations", integer()},
+            {"total_pending_suggestions", integer()},
+            {"connection_ids", list(text())},
+            {"scope", choice({"domain", "host"})},
+            {"base_domain", text()},
+            {"tld", text()},
+            {"sld", text()},
+            {"trd", nullable(text())},
+            {"resolving", nullable(flag())}};
+}
+
+Schema domain_schema() {
+    return named("Domain", object(domain_fields()));
+}
+
+Schema checked_domain_schema() {
+    Fields fields = domain_fields();
+    fields.emplace_back("dns", nullable(look_up_schema()));
+    for (const char* name : {"record_name", "record_host", "record_value"}) {
+        fields.emplace_back(name, nullable(text()));
+    }
+    return object(fields);
+}
+
+ClaimFilter requested_claims(const Request& request) {
+    const std::optional<std::string> status = request.parameter("status");
+    ClaimFilter filter{{.search = requested_search(request)}, status == "pending"};
+    for (const DomainStatus known : {DomainStatus::active, DomainStatus::downgraded}) {
+        if (status == to_string(known)) {
+            filter.domains.status = known;
+        }
+    }
+    if (status && !filter.only_challenges && !filter.domains.status) {
+        throw invalid_filter("status",
+                             {"unknown_status", "It must be active, downgraded or pending."});
+    }
+    return filter;
+}
+
+Response get_domains(const Call& call) {
+    const Claims claims =
+        list_claims(call.context, requested_page(call.request), requested_claims(call.request));
+    const Transaction transaction = call.context.services.store.read();
+    const auto render = [&](const Domain& domain) {
+        return Json::object(describe_domain(transaction, domain));
+    };
+    return ok(Json::object({{"domains", Json::array(claims.domains, render)},
+                            {"challenges", Json::array(claims.challenges, render_challenge)},
+                            {"next_cursor", render_cursor(claims.next)}}));
+}
+
+Response get_one_domain(const Call& call) {
+    return ok(render_domain(call, get_domain(call.context, call.id<DomainId>())));
+}
+
+Response patch_domain(const Call& call) {
+    const Body body(call);
+    const DomainSettings settings{body.optional_flag("patterns_required"),
+                                  body.optional_parsed("enrollment_mode", parse_enrollment_mode)};
+    return ok(render_domain(call, change_domain(call.context, call.id<DomainId>(), settings)));
+}
+
+Response post_domain_check(const Call& call) {
+    const Body no_fields(call);
+    const Recheck checked = check_domain_now(call.context, call.id<DomainId>());
+    Json::Members fields = describe_domain(call.context.services.store.read(), checked.domain);
+    fields.emplace_back("dns", checked.proof ? render_proof(*checked.proof) : Json(nullptr));
+    const ProofRecord record = record_of(call.context.services, checked.domain);
+    fields.emplace_back("record_name", checked.proof ? Json(record.name) : Json(nullptr));
+    fields.emplace_back("record_host", checked.proof ? Json(record.host) : Json(nullptr));
+    fields.emplace_back("record_value", checked.proof ? Json(record.value) : Json(nullptr));
+    return ok(Json::object(fields));
+}
+
+Response post_regeneration(const Call& call) {
+    const Body no_fields(call);
+    return created(render_challenge(regenerate_challenge(call.context, call.id<DomainId>())));
+}
+
+Response post_takeover_reversal(const Call& call) {
+    const Body no_fields(call);
+    return ok(render_grant(reverse_takeover(call.context, call.id<DomainId>())));
+}
+
+Response delete_domain(const Call& call) {
+    return deleted(remove_domain(call.context, call.id<DomainId>()).id);
+}
+
+}  // namespace
+
+Routes domain_routes() {
+    return {
+        Route("GET", "/v1/auth/orgs/domains", Access::reader,
+              "List domains and unfinished challenges", get_domains)
+            .filtered_by(
+                {{"search", text()}, {"status", choice({"active", "downgraded", "pending"})}})
+            .lists(object({{"domains", list(domain_schema())},
+                           {"challenges", list(challenge_schema())},
+                           {"next_cursor", nullable(text())}})),
+        Route("GET", "/v1/auth/orgs/domains/{id}", Access::reader, "Read a domain", get_one_domain)
+            .answers(domain_schema())
+            .fails_with({domain_not_found}),
+        Route("DELETE", "/v1/auth/orgs/domains/{id}", Access::owner,
+              "Remove a domain and its patterns", delete_domain)
+            .answers(deletion())
+            .fails_with({domain_not_found}),
+        Route("PATCH", "/v1/auth/orgs/domains/{id}", Access::owner, "Change a domain's settings",
+              patch_domain)
+            .takes({{"patterns_required", omissible(flag())},
+                    {"enrollment_mode", omissible(mode_schema())}})
+            .answers(domain_schema())
+            .fails_with({domain_not_found}),
+        Route("POST", "/v1/auth/orgs/domains/{id}/verify", Access::owner, "Check a domain now",
+              post_domain_check)
+            .takes({})
+            .answers(checked_domain_schema())
+            .fails_with({domain_not_found})
+            .rate_limited(),
+        Route("POST", "/v1/auth/orgs/domains/{id}/regenerate", Access::owner,
+              "Start a challenge with a new token", post_regeneration)
+            .takes({})
+            .creates(challenge_schema())
+            .fails_with({domain_not_found, limit_reached}),
+        Route("POST", "/v1/orgs/{org}/domains/{id}/reverse-takeover", Access::operator_only,
+              "Give back a domain that was taken over", post_takeover_reversal)
+            .takes({})
+            .answers(grant_schema())
+            .fails_with({domain_not_found, domain_not_taken_over})
+            .rate_limited(),
+    };
+}
+
+}  // namespace redirect_guard

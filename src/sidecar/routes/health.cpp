@@ -1,0 +1,114 @@
+#include "sidecar/api/envelope.h"
+#include "sidecar/api/openapi.h"
+#include "sidecar/base/log.h"
+#include "sidecar/base/metrics.h"
+#include "sidecar/routes/resources.h"
+#include "sidecar/store/inventory.h"
+
+namespace redirect_guard {
+namespace {
+
+constexpr Gauge published_version{"published_version", "The newest version that is in Redis."};
+constexpr Gauge publishing{"publishing", "0 while changes cannot be published, otherwise 1."};
+
+Failure not_ready(const char* reason, const std::string& message, const char* hint) {
+    return {ErrorCode::not_ready, {reason, message}, hint};
+}
+
+Version database_version(Store& store) {
+    try {
+        return current_version(store.read().connection());
+    } catch (const DatabaseError& error) {
+        write_log(LogLevel::error, "the database cannot be read", {{"cause", error.what()}});
+        throw not_ready("database", "The database cannot be read.",
+                        "The sidecar's log has the cause.");
+    }
+}
+
+Response get_health(const Call& /*call*/) {
+    return ok(Json::object({{"status", "ok"}}));
+}
+
+Response get_readiness(const Call& call) {
+    const Publisher::Status publisher = call.publisher_status();
+    const Version version = database_version(call.context.services.store);
+    const char* hint = "Changes are still accepted, and reach the edge once they are published.";
+    if (!publisher.error.empty()) {
+        throw not_ready("redis", "The sidecar is not ready: " + publisher.error, hint);
+    }
+    if (publisher.published == 0) {
+        throw not_ready("first_snapshot", "The first snapshot is not in Redis yet.", hint);
+    }
+    return ok(Json::object(
+        {{"status", "ready"}, {"version", version}, {"published_version", publisher.published}}));
+}
+
+Response get_snapshot(const Call& call) {
+    const Services& services = call.context.services;
+    const Publisher::Status publisher = call.publisher_status();
+    const Transaction transaction = services.store.read();
+    const Version version = current_version(transaction.connection());
+    const Inventory inventory = take_inventory(transaction, services.now());
+    const bool failing = !publisher.error.empty();
+    const bool any = publisher.published != 0;
+    const char* progress = any && publisher.published >= version ? "published" : "publishing";
+    return ok(Json::object({{"state", failing ? "failing" : progress},
+                            {"version", version},
+                            {"published_version", any ? Json(publisher.published) : nullptr},
+                            {"error", failing ? Json(publisher.error) : nullptr},
+                            {"organizations", inventory.organizations},
+                            {"active_domains", inventory.active_domains},
+                            {"downgraded_domains", inventory.downgraded_domains},
+                            {"patterns", inventory.patterns},
+                            {"keys", inventory.keys},
+                            {"pending_challenges", inventory.pending_challenges}}));
+}
+
+Schema snapshot_schema() {
+    using namespace schema;
+    return object({{"state", choice({"published", "publishing", "failing"})},
+                   {"version", integer()},
+                   {"published_version", nullable(integer())},
+                   {"error", nullable(text())},
+                   {"organizations", integer()},
+                   {"active_domains", integer()},
+                   {"downgraded_domains", integer()},
+                   {"patterns", integer()},
+                   {"keys", integer()},
+                   {"pending_challenges", integer()}});
+}
+
+Response get_metrics(const Call& call) {
+    published_version.set(static_cast<double>(call.publisher_status().published));
+    publishing.set(call.publisher_status().error.empty() ? 1 : 0);
+    return {.body = render_metrics(), .content_type = "text/plain; version=0.0.4; charset=utf-8"};
+}
+
+Response get_description(const Call& /*call*/) {
+    static const std::string document = describe_api(routes());
+    return {.body = document};
+}
+
+}  // namespace
+
+Routes health_routes() {
+    using namespace schema;
+    return {
+        Route("GET", "/healthz", Access::anyone, "Whether the process is up", get_health)
+            .answers(object({{"status", choice({"ok"})}})),
+        Route("GET", "/readyz", Access::anyone, "Whether changes can reach the edge", get_readiness)
+            .answers(object({{"status", choice({"ready"})},
+                             {"version", integer()},
+                             {"published_version", integer()}}))
+            .fails_with({ErrorCode::not_ready}),
+        Route("GET", "/v1/snapshot", Access::operator_only, "What the edges are offered",
+              get_snapshot)
+            .answers(snapshot_schema()),
+        Route("GET", "/metrics", Access::anyone, "Metrics for Prometheus", get_metrics)
+            .serves("text/plain", text()),
+        Route("GET", "/openapi.json", Access::anyone, "This document", get_description)
+            .serves(json_type, any_object()),
+    };
+}
+
+}  // namespace redirect_guard

@@ -1,0 +1,95 @@
+#include "sidecar/store/sessions.h"
+
+namespace redirect_guard {
+namespace {
+
+std::string_view name_of(PassKind kind) {
+    return kind == PassKind::link ? "link" : "session";
+}
+
+std::string passes_query(std::string_view clauses) {
+    return "SELECT id, kind, digest, member_id, created_at, expires_at FROM console_passes " +
+           std::string(clauses);
+}
+
+Pass read_pass(const Row& row) {
+    return {.id = row.copy<PassId>(0),
+            .kind = row.text(1) == name_of(PassKind::link) ? PassKind::link : PassKind::session,
+            .digest = row.copy(2),
+            .member = row.is_null(3) ? std::nullopt : std::optional(row.copy<MemberId>(3)),
+            .created_at = row.time(4),
+            .expires_at = row.time(5)};
+}
+
+bool delete_where(WriteTransaction& transaction, const std::string& condition,
+                  Parameters parameters) {
+    bool any = false;
+    transaction.connection().run("DELETE FROM console_passes WHERE " + condition + " RETURNING id",
+                                 parameters, [&](const Row& /*row*/) { any = true; });
+    return any;
+}
+
+}  // namespace
+
+std::optional<Pass> find_pass(const Transaction& transaction, PassKind kind,
+                              const std::string& digest, Time now) {
+    return transaction.one(passes_query("WHERE digest = $1 AND kind = $2 AND expires_at > $3"),
+                           {digest, name_of(kind), now}, read_pass);
+}
+
+Page<Pass> select_links(const Transaction& transaction, const MemberId& member, Time now,
+                        const PageRequest& page) {
+    auto rows = transaction.all(passes_query("WHERE member_id = $1 AND kind = 'link' AND "
+                                             "expires_at > $2 AND id > $3 ORDER BY id LIMIT $4"),
+                                {member, now, page.after, page.rows_to_read()}, read_pass);
+    return page_of(std::move(rows), page, &Pass::id);
+}
+
+std::int64_t count_links(const Transaction& transaction, const MemberId& member, Time now) {
+    const auto count = transaction.one(
+        "SELECT COUNT(*) FROM console_passes "
+        "WHERE member_id = $1 AND kind = 'link' AND expires_at > $2",
+        {member, now}, [](const Row& row) { return row.number(0); });
+    return count.value_or(0);
+}
+
+void insert_pass(WriteTransaction& transaction, const Pass& pass) {
+    transaction.execute(
+        "INSERT INTO console_passes (id, kind, digest, member_id, created_at, expires_at) "
+        "VALUES ($1, $2, $3, $4, $5, $6)",
+        {pass.id, name_of(pass.kind), pass.digest, pass.member, pass.created_at, pass.expires_at});
+}
+
+void delete_pass(WriteTransaction& transaction, const PassId& id) {
+    delete_where(transaction, "id = $1", {id});
+}
+
+bool delete_link(WriteTransaction& transaction, const MemberId& member, const PassId& id) {
+    return delete_where(transaction, "id = $1 AND member_id = $2 AND kind = 'link'", {id, member});
+}
+
+bool delete_passes_of(WriteTransaction& transaction, const MemberId& member) {
+    return delete_where(transaction, "member_id = $1", {member});
+}
+
+void delete_oldest_sessions(WriteTransaction& transaction, const std::optional<MemberId>& member,
+                            std::int64_t kept) {
+    const auto beyond_newest = [](const std::string& holder) {
+        const std::string own = "kind = 'session' AND " + holder;
+        return own + " AND id <= (SELECT id FROM console_passes WHERE " + own +
+               " ORDER BY id DESC LIMIT 1 OFFSET $1)";
+    };
+    if (member) {
+        delete_where(transaction, beyond_newest("member_id = $2"), {kept, member});
+    } else {
+        delete_where(transaction, beyond_newest("member_id IS NULL"), {kept});
+    }
+}
+
+void delete_expired_passes(WriteTransaction& transaction, Time now, std::int64_t most) {
+    delete_where(transaction,
+                 "id IN (SELECT id FROM console_passes WHERE expires_at <= $1 LIMIT $2)",
+                 {now, most});
+}
+
+}  // namespace redirect_guard
