@@ -5,7 +5,7 @@
 #include <string>
 #include <string_view>
 
-#include "channel/mapped_file.h"
+#include "channel/cache/mapped_file.h"
 #include "redirect_guard/table.h"
 
 // The same customers as in bench/fleet.py.

@@ -4,7 +4,7 @@
 #include <string>
 #include <string_view>
 
-#include "channel/descriptor.h"
+#include "channel/runtime/descriptor.h"
 
 namespace redirect_guard {
 

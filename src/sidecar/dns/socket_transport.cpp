@@ -7,7 +7,7 @@
 #include <cstring>
 #include <utility>
 
-#include "channel/descriptor.h"
+#include "channel/runtime/descriptor.h"
 #include "sidecar/config/system_call.h"
 #include "sidecar/dns/transport.h"
 

@@ -6,7 +6,7 @@
 #include <thread>
 
 #include "../sidecar/scratch_folder.h"
-#include "channel/cache_writer.h"
+#include "channel/cache/cache_writer.h"
 #include "redirect_guard/feed.h"
 #include "sample.h"
 

@@ -7,7 +7,7 @@
 #include <latch>
 #include <list>
 
-#include "channel/descriptor.h"
+#include "channel/runtime/descriptor.h"
 #include "sidecar/config/system_call.h"
 #include "sidecar/http/server.h"
 

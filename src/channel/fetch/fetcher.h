@@ -1,0 +1,66 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+
+#include "channel/cache/cache_writer.h"
+#include "channel/messages/messages.h"
+#include "channel/redis/connector.h"
+#include "channel/runtime/holdoff.h"
+#include "channel/runtime/trouble_log.h"
+
+namespace redirect_guard {
+
+/// Brings what Redis holds into the cache folder, and never anything older than is there.
+class Fetcher {
+public:
+    Fetcher(const RedisAddress& address, const CacheFolder& folder,
+            std::shared_ptr<const CachedSnapshot> in_use, const ChannelLog& log, const Flag& stop);
+
+    /// Runs while `lock` is the folder's. Throws `Stopped` when told to stop.
+    void run(const Descriptor& lock);
+
+private:
+    /// A signer that no configured key vouches for, and when it will be believed.
+    struct Stranger {
+        PublicKey signer;
+        SteadyClock::time_point believed_at;
+    };
+
+    void connect();
+    void subscribe();
+    void disconnect();
+    void await_notice();
+    void fetch();
+    void follow_updates(Redis& redis);
+    void require_acceptable(const SignedHead& head, Version held);
+    void require_known_signer(const SignedHead& head);
+    void fetch_whole(Redis& redis, const SignedHead& head);
+    void download(Redis& redis, const SignedHead& head, std::size_t& bytes);
+    void confirm(const Head& head);
+    void recover(Severity severity, const std::string& trouble);
+
+    const CacheFolder& folder_;
+    const ChannelLog& log_;
+    const Flag& stop_;
+    Connector connector_;
+    CacheWriter writer_;
+    TroubleLog troubles_;
+    TroubleLog notice_troubles_;
+    Backoff backoff_;
+    FetchStatus status_;
+
+    std::optional<Redis> redis_;
+    /// Empty also while Redis forbids subscribing.
+    std::optional<Redis> subscription_;
+    SteadyClock::time_point last_heartbeat_;
+    /// The latest time that a head has borne, by the sidecar's clock.
+    std::int64_t latest_stamp_ = 0;
+    std::optional<Stranger> stranger_;
+    bool met_oversized_update_ = false;
+    /// For the base with this ID.
+    std::uint64_t wanted_base_ = 0;
+    Holdoff download_holdoff_;
+};
+
+}  // namespace redirect_guard

@@ -1,0 +1,155 @@
+#include "channel/messages/messages.h"
+
+#include <array>
+#include <cstddef>
+
+#include "channel/runtime/channel_limits.h"
+#include "snapshot/bytes.h"
+#include "snapshot/format.h"
+
+namespace redirect_guard {
+namespace {
+
+constexpr std::array<char, 8> seal_magic{'R', 'G', '-', 'S', 'E', 'A', 'L', 'S'};
+constexpr std::uint32_t seal_format = 1;
+
+enum class Kind : std::uint32_t { head = 1, chunk, update };
+
+struct Seal {
+    std::array<char, 8> magic;
+    std::uint32_t format;
+    /// Of the SHA-256 of all that follows it. That is the checksum too.
+    Signature signature;
+    PublicKey signer;
+    Kind kind;
+};
+
+constexpr std::size_t signed_offset = offsetof(Seal, signer);
+
+struct ChunkHeader {
+    std::uint64_t base_id;
+    std::uint64_t index;
+};
+
+std::string seal(Kind kind, std::string_view header, std::string_view rest, const SigningKey& key) {
+    std::string value(bytes_of(Seal{seal_magic, seal_format, {}, key.public_key(), kind}));
+    value.append(header).append(rest);
+    write_at(value, offsetof(Seal, signature),
+             key.sign(sha256(std::string_view(value).substr(signed_offset))));
+    return value;
+}
+
+Problem damaged() {
+    return {"damaged", "the snapshot in Redis is damaged"};
+}
+
+struct Opened {
+    PublicKey signer;
+    std::string_view payload;
+};
+
+Result<Opened> open(std::string_view value, Kind kind, std::size_t least_payload) {
+    // A later format may change all but its first two fields.
+    if (value.size() < offsetof(Seal, signature) || !value.starts_with(bytes_of(seal_magic))) {
+        return damaged();
+    }
+    if (const auto format = read_as<std::uint32_t>(value.data() + offsetof(Seal, format));
+        format != seal_format) {
+        return unknown_format(format, seal_format);
+    }
+    if (value.size() < sizeof(Seal) + least_payload) {
+        return damaged();
+    }
+    const auto seal = read_as<Seal>(value.data());
+    if (seal.kind != kind ||
+        !seal.signer.verifies(sha256(value.substr(signed_offset)), seal.signature)) {
+        return damaged();
+    }
+    return Opened{seal.signer, value.substr(sizeof seal)};
+}
+
+bool lists(std::string_view versions, Version wanted) {
+    for (std::size_t at = 0; at < versions.size(); at += sizeof(Version)) {
+        if (read_as<Version>(versions.data() + at) == wanted) {
+            return true;
+        }
+    }
+    return false;
+}
+
+}  // namespace
+
+std::vector<std::string> head_query() {
+    return {"GETRANGE", head_key, "0", std::to_string(channel_limits::max_head_bytes - 1)};
+}
+
+bool is_unknown_format(const Problem& problem) {
+    return problem.reason == unknown_format(0, 0).reason;
+}
+
+std::string seal_head(const Head& head, const SigningKey& key) {
+    return seal(Kind::head, bytes_of(head), {}, key);
+}
+
+std::string seal_chunk(const Base& base, std::uint64_t index, std::string_view bytes,
+                       const SigningKey& key) {
+    return seal(Kind::chunk, bytes_of(ChunkHeader{base.id, index}), bytes, key);
+}
+
+std::string seal_update(const Changes& changes, const SigningKey& key) {
+    std::string versions(bytes_of(static_cast<std::uint32_t>(changes.versions.size())));
+    for (const Version version : changes.versions) {
+        versions += bytes_of(version);
+    }
+    return seal(Kind::update, versions, changes.table, key);
+}
+
+Result<SignedHead> open_head(std::string_view value) {
+    const Result<Opened> opened = open(value, Kind::head, sizeof(Head));
+    if (!opened) {
+        return opened.problem();
+    }
+    return SignedHead{read_as<Head>(opened->payload.data()), opened->signer};
+}
+
+Result<std::string_view> open_chunk(std::string_view value, const Base& base, std::uint64_t index,
+                                    const PublicKey& signer) {
+    const Result<Opened> opened = open(value, Kind::chunk, sizeof(ChunkHeader));
+    if (!opened) {
+        return opened.problem();
+    }
+    if (opened->signer != signer ||
+        !opened->payload.starts_with(bytes_of(ChunkHeader{base.id, index}))) {
+        return damaged();
+    }
+    const std::string_view bytes = opened->payload.substr(sizeof(ChunkHeader));
+    // The first chunk shows whether the rest is worth downloading.
+    if (index == 0 && bytes.size() >= sizeof(TableHeader)) {
+        if (const auto format = read_as<TableHeader>(bytes.data()).format; format != table_format) {
+            return unknown_format(format, table_format);
+        }
+    }
+    return bytes;
+}
+
+Result<Table> open_update(std::string_view value, Version from, const PublicKey& signer) {
+    const Result<Opened> opened = open(value, Kind::update, sizeof(std::uint32_t));
+    if (!opened) {
+        return opened.problem();
+    }
+    const std::size_t listed = sizeof(Version) * read_as<std::uint32_t>(opened->payload.data());
+    const std::string_view rest = opened->payload.substr(sizeof(std::uint32_t));
+    if (opened->signer != signer || listed > rest.size()) {
+        return damaged();
+    }
+    // An update gives the final state of all that it touches, so it applies to any version on its
+    // way. One that is merely in range may belong to history that a restored backup has undone.
+    Result<Table> table = Table::load(rest.substr(listed));
+    if (table && (table->version() <= from ||
+                  (table->since() != from && !lists(rest.substr(0, listed), from)))) {
+        return Problem{"out_of_place", "the update does not lead on from this version"};
+    }
+    return table;
+}
+
+}  // namespace redirect_guard

@@ -1,0 +1,258 @@
+#include "channel/publish/publication.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "channel/messages/bases.h"
+#include "channel/messages/version_clock.h"
+#include "channel/runtime/channel_limits.h"
+#include "snapshot/format.h"
+
+namespace redirect_guard {
+
+Publication::Publication(RedisAddress address, SigningKey key, SnapshotSource& source,
+                         ChannelLog log, const Flag& stop)
+    : key_(key),
+      signer_(key.public_key()),
+      source_(source),
+      log_(std::move(log)),
+      database_troubles_(log_),
+      clock_troubles_(log_),
+      notice_troubles_(log_),
+      connector_(std::move(address), stop) {}
+
+Redis& Publication::redis() {
+    return redis_ ? *redis_ : redis_.emplace(connector_.connect());
+}
+
+Version Publication::publish() {
+    try {
+        for (int attempt = 0; attempt < channel_limits::max_publish_attempts; ++attempt) {
+            if (try_publish() && last_head_) {
+                return last_head_->version;
+            }
+        }
+        throw RedisError("the head keeps changing under this publisher");
+    } catch (...) {
+        redis_.reset();
+        throw;
+    }
+}
+
+void Publication::maintain() {
+    if (redis_ && connector_.has_moved(*redis_)) {
+        redis_.reset();
+    }
+    try {
+        const std::optional<Head> head = read_head();
+        if (head && !audit_.step(redis(), *head, signer_)) {
+            damaged_ = head->base.id;
+        } else if (head && !fresh_base_.valid() &&
+                   (head->chain_updates > channel_limits::max_chain_updates ||
+                    head->chain_bytes > channel_limits::max_chain_bytes)) {
+            // On a thread and a connection of its own, so that updates go on meanwhile.
+            fresh_base_ = std::async(std::launch::async, [this] {
+                const std::string table = source_.whole();
+                Redis connection = connector_.connect();
+                return upload_base(connection, table, key_);
+            });
+        }
+    } catch (const OversizedReply&) {
+        redis_.reset();
+        damaged_ = last_head_ ? last_head_->base.id : 0;
+    } catch (...) {
+        redis_.reset();
+        throw;
+    }
+}
+
+/// Nothing, unless this publisher's key signed it. The next commit depends on its staying the same.
+std::optional<Head> Publication::read_head() {
+    const auto replies = redis().run_all({{"UNWATCH"}, {"WATCH", head_key}, head_query()});
+    const Result<SignedHead> opened = open_head(replies.back().text);
+    if (!opened || opened->signer != signer_) {
+        return std::nullopt;
+    }
+    // Edges refuse a version far in the future, so the database must not be led there after it.
+    if (is_far_ahead(opened->head.version, 0) &&
+        is_far_ahead(opened->head.version, source_.version())) {
+        return std::nullopt;
+    }
+    last_head_ = opened->head;
+    return last_head_;
+}
+
+/// A database that is full or read-only still has the truth, so publishing goes on without this.
+bool Publication::try_advance(Version floor) {
+    try {
+        source_.advance_past(floor);
+    } catch (const std::exception& error) {
+        database_troubles_.report(Severity::warning,
+                                  std::string("cannot take a new version: ") + error.what());
+        next_advance_ = SteadyClock::now() + channel_limits::advance_retry_delay;
+        return false;
+    }
+    database_troubles_.clear("the database takes new versions again");
+    next_advance_ = std::exchange(advanced_once_, true)
+                        ? SteadyClock::time_point::max()
+                        : SteadyClock::now() + channel_limits::max_clock_lead;
+    return true;
+}
+
+bool Publication::try_publish() {
+    if (SteadyClock::now() >= next_advance_) {
+        try_advance(0);
+    }
+    const std::optional<Head> head = read_head();
+    const std::int64_t now = wall_time();
+    if (head && head->base.id != damaged_) {
+        if (source_.version() == head->version) {
+            return try_extend(*head, std::nullopt, now);
+        }
+        if (const auto changes = small_changes_since(head->version)) {
+            return try_extend(*head, changes, now);
+        }
+    }
+    return try_replace(head);
+}
+
+bool Publication::try_extend(Head head, const std::optional<Changes>& changes, std::int64_t now) {
+    std::vector<Command> commands;
+    head.confirmed_at = now;
+    if (changes) {
+        append_update(commands, head, *changes);
+    }
+    if (const std::optional<Base> base = take_fresh_base(head)) {
+        // The old base's updates stay, for edges that lag.
+        commands.push_back(
+            {"ZREMRANGEBYSCORE", updates_key, "-inf", std::to_string(head.base.version)});
+        head = {head.version, now, *base, 0, 0};
+    }
+    return commit(std::move(commands), head);
+}
+
+bool Publication::try_replace(const std::optional<Head>& seen) {
+    const Version edges_version = last_head_ ? last_head_->version : 0;
+    const std::int64_t now = wall_time();
+    const Base base = upload_whole(seen ? seen->version : 0);
+
+    const std::optional<Head> present = read_head();
+    if (present && (!seen || present->base.id != seen->base.id)) {
+        redis().run({"UNLINK", base.key()});
+        return false;
+    }
+    Head head{base.version, now, base, 0, 0};
+    std::vector<Command> commands{{"UNLINK", updates_key}};
+    // With this bridge, an edge that was up to date has no need to download the base.
+    if (const auto bridge = edges_version == 0 || edges_version == base.version
+                                ? std::nullopt
+                                : small_changes_since(edges_version)) {
+        append_update(commands, head, *bridge);
+    } else if (const auto since = source_.version() == base.version
+                                      ? std::nullopt
+                                      : small_changes_since(base.version)) {
+        append_update(commands, head, *since);
+    }
+    if ((present && present->version > head.version) || !commit(std::move(commands), head)) {
+        redis().run({"UNLINK", base.key()});
+        return false;
+    }
+    log_(Severity::info, "published a whole snapshot, version " + std::to_string(head.version));
+    advanced_for_base_ = false;
+    expire_other_bases(redis(), base);
+    return true;
+}
+
+/// Building a table and taking a version are costly, so neither is repeated for a Redis that is
+/// full or read-only.
+Base Publication::upload_whole(Version floor) {
+    upload_holdoff_.check();
+    redis().run({"SET", probe_key, "", "XX"});
+    // The new base must be newer than whatever an edge holds, or that edge would not take it.
+    if (!advanced_for_base_ || source_.version() < floor) {
+        advanced_once_ = false;
+        advanced_for_base_ = try_advance(floor);
+    }
+    if (source_.version() < floor) {
+        throw std::runtime_error("the database is behind Redis, and cannot be written");
+    }
+    const std::string table = source_.whole();
+    try {
+        const Base base = upload_base(redis(), table, key_);
+        upload_holdoff_.reset();
+        return base;
+    } catch (const RedisError&) {
+        upload_holdoff_.fail(std::current_exception(), table.size());
+        throw;
+    }
+}
+
+void Publication::append_update(std::vector<Command>& commands, Head& head,
+                                const Changes& changes) const {
+    head.version = read_as<TableHeader>(changes.table.data()).version;
+    head.chain_updates += 1;
+    head.chain_bytes += changes.table.size();
+    commands.push_back(
+        {"ZADD", updates_key, std::to_string(head.version), seal_update(changes, key_)});
+}
+
+std::optional<Changes> Publication::small_changes_since(Version since) {
+    std::optional<Changes> changes = source_.changes_since(since);
+    if (changes && changes->table.size() + sizeof(Version) * changes->versions.size() >
+                       channel_limits::max_update_bytes) {
+        return std::nullopt;
+    }
+    return changes;
+}
+
+/// The base made in the background, once it is ready and if it still belongs on the chain.
+std::optional<Base> Publication::take_fresh_base(const Head& head) {
+    if (!fresh_base_.valid() ||
+        fresh_base_.wait_for(Milliseconds(0)) != std::future_status::ready) {
+        return std::nullopt;
+    }
+    const Base base = fresh_base_.get();
+    const bool belongs = base.version > head.base.version && base.version <= head.version;
+    return belongs ? std::optional(base) : std::nullopt;
+}
+
+/// False if another publisher wrote the head since it was read.
+bool Publication::commit(std::vector<Command> commands, const Head& head) {
+    commands.insert(commands.begin(), Command{"MULTI"});
+    commands.push_back({"SET", head_key, seal_head(head, key_)});
+    commands.push_back({"PERSIST", head.base.key()});
+    if (last_head_ && last_head_->base.id != head.base.id) {
+        commands.push_back({"EXPIRE", last_head_->base.key(),
+                            std::to_string(channel_limits::replaced_base_lifetime.count())});
+    }
+    commands.push_back({"EXEC"});
+    if (redis().run_all(commands).back().nil) {
+        return false;
+    }
+    last_head_ = head;
+    announce(head.version);
+    return true;
+}
+
+/// Outside the transaction, which a forbidden command would abort.
+void Publication::announce(Version version) {
+    try {
+        redis().run({"PUBLISH", notice_channel, std::to_string(version)});
+        notice_troubles_.clear("sending notices again");
+    } catch (const ErrorReply& error) {
+        if (!error.is_forbidden()) {
+            throw;
+        }
+        notice_troubles_.report(Severity::warning, std::string("may not publish to ") +
+                                                       notice_channel + "; edges will poll");
+    }
+    if (is_far_ahead(version, 0)) {
+        clock_troubles_.report(Severity::error,
+                               "the database's version is far in the future, so edges may refuse "
+                               "it: check the clock");
+    } else {
+        clock_troubles_.clear("the clock has caught up with the database's version");
+    }
+}
+
+}  // namespace redirect_guard

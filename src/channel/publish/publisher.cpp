@@ -1,0 +1,130 @@
+#include "redirect_guard/publisher.h"
+
+#include <poll.h>
+
+#include <mutex>
+#include <thread>
+
+#include "channel/publish/publication.h"
+#include "channel/runtime/channel_limits.h"
+#include "channel/runtime/trouble_log.h"
+
+namespace redirect_guard {
+
+class Publisher::Implementation {
+public:
+    Implementation(RedisAddress address, SigningKey key, SnapshotSource& source, ChannelLog log)
+        : name_(to_string(address)),
+          troubles_(log),
+          publication_(std::move(address), key, source, std::move(log), stop_) {}
+
+    ~Implementation() { stop(); }
+
+    void stop() {
+        stop_.raise();
+        if (thread_.joinable()) {
+            thread_.join();
+        }
+    }
+
+    void publish(bool maintain) {
+        try {
+            if (maintain) {
+                publication_.maintain();
+            }
+            const Version version = publication_.publish();
+            const std::scoped_lock lock(mutex_);
+            status_ = {version, ""};
+        } catch (const Stopped&) {
+            throw;
+        } catch (const std::exception& error) {
+            const std::scoped_lock lock(mutex_);
+            status_.error = "cannot publish to " + name_ + ": " + error.what();
+            throw std::runtime_error(status_.error);
+        }
+    }
+
+    void start() {
+        thread_ = std::thread([this] { run(); });
+    }
+
+    void wake() { woken_.raise(); }
+
+    Status status() const {
+        const std::scoped_lock lock(mutex_);
+        return status_;
+    }
+
+private:
+    void run() {
+        Backoff backoff;
+        auto next_beat = SteadyClock::now();
+        for (Milliseconds delay{}; !stop_.wait(delay);) {
+            try {
+                wait_for(woken_.descriptor(), POLLIN,
+                         std::chrono::ceil<Milliseconds>(next_beat - SteadyClock::now()), stop_);
+                woken_.lower();
+                const bool beat = SteadyClock::now() >= next_beat;
+                next_beat = beat ? SteadyClock::now() + channel_limits::beat_interval : next_beat;
+                publish(beat);
+                troubles_.clear("publishing to Redis again");
+                backoff.reset();
+                delay = {};
+            } catch (const Stopped&) {
+                return;
+            } catch (const std::exception& error) {
+                troubles_.report(Severity::warning, error.what());
+                woken_.raise();
+                delay = backoff.next();
+            }
+        }
+    }
+
+    const std::string name_;
+    Flag stop_;
+    Flag woken_;
+    TroubleLog troubles_;
+    Publication publication_;
+    mutable std::mutex mutex_;
+    Status status_;
+    std::thread thread_;
+};
+
+std::optional<PublishedHead> read_published_head(const RedisAddress& address) {
+    const Flag never;
+    const Result<SignedHead> opened =
+        open_head(Connector(address, never).connect().run(head_query()).text);
+    if (!opened) {
+        return std::nullopt;
+    }
+    return PublishedHead{opened->head.version, std::chrono::sys_time<Milliseconds>(
+                                                   Milliseconds(opened->head.confirmed_at))};
+}
+
+Publisher::Publisher(RedisAddress address, SigningKey key, SnapshotSource& source, ChannelLog log)
+    : implementation_(
+          std::make_unique<Implementation>(std::move(address), key, source, std::move(log))) {}
+
+Publisher::~Publisher() = default;
+
+void Publisher::publish_once() {
+    implementation_->publish(false);
+}
+
+void Publisher::start() {
+    implementation_->start();
+}
+
+void Publisher::stop() {
+    implementation_->stop();
+}
+
+void Publisher::wake() {
+    implementation_->wake();
+}
+
+Publisher::Status Publisher::status() const {
+    return implementation_->status();
+}
+
+}  // namespace redirect_guard

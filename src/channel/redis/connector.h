@@ -1,0 +1,41 @@
+#pragma once
+
+#include <atomic>
+#include <cstddef>
+#include <future>
+#include <vector>
+
+#include "channel/redis/redis.h"
+
+namespace redirect_guard {
+
+/// Finds the Redis that an address means at present: by its name, or by asking its sentinels.
+class Connector {
+public:
+    Connector(RedisAddress address, const Flag& stop);
+
+    /// Logged in and on the right database. It may be called from any thread.
+    [[nodiscard]] Redis connect() const;
+
+    /// Whether the name or the sentinels have come to point away from `connection`, which may well
+    /// still answer. It asks in the background every few seconds, and never waits.
+    [[nodiscard]] bool has_moved(const Redis& connection);
+
+    [[nodiscard]] const RedisAddress& address() const { return address_; }
+
+private:
+    [[nodiscard]] Redis connect_to(const RedisEndpoint& server) const;
+    [[nodiscard]] RedisEndpoint ask_sentinel(const RedisEndpoint& sentinel) const;
+    template <typename Use>
+    auto with_master(Use use) const;
+    [[nodiscard]] std::vector<SocketAddress> locate() const;
+
+    const RedisAddress address_;
+    const Flag& stop_;
+    /// The last to give a good answer is asked first.
+    mutable std::atomic<std::size_t> first_sentinel_ = 0;
+    SteadyClock::time_point next_look_;
+    std::future<std::vector<SocketAddress>> location_;
+};
+
+}  // namespace redirect_guard
