@@ -23,9 +23,9 @@ void log_failure(ngx_http_request_t* r, const std::exception& error) {
 }
 
 /// One question's judging, against one snapshot.
-class Hearing {
+class Judgement {
 public:
-    Hearing(ngx_http_request_t* r, const Question& question, Worker& worker, Decision& decision)
+    Judgement(ngx_http_request_t* r, const Question& question, Worker& worker, Decision& decision)
         : r_(r),
           question_(question),
           location_(question.location),
@@ -124,7 +124,8 @@ private:
     std::optional<Caller> caller_;
 };
 
-Reason hear(ngx_http_request_t* r, const Question& question, const Body& body, Decision& decision) {
+Reason reason_for(ngx_http_request_t* r, const Question& question, const Body& body,
+                  Decision& decision) {
     Worker* worker = this_worker();
     if (worker == nullptr || !question.whole) {
         return Reason::internal_error;
@@ -133,7 +134,7 @@ Reason hear(ngx_http_request_t* r, const Question& question, const Body& body, D
         body.refusal != Reason::none ? body.refusal : check_headers(r, !body.bytes.empty());
     return refusal != Reason::none
                ? refusal
-               : Hearing(r, question, *worker, decision).judge_each_target(body);
+               : Judgement(r, question, *worker, decision).judge_each_target(body);
 }
 
 }  // namespace
@@ -154,7 +155,7 @@ Decision decide(ngx_http_request_t* r, const Question& question, const Body& bod
     Decision decision{.enforced = question.location.mode == Mode::on,
                       .intercepted = question.location.intercept_errors == 1};
     try {
-        decision.reason = hear(r, question, body, decision);
+        decision.reason = reason_for(r, question, body, decision);
     } catch (const std::exception& error) {
         log_failure(r, error);
         decision.reason = Reason::internal_error;

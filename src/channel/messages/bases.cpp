@@ -16,7 +16,7 @@ Base upload_base(Redis& redis, const std::string& table, const SigningKey& key) 
         for (std::uint64_t index = 0; index < base.chunk_count; ++index) {
             const auto bytes = std::string_view(table).substr(index * chunk_bytes, chunk_bytes);
             redis.run_all(
-                {{"HSET", base.key(), std::to_string(index), seal_chunk(base, index, bytes, key)},
+                {{"HSET", base.key(), std::to_string(index), sign_chunk(base, index, bytes, key)},
                  {"EXPIRE", base.key(), lifetime}});
         }
     } catch (const RedisError&) {

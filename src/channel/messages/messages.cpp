@@ -10,12 +10,12 @@
 namespace redirect_guard {
 namespace {
 
-constexpr std::array<char, 8> seal_magic{'R', 'G', '-', 'S', 'E', 'A', 'L', 'S'};
-constexpr std::uint32_t seal_format = 1;
+constexpr std::array<char, 8> envelope_magic{'R', 'G', '-', 'S', 'E', 'A', 'L', 'S'};
+constexpr std::uint32_t envelope_format = 1;
 
 enum class Kind : std::uint32_t { head = 1, chunk, update };
 
-struct Seal {
+struct Envelope {
     std::array<char, 8> magic;
     std::uint32_t format;
     /// Of the SHA-256 of all that follows it. That is the checksum too.
@@ -24,17 +24,18 @@ struct Seal {
     Kind kind;
 };
 
-constexpr std::size_t signed_offset = offsetof(Seal, signer);
+constexpr std::size_t signed_offset = offsetof(Envelope, signer);
 
 struct ChunkHeader {
     std::uint64_t base_id;
     std::uint64_t index;
 };
 
-std::string seal(Kind kind, std::string_view header, std::string_view rest, const SigningKey& key) {
-    std::string value(bytes_of(Seal{seal_magic, seal_format, {}, key.public_key(), kind}));
+std::string sign(Kind kind, std::string_view header, std::string_view rest, const SigningKey& key) {
+    std::string value(
+        bytes_of(Envelope{envelope_magic, envelope_format, {}, key.public_key(), kind}));
     value.append(header).append(rest);
-    write_at(value, offsetof(Seal, signature),
+    write_at(value, offsetof(Envelope, signature),
              key.sign(sha256(std::string_view(value).substr(signed_offset))));
     return value;
 }
@@ -50,22 +51,23 @@ struct Opened {
 
 Result<Opened> open(std::string_view value, Kind kind, std::size_t least_payload) {
     // A later format may change all but its first two fields.
-    if (value.size() < offsetof(Seal, signature) || !value.starts_with(bytes_of(seal_magic))) {
+    if (value.size() < offsetof(Envelope, signature) ||
+        !value.starts_with(bytes_of(envelope_magic))) {
         return damaged();
     }
-    if (const auto format = read_as<std::uint32_t>(value.data() + offsetof(Seal, format));
-        format != seal_format) {
-        return unknown_format(format, seal_format);
+    if (const auto format = read_as<std::uint32_t>(value.data() + offsetof(Envelope, format));
+        format != envelope_format) {
+        return unknown_format(format, envelope_format);
     }
-    if (value.size() < sizeof(Seal) + least_payload) {
+    if (value.size() < sizeof(Envelope) + least_payload) {
         return damaged();
     }
-    const auto seal = read_as<Seal>(value.data());
-    if (seal.kind != kind ||
-        !seal.signer.verifies(sha256(value.substr(signed_offset)), seal.signature)) {
+    const auto envelope = read_as<Envelope>(value.data());
+    if (envelope.kind != kind ||
+        !envelope.signer.verifies(sha256(value.substr(signed_offset)), envelope.signature)) {
         return damaged();
     }
-    return Opened{seal.signer, value.substr(sizeof seal)};
+    return Opened{envelope.signer, value.substr(sizeof envelope)};
 }
 
 bool lists(std::string_view versions, Version wanted) {
@@ -87,21 +89,21 @@ bool is_unknown_format(const Problem& problem) {
     return problem.reason == unknown_format(0, 0).reason;
 }
 
-std::string seal_head(const Head& head, const SigningKey& key) {
-    return seal(Kind::head, bytes_of(head), {}, key);
+std::string sign_head(const Head& head, const SigningKey& key) {
+    return sign(Kind::head, bytes_of(head), {}, key);
 }
 
-std::string seal_chunk(const Base& base, std::uint64_t index, std::string_view bytes,
+std::string sign_chunk(const Base& base, std::uint64_t index, std::string_view bytes,
                        const SigningKey& key) {
-    return seal(Kind::chunk, bytes_of(ChunkHeader{base.id, index}), bytes, key);
+    return sign(Kind::chunk, bytes_of(ChunkHeader{base.id, index}), bytes, key);
 }
 
-std::string seal_update(const Changes& changes, const SigningKey& key) {
+std::string sign_update(const Changes& changes, const SigningKey& key) {
     std::string versions(bytes_of(static_cast<std::uint32_t>(changes.versions.size())));
     for (const Version version : changes.versions) {
         versions += bytes_of(version);
     }
-    return seal(Kind::update, versions, changes.table, key);
+    return sign(Kind::update, versions, changes.table, key);
 }
 
 Result<SignedHead> open_head(std::string_view value) {

@@ -10,7 +10,7 @@
 #include "redirect_guard/signing.h"
 #include "redirect_guard/table.h"
 
-// What Redis holds. Every value is sealed: a header with its signer and signature, then a payload.
+// What Redis holds. Every value is an envelope, with its signer and signature, and then a payload.
 namespace redirect_guard {
 
 /// A string, holding the `Head`.
@@ -56,10 +56,10 @@ std::vector<std::string> head_query();
 /// Whether a value was refused because another release wrote it.
 bool is_unknown_format(const Problem& problem);
 
-std::string seal_head(const Head& head, const SigningKey& key);
-std::string seal_chunk(const Base& base, std::uint64_t index, std::string_view bytes,
+std::string sign_head(const Head& head, const SigningKey& key);
+std::string sign_chunk(const Base& base, std::uint64_t index, std::string_view bytes,
                        const SigningKey& key);
-std::string seal_update(const Changes& changes, const SigningKey& key);
+std::string sign_update(const Changes& changes, const SigningKey& key);
 
 /// The signature is checked against the signer that the value names: the caller decides on trust.
 Result<SignedHead> open_head(std::string_view value);

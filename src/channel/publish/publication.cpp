@@ -45,7 +45,7 @@ void Publication::maintain() {
     }
     try {
         const std::optional<Head> head = read_head();
-        if (head && !audit_.step(redis(), *head, signer_)) {
+        if (head && !integrity_check_.step(redis(), *head, signer_)) {
             damaged_ = head->base.id;
         } else if (head && !fresh_base_.valid() &&
                    (head->chain_updates > channel_limits::max_chain_updates ||
@@ -193,7 +193,7 @@ void Publication::append_update(std::vector<Command>& commands, Head& head,
     head.chain_updates += 1;
     head.chain_bytes += changes.table.size();
     commands.push_back(
-        {"ZADD", updates_key, std::to_string(head.version), seal_update(changes, key_)});
+        {"ZADD", updates_key, std::to_string(head.version), sign_update(changes, key_)});
 }
 
 std::optional<Changes> Publication::small_changes_since(Version since) {
@@ -219,7 +219,7 @@ std::optional<Base> Publication::take_fresh_base(const Head& head) {
 /// False if another publisher wrote the head since it was read.
 bool Publication::commit(std::vector<Command> commands, const Head& head) {
     commands.insert(commands.begin(), Command{"MULTI"});
-    commands.push_back({"SET", head_key, seal_head(head, key_)});
+    commands.push_back({"SET", head_key, sign_head(head, key_)});
     commands.push_back({"PERSIST", head.base.key()});
     if (last_head_ && last_head_->base.id != head.base.id) {
         commands.push_back({"EXPIRE", last_head_->base.key(),

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "channel/messages/messages.h"
-#include "channel/publish/audit.h"
+#include "channel/publish/integrity_check.h"
 #include "channel/redis/connector.h"
 #include "channel/runtime/holdoff.h"
 #include "channel/runtime/trouble_log.h"
@@ -49,10 +49,10 @@ private:
 
     Connector connector_;
     std::optional<Redis> redis_;
-    Audit audit_;
+    IntegrityCheck integrity_check_;
     /// The last head that this key signed: what edges probably hold.
     std::optional<Head> last_head_;
-    /// The ID of a base that the audit found damaged, or with a broken chain.
+    /// The ID of a base that the integrity check found damaged, or with a broken chain.
     std::optional<std::uint64_t> damaged_;
     /// A backup may have been restored, with edges ahead of it and of Redis. A new version passes
     /// them, and a second, `max_clock_lead` later, passes those that a fast clock had led on.

@@ -60,7 +60,7 @@ inline constexpr std::size_t max_chain_updates = 20'000;
 inline constexpr std::size_t max_chain_bytes = 32 * mebibyte;
 /// Redis holds the chains of two bases; the rest is slack.
 inline constexpr std::size_t max_followed_pages = 4 * max_chain_updates / updates_per_page;
-inline constexpr std::size_t audited_pages_per_beat = 8;
+inline constexpr std::size_t checked_pages_per_beat = 8;
 /// How long Redis keeps a base whose upload stopped, and one that has been replaced.
 inline constexpr auto unfinished_base_lifetime = 120s;
 inline constexpr auto replaced_base_lifetime = 60s;

@@ -9,7 +9,7 @@ namespace redirect_guard {
 
 /// Edges only read, so they cannot report damage in Redis. The publisher looks for it instead,
 /// a bounded piece at a time.
-class Audit {
+class IntegrityCheck {
 public:
     /// Whether the next piece of the base, and of the chain, is as an edge needs it.
     bool step(Redis& redis, const Head& head, const PublicKey& signer);
