@@ -87,7 +87,7 @@ CacheFolder::CacheFolder(std::string path, std::vector<PublicKey> keys)
     : path_(std::move(path)), keys_(std::move(keys)) {}
 
 bool CacheFolder::trusts(const PublicKey& signer) const {
-    return keys_.empty() || std::find(keys_.begin(), keys_.end(), signer) != keys_.end();
+    return trusts_anyone() || std::ranges::find(keys_, signer) != keys_.end();
 }
 
 std::string CacheFolder::base_path(std::uint64_t checksum) const {
@@ -142,10 +142,6 @@ bool CacheFolder::holds(const CachedSnapshot& cached) const {
 
 bool CacheFolder::holds(const CachedBase& base) const {
     return identify(base_path(base.table.checksum())) == base.file->identity();
-}
-
-std::vector<std::string> CacheFolder::yield_to_writers() const {
-    return mappings_.yield_to_writers();
 }
 
 std::optional<FetchStatus> CacheFolder::read_status() const {

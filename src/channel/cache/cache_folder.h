@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <memory>
 #include <optional>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -49,6 +50,7 @@ public:
     CacheFolder(std::string path, std::vector<PublicKey> keys);
 
     [[nodiscard]] const std::string& path() const { return path_; }
+    [[nodiscard]] bool trusts_anyone() const { return keys_.empty(); }
     [[nodiscard]] bool trusts(const PublicKey& signer) const;
 
     /// Null if the folder holds no snapshot. `known` spares mapping and checking that base again.
@@ -59,7 +61,9 @@ public:
     [[nodiscard]] bool holds(const CachedBase& base) const;
     [[nodiscard]] std::optional<FetchStatus> read_status() const;
     /// As `Mappings::yield_to_writers`, for all that was loaded through this object.
-    [[nodiscard]] std::vector<std::string> yield_to_writers() const;
+    [[nodiscard]] std::set<std::string> yield_to_writers() const {
+        return mappings_.yield_to_writers();
+    }
 
     /// The right to write, for as long as the descriptor is open; empty if another has it.
     [[nodiscard]] Descriptor try_lock() const;

@@ -115,7 +115,7 @@ void CacheWriter::start_folding() {
 }
 
 void CacheWriter::finish_folding() {
-    if (folded_.wait_for(Milliseconds(0)) == std::future_status::ready) {
+    if (is_ready(folded_)) {
         const Table since = *Table::load(since_fold_);
         switch_base([this] { return folded_.get(); }, {&since, 1}, current_->signer);
     }

@@ -3,7 +3,6 @@
 #include <fcntl.h>
 #include <sys/mman.h>
 
-#include <algorithm>
 #include <csignal>
 #include <filesystem>
 #include <stdexcept>
@@ -104,15 +103,12 @@ std::vector<std::weak_ptr<MappedFile>> Mappings::list() {
     return files_;
 }
 
-std::vector<std::string> Mappings::yield_to_writers() {
-    std::vector<std::string> paths;
+std::set<std::string> Mappings::yield_to_writers() {
+    std::set<std::string> paths;
     for (const auto& each : list()) {
         if (const auto file = each.lock(); file && file->has_waiting_writer()) {
-            std::string path = file->name();
+            paths.insert(file->name());
             file->detach();
-            if (std::find(paths.begin(), paths.end(), path) == paths.end()) {
-                paths.push_back(std::move(path));
-            }
         }
     }
     return paths;

@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <memory>
 #include <mutex>
+#include <set>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -58,7 +59,7 @@ public:
 
     /// Detaches each file that another program waits to write, and gives their paths. The kernel
     /// waits for fs.lease-break-time, 45 seconds by default. Only one thread may call this.
-    [[nodiscard]] std::vector<std::string> yield_to_writers();
+    [[nodiscard]] std::set<std::string> yield_to_writers();
 
 private:
     std::vector<std::weak_ptr<MappedFile>> list();

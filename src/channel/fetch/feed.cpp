@@ -152,8 +152,9 @@ private:
     void stand_for_fetcher(const std::stop_token& token) {
         const std::stop_callback on_stop(token, [this] { stop_fetching_.raise(); });
         TroubleLog troubles(log_);
-        do {
+        for (Milliseconds delay{};; delay = channel_limits::election_interval) {
             try {
+                pause_for(delay, stop_fetching_);
                 if (const Descriptor lock = folder_.try_lock()) {
                     Fetcher fetcher(address_, folder_, in_use(), log_, stop_fetching_);
                     fetcher.run(lock);
@@ -163,7 +164,7 @@ private:
             } catch (const std::exception& error) {
                 troubles.report(Severity::error, error.what());
             }
-        } while (!stop_fetching_.wait(channel_limits::election_interval));
+        }
     }
 
     Feed& feed_;

@@ -16,22 +16,6 @@ struct Unusable : std::runtime_error {
     using std::runtime_error::runtime_error;
 };
 
-/// No one can have configured the key of all zeros, so it is trusted only when all keys are.
-bool trusts_anyone(const CacheFolder& folder) {
-    return folder.trusts(PublicKey{});
-}
-
-/// A half-open connection is silent too, so silence has to be questioned.
-void require_alive(Redis& subscription) {
-    try {
-        subscription.run({"PING"});
-    } catch (const ErrorReply& error) {
-        if (!error.is_forbidden()) {
-            throw;
-        }
-    }
-}
-
 }  // namespace
 
 Fetcher::Fetcher(const RedisAddress& address, const CacheFolder& folder,
@@ -78,9 +62,7 @@ void Fetcher::recover(Severity severity, const std::string& trouble) {
     } catch (const std::system_error&) {
         // The trouble just reported matters more, and is probably the same.
     }
-    if (stop_.wait(backoff_.next())) {
-        throw Stopped();
-    }
+    pause_for(backoff_.next(), stop_);
 }
 
 void Fetcher::connect() {
@@ -96,14 +78,9 @@ void Fetcher::connect() {
 }
 
 void Fetcher::subscribe() {
-    Redis& subscription = subscription_.emplace(connector_.connect());
-    try {
-        subscription.run({"SUBSCRIBE", notice_channel});
+    if (subscription_.emplace(connector_.connect()).run_if_allowed({"SUBSCRIBE", notice_channel})) {
         notice_troubles_.clear("subscribed to notices again");
-    } catch (const ErrorReply& error) {
-        if (!error.is_forbidden()) {
-            throw;
-        }
+    } else {
         subscription_.reset();
         notice_troubles_.report(Severity::warning, std::string("may not subscribe to ") +
                                                        notice_channel + "; polling instead");
@@ -118,14 +95,13 @@ void Fetcher::disconnect() {
 
 void Fetcher::await_notice() {
     if (!subscription_) {
-        if (stop_.wait(channel_limits::beat_interval)) {
-            throw Stopped();
-        }
+        pause_for(channel_limits::beat_interval, stop_);
         return;
     }
     Redis& subscription = *subscription_;
     if (!subscription.receive(channel_limits::beat_interval)) {
-        require_alive(subscription);
+        // A half-open connection is silent too, so silence has to be questioned.
+        subscription.run_if_allowed({"PING"});
     }
     // One look serves any number of notices.
     const auto deadline = SteadyClock::now() + channel_limits::first_retry_delay;
@@ -192,7 +168,7 @@ void Fetcher::require_acceptable(const SignedHead& head, Version held) {
 /// that the rightful sidecar's next commit passes it.
 void Fetcher::require_known_signer(const SignedHead& head) {
     const CachedSnapshot* current = writer_.current();
-    if (current == nullptr || current->signer == head.signer || !trusts_anyone(folder_)) {
+    if (current == nullptr || current->signer == head.signer || !folder_.trusts_anyone()) {
         stranger_.reset();
         return;
     }

@@ -98,12 +98,13 @@ std::string sign_chunk(const Base& base, std::uint64_t index, std::string_view b
     return sign(Kind::chunk, bytes_of(ChunkHeader{base.id, index}), bytes, key);
 }
 
-std::string sign_update(const Changes& changes, const SigningKey& key) {
-    std::string versions(bytes_of(static_cast<std::uint32_t>(changes.versions.size())));
-    for (const Version version : changes.versions) {
-        versions += bytes_of(version);
+std::string sign_update(std::string_view table, std::span<const Version> versions,
+                        const SigningKey& key) {
+    std::string list(bytes_of(static_cast<std::uint32_t>(versions.size())));
+    for (const Version version : versions) {
+        list += bytes_of(version);
     }
-    return sign(Kind::update, versions, changes.table, key);
+    return sign(Kind::update, list, table, key);
 }
 
 Result<SignedHead> open_head(std::string_view value) {

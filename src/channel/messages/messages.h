@@ -1,11 +1,11 @@
 #pragma once
 
 #include <cstdint>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
 
-#include "redirect_guard/publisher.h"
 #include "redirect_guard/result.h"
 #include "redirect_guard/signing.h"
 #include "redirect_guard/table.h"
@@ -59,7 +59,9 @@ bool is_unknown_format(const Problem& problem);
 std::string sign_head(const Head& head, const SigningKey& key);
 std::string sign_chunk(const Base& base, std::uint64_t index, std::string_view bytes,
                        const SigningKey& key);
-std::string sign_update(const Changes& changes, const SigningKey& key);
+/// `versions` are those of the transactions that the table covers.
+std::string sign_update(std::string_view table, std::span<const Version> versions,
+                        const SigningKey& key);
 
 /// The signature is checked against the signer that the value names: the caller decides on trust.
 Result<SignedHead> open_head(std::string_view value);

@@ -192,8 +192,8 @@ void Publication::append_update(std::vector<Command>& commands, Head& head,
     head.version = read_as<TableHeader>(changes.table.data()).version;
     head.chain_updates += 1;
     head.chain_bytes += changes.table.size();
-    commands.push_back(
-        {"ZADD", updates_key, std::to_string(head.version), sign_update(changes, key_)});
+    commands.push_back({"ZADD", updates_key, std::to_string(head.version),
+                        sign_update(changes.table, changes.versions, key_)});
 }
 
 std::optional<Changes> Publication::small_changes_since(Version since) {
@@ -207,8 +207,7 @@ std::optional<Changes> Publication::small_changes_since(Version since) {
 
 /// The base made in the background, once it is ready and if it still belongs on the chain.
 std::optional<Base> Publication::take_fresh_base(const Head& head) {
-    if (!fresh_base_.valid() ||
-        fresh_base_.wait_for(Milliseconds(0)) != std::future_status::ready) {
+    if (!is_ready(fresh_base_)) {
         return std::nullopt;
     }
     const Base base = fresh_base_.get();
@@ -236,13 +235,9 @@ bool Publication::commit(std::vector<Command> commands, const Head& head) {
 
 /// Outside the transaction, which a forbidden command would abort.
 void Publication::announce(Version version) {
-    try {
-        redis().run({"PUBLISH", notice_channel, std::to_string(version)});
+    if (redis().run_if_allowed({"PUBLISH", notice_channel, std::to_string(version)})) {
         notice_troubles_.clear("sending notices again");
-    } catch (const ErrorReply& error) {
-        if (!error.is_forbidden()) {
-            throw;
-        }
+    } else {
         notice_troubles_.report(Severity::warning, std::string("may not publish to ") +
                                                        notice_channel + "; edges will poll");
     }

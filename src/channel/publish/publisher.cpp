@@ -12,21 +12,15 @@
 namespace redirect_guard {
 
 class Publisher::Implementation {
+    friend Publisher;
+
 public:
     Implementation(RedisAddress address, SigningKey key, SnapshotSource& source, ChannelLog log)
         : name_(to_string(address)),
           troubles_(log),
           publication_(std::move(address), key, source, std::move(log), stop_) {}
 
-    ~Implementation() { stop(); }
-
-    void stop() {
-        stop_.raise();
-        if (thread_.joinable()) {
-            thread_.join();
-        }
-    }
-
+private:
     void publish(bool maintain) {
         try {
             if (maintain) {
@@ -44,23 +38,12 @@ public:
         }
     }
 
-    void start() {
-        thread_ = std::thread([this] { run(); });
-    }
-
-    void wake() { woken_.raise(); }
-
-    Status status() const {
-        const std::scoped_lock lock(mutex_);
-        return status_;
-    }
-
-private:
     void run() {
         Backoff backoff;
         auto next_beat = SteadyClock::now();
-        for (Milliseconds delay{}; !stop_.wait(delay);) {
+        for (Milliseconds delay{};;) {
             try {
+                pause_for(delay, stop_);
                 wait_for(woken_.descriptor(), POLLIN,
                          std::chrono::ceil<Milliseconds>(next_beat - SteadyClock::now()), stop_);
                 woken_.lower();
@@ -85,7 +68,7 @@ private:
     Flag woken_;
     TroubleLog troubles_;
     Publication publication_;
-    mutable std::mutex mutex_;
+    std::mutex mutex_;
     Status status_;
     std::thread thread_;
 };
@@ -105,26 +88,32 @@ Publisher::Publisher(RedisAddress address, SigningKey key, SnapshotSource& sourc
     : implementation_(
           std::make_unique<Implementation>(std::move(address), key, source, std::move(log))) {}
 
-Publisher::~Publisher() = default;
+Publisher::~Publisher() {
+    stop();
+}
 
 void Publisher::publish_once() {
     implementation_->publish(false);
 }
 
 void Publisher::start() {
-    implementation_->start();
+    implementation_->thread_ = std::thread(&Implementation::run, implementation_.get());
 }
 
 void Publisher::stop() {
-    implementation_->stop();
+    implementation_->stop_.raise();
+    if (implementation_->thread_.joinable()) {
+        implementation_->thread_.join();
+    }
 }
 
 void Publisher::wake() {
-    implementation_->wake();
+    implementation_->woken_.raise();
 }
 
 Publisher::Status Publisher::status() const {
-    return implementation_->status();
+    const std::scoped_lock lock(implementation_->mutex_);
+    return implementation_->status_;
 }
 
 }  // namespace redirect_guard

@@ -96,7 +96,7 @@ bool Connector::has_moved(const Redis& connection) {
         }
         return false;
     }
-    if (location_.wait_for(Milliseconds(0)) != std::future_status::ready) {
+    if (!is_ready(location_)) {
         return false;
     }
     next_look_ = SteadyClock::now() + channel_limits::relocation_interval;

@@ -72,6 +72,19 @@ Reply Redis::run(const Command& command) {
     return std::move(run_all({command}).front());
 }
 
+bool Redis::run_if_allowed(const Command& command) {
+    try {
+        run(command);
+        return true;
+    } catch (const ErrorReply& error) {
+        const std::string_view text = error.what();
+        if (text.starts_with("NOPERM") || text.starts_with("ERR unknown command")) {
+            return false;
+        }
+        throw;
+    }
+}
+
 std::vector<Reply> Redis::run_all(const std::vector<Command>& commands) {
     send(commands);
     std::vector<Reply> replies;

@@ -30,6 +30,8 @@ public:
     Redis(Stream stream, const RedisLogin& login);
 
     Reply run(const Command& command);
+    /// False if an ACL or `rename-command` withholds the command.
+    bool run_if_allowed(const Command& command);
     /// In one round trip.
     std::vector<Reply> run_all(const std::vector<Command>& commands);
 

@@ -3,11 +3,11 @@
 #include <sys/un.h>
 
 #include <algorithm>
-#include <cctype>
 #include <charconv>
 #include <stdexcept>
 
 #include "channel/runtime/channel_limits.h"
+#include "redirect_guard/ascii.h"
 #include "url/percent.h"
 
 namespace redirect_guard {
@@ -44,9 +44,9 @@ std::string_view take_until(std::string_view& text, char separator) {
 
 /// Names are logged, so a misplaced `?password=` must not pass for part of one.
 bool is_name(std::string_view text) {
-    return !text.empty() && std::ranges::all_of(text, [](unsigned char letter) {
-        return std::isalnum(letter) != 0 ||
-               std::string_view("-_.:%").find(static_cast<char>(letter)) != npos;
+    return !text.empty() && std::ranges::all_of(text, [](char c) {
+        return ascii::is_letter(c) || ascii::is_digit(c) ||
+               std::string_view("-_.:%").find(c) != npos;
     });
 }
 

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <stdexcept>
-#include <string_view>
 
 namespace redirect_guard {
 
@@ -13,12 +12,6 @@ struct RedisError : std::runtime_error {
 /// An error in Redis's own words. If it answers a lone command, the connection is still good.
 struct ErrorReply : RedisError {
     using RedisError::RedisError;
-
-    /// Whether an ACL or `rename-command` withholds the command.
-    [[nodiscard]] bool is_forbidden() const {
-        const std::string_view text = what();
-        return text.starts_with("NOPERM") || text.starts_with("ERR unknown command");
-    }
 };
 
 struct OversizedReply : RedisError {

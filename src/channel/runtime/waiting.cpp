@@ -5,23 +5,10 @@
 
 #include <algorithm>
 #include <array>
-#include <span>
 
 #include "channel/runtime/channel_limits.h"
 
 namespace redirect_guard {
-namespace {
-
-void poll_for(std::span<pollfd> watched, Milliseconds timeout) {
-    const auto deadline = SteadyClock::now() + timeout;
-    while (poll(watched.data(), watched.size(), static_cast<int>(std::max(timeout, {}).count())) <
-               0 &&
-           errno == EINTR) {
-        timeout = std::chrono::ceil<Milliseconds>(deadline - SteadyClock::now());
-    }
-}
-
-}  // namespace
 
 std::int64_t wall_time() {
     const auto now = std::chrono::system_clock::now().time_since_epoch();
@@ -43,15 +30,14 @@ void Flag::lower() {
     eventfd_read(descriptor_.get(), &count);
 }
 
-bool Flag::wait(Milliseconds timeout) const {
-    pollfd watched{descriptor_.get(), POLLIN, 0};
-    poll_for({&watched, 1}, timeout);
-    return watched.revents != 0;
-}
-
 bool wait_for(int descriptor, short events, Milliseconds timeout, const Flag& stop) {
     std::array<pollfd, 2> watched{{{descriptor, events, 0}, {stop.descriptor(), POLLIN, 0}}};
-    poll_for(watched, timeout);
+    const auto deadline = SteadyClock::now() + timeout;
+    while (poll(watched.data(), watched.size(), static_cast<int>(std::max(timeout, {}).count())) <
+               0 &&
+           errno == EINTR) {
+        timeout = std::chrono::ceil<Milliseconds>(deadline - SteadyClock::now());
+    }
     if (watched[1].revents != 0) {
         throw Stopped();
     }

@@ -2,6 +2,7 @@
 
 #include <chrono>
 #include <cstdint>
+#include <future>
 #include <random>
 #include <stdexcept>
 
@@ -22,8 +23,6 @@ public:
 
     void raise();
     void lower();
-    /// Whether it is raised, now or within `timeout`.
-    [[nodiscard]] bool wait(Milliseconds timeout) const;
     [[nodiscard]] int descriptor() const { return descriptor_.get(); }
 
 private:
@@ -37,6 +36,16 @@ struct Stopped : std::runtime_error {
 
 /// Whether `descriptor` became ready for the `poll` events in time. Throws if `stop` is raised.
 bool wait_for(int descriptor, short events, Milliseconds timeout, const Flag& stop);
+
+/// Throws if `stop` is raised.
+inline void pause_for(Milliseconds time, const Flag& stop) {
+    wait_for(-1, 0, time, stop);
+}
+
+template <typename Value>
+bool is_ready(const std::future<Value>& future) {
+    return future.valid() && future.wait_for(Milliseconds(0)) == std::future_status::ready;
+}
 
 /// Delays that double, with jitter so that a fleet does not return all at once.
 class Backoff {
