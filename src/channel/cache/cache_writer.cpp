@@ -26,8 +26,9 @@ bool is_detached(const CachedSnapshot& cached) {
 
 }  // namespace
 
-CacheWriter::CacheWriter(const CacheFolder& folder, std::shared_ptr<const CachedSnapshot> in_use)
-    : folder_(folder), current_(std::move(in_use)) {
+CacheWriter::CacheWriter(const CacheFolder& folder, std::shared_ptr<const CachedSnapshot> in_use,
+                         const ChannelClock& clock)
+    : folder_(folder), clock_(clock), current_(std::move(in_use)) {
     catch_up();
     folder_.sweep(current_ ? current_->base.get() : nullptr);
 }
@@ -79,7 +80,7 @@ void CacheWriter::maintain() {
         restore();
     } else if (folded_.valid()) {
         finish_folding();
-    } else if (is_worth_folding(current_->snapshot) && SteadyClock::now() >= next_fold_) {
+    } else if (is_worth_folding(current_->snapshot) && clock_.now() >= next_fold_) {
         start_folding();
     }
 }
@@ -106,7 +107,7 @@ void CacheWriter::restore() {
 }
 
 void CacheWriter::start_folding() {
-    next_fold_ = SteadyClock::now() + channel_limits::min_fold_interval;
+    next_fold_ = clock_.now() + channel_limits::min_fold_interval;
     since_fold_ = empty_overlay(current_->version(), current_->snapshot.base.seed());
     folder_.sweep(current_->base.get());
     folded_ = std::async(std::launch::async, [&folder = folder_, from = current_] {

@@ -16,7 +16,8 @@ namespace redirect_guard {
 class CacheWriter {
 public:
     /// Starts from the folder's snapshot, or from `in_use` if the folder has lost that.
-    CacheWriter(const CacheFolder& folder, std::shared_ptr<const CachedSnapshot> in_use);
+    CacheWriter(const CacheFolder& folder, std::shared_ptr<const CachedSnapshot> in_use,
+                const ChannelClock& clock);
 
     /// Null while there is none.
     [[nodiscard]] const CachedSnapshot* current() const { return current_.get(); }
@@ -37,6 +38,7 @@ private:
                      std::span<const Table> updates, const PublicKey& signer);
 
     const CacheFolder& folder_;
+    const ChannelClock& clock_;
     std::shared_ptr<const CachedSnapshot> current_;
     /// Folding runs on its own thread, so that it delays no update.
     std::future<std::shared_ptr<const CachedBase>> folded_;

@@ -127,7 +127,7 @@ private:
 
     /// A time in the future is from a wrong clock, and would hide a stale snapshot.
     void confirm(std::int64_t time) {
-        const std::int64_t now = wall_time();
+        const std::int64_t now = host_clock.wall_time();
         const std::int64_t known = std::min(feed_.confirmed_at(), now);
         feed_.confirmed_at_ = time > now ? known : std::max(known, time);
     }
@@ -156,7 +156,7 @@ private:
             try {
                 pause_for(delay, stop_fetching_);
                 if (const Descriptor lock = folder_.try_lock()) {
-                    Fetcher fetcher(address_, folder_, in_use(), log_, stop_fetching_);
+                    Fetcher fetcher(address_, folder_, in_use(), log_, host_clock, stop_fetching_);
                     fetcher.run(lock);
                 }
             } catch (const Stopped&) {

@@ -20,12 +20,13 @@ struct Unusable : std::runtime_error {
 
 Fetcher::Fetcher(const RedisAddress& address, const CacheFolder& folder,
                  std::shared_ptr<const CachedSnapshot> in_use, const ChannelLog& log,
-                 const Flag& stop)
+                 const ChannelClock& clock, const Flag& stop)
     : folder_(folder),
       log_(log),
+      clock_(clock),
       stop_(stop),
-      connector_(address, stop),
-      writer_(folder, std::move(in_use)),
+      connector_(address, clock, stop),
+      writer_(folder, std::move(in_use), clock),
       troubles_(log),
       notice_troubles_(log),
       status_(folder.read_status().value_or(FetchStatus{})) {}
@@ -33,10 +34,7 @@ Fetcher::Fetcher(const RedisAddress& address, const CacheFolder& folder,
 void Fetcher::run(const Descriptor& lock) {
     while (folder_.is_locked_by(lock)) {
         try {
-            writer_.maintain();
-            connect();
-            fetch();
-            folder_.write_status(status_);
+            look();
             troubles_.clear("following Redis again");
             backoff_.reset();
             await_notice();
@@ -53,6 +51,13 @@ void Fetcher::run(const Descriptor& lock) {
     }
 }
 
+void Fetcher::look() {
+    writer_.maintain();
+    connect();
+    fetch();
+    folder_.write_status(status_);
+}
+
 void Fetcher::recover(Severity severity, const std::string& trouble) {
     troubles_.report(severity, trouble + (writer_.current() != nullptr
                                               ? "; keeping the last good snapshot"
@@ -66,14 +71,14 @@ void Fetcher::recover(Severity severity, const std::string& trouble) {
 }
 
 void Fetcher::connect() {
-    if (redis_ && SteadyClock::now() - last_heartbeat_ < channel_limits::max_quiet_time &&
+    if (redis_ && clock_.now() - last_heartbeat_ < channel_limits::max_quiet_time &&
         !connector_.has_moved(*redis_)) {
         return;
     }
     disconnect();
     redis_.emplace(connector_.connect());
     subscribe();
-    last_heartbeat_ = SteadyClock::now();
+    last_heartbeat_ = clock_.now();
     status_.connected = 1;
 }
 
@@ -138,7 +143,7 @@ void Fetcher::follow_updates(Redis& redis) {
     }
     try {
         const Chain chain(redis, current->version(), current->signer,
-                          channel_limits::max_followed_pages);
+                          channel_limits::max_followed_pages, clock_);
         if (!chain.tables().empty()) {
             writer_.apply(chain.tables());
         }
@@ -153,7 +158,7 @@ void Fetcher::require_acceptable(const SignedHead& head, Version held) {
     if (!folder_.trusts(head.signer)) {
         throw Unusable("the snapshot is not signed by a trusted key");
     }
-    if (is_far_ahead(head.head.version, held)) {
+    if (is_far_ahead(head.head.version, held, clock_)) {
         throw Unusable("the snapshot's version is far in the future: check the clocks");
     }
     require_known_signer(head);
@@ -174,11 +179,12 @@ void Fetcher::require_known_signer(const SignedHead& head) {
     }
     if (!stranger_ || stranger_->signer != head.signer) {
         using std::chrono::microseconds;
-        const microseconds lead(static_cast<std::int64_t>(head.head.version - version_by_clock()));
+        const microseconds lead(
+            static_cast<std::int64_t>(head.head.version - version_by_clock(clock_)));
         const auto probation = std::max<microseconds>(lead, channel_limits::stranger_probation);
-        stranger_ = {head.signer, SteadyClock::now() + probation};
+        stranger_ = {head.signer, clock_.now() + probation};
     }
-    if (SteadyClock::now() < stranger_->believed_at) {
+    if (clock_.now() < stranger_->believed_at) {
         throw Unusable("the snapshot has a new signer, and will be taken if it stays");
     }
 }
@@ -205,7 +211,7 @@ void Fetcher::fetch_whole(Redis& redis, const SignedHead& head) {
 /// Counts in `bytes` how much it has read.
 void Fetcher::download(Redis& redis, const SignedHead& head, std::size_t& bytes) {
     const Base& base = head.head.base;
-    const Chain chain(redis, base.version, head.signer, channel_limits::max_followed_pages);
+    const Chain chain(redis, base.version, head.signer, channel_limits::max_followed_pages, clock_);
     bytes = chain.bytes();
     if (chain.version() < head.head.version) {
         throw Unusable(chain.obstacle());
@@ -236,7 +242,7 @@ void Fetcher::download(Redis& redis, const SignedHead& head, std::size_t& bytes)
 /// A replayed head carries its old time, so it confirms nothing new. One from a fast clock counts
 /// as of now, but only the first time that it is seen.
 void Fetcher::confirm(const Head& head) {
-    const std::int64_t now = wall_time();
+    const std::int64_t now = clock_.wall_time();
     if (head.confirmed_at > now + Milliseconds(channel_limits::max_clock_lead).count()) {
         throw Unusable("the sidecar's heartbeat is far in the future: check the clocks");
     }
@@ -252,7 +258,7 @@ void Fetcher::confirm(const Head& head) {
     if (time > status_.confirmed_at || status_.confirmed_at > now) {
         status_.version = head.version;
         status_.confirmed_at = time;
-        last_heartbeat_ = SteadyClock::now();
+        last_heartbeat_ = clock_.now();
     }
 }
 

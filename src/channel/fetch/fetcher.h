@@ -15,10 +15,13 @@ namespace redirect_guard {
 class Fetcher {
 public:
     Fetcher(const RedisAddress& address, const CacheFolder& folder,
-            std::shared_ptr<const CachedSnapshot> in_use, const ChannelLog& log, const Flag& stop);
+            std::shared_ptr<const CachedSnapshot> in_use, const ChannelLog& log,
+            const ChannelClock& clock, const Flag& stop);
 
     /// Runs while `lock` is the folder's. Throws `Stopped` when told to stop.
     void run(const Descriptor& lock);
+    /// One round of `run`, without its wait. Throws what keeps the folder from being current.
+    void look();
 
 private:
     /// A signer that no configured key vouches for, and when it will be believed.
@@ -42,6 +45,7 @@ private:
 
     const CacheFolder& folder_;
     const ChannelLog& log_;
+    const ChannelClock& clock_;
     const Flag& stop_;
     Connector connector_;
     CacheWriter writer_;
@@ -60,7 +64,7 @@ private:
     bool met_oversized_update_ = false;
     /// For the base with this ID.
     std::uint64_t wanted_base_ = 0;
-    Holdoff download_holdoff_;
+    Holdoff download_holdoff_{clock_};
 };
 
 }  // namespace redirect_guard

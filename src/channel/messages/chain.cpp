@@ -6,7 +6,8 @@
 
 namespace redirect_guard {
 
-Chain::Chain(Redis& redis, Version from, const PublicKey& signer, std::size_t max_pages)
+Chain::Chain(Redis& redis, Version from, const PublicKey& signer, std::size_t max_pages,
+             const ChannelClock& clock)
     : version_(from) {
     constexpr std::size_t page_size = channel_limits::updates_per_page;
     std::size_t passed_over = 0;
@@ -15,7 +16,7 @@ Chain::Chain(Redis& redis, Version from, const PublicKey& signer, std::size_t ma
         Reply reply = redis.run({"ZRANGEBYSCORE", updates_key, "(" + std::to_string(start), "+inf",
                                  "LIMIT", std::to_string(passed_over), std::to_string(page_size)});
         for (Reply& element : reply.elements) {
-            offer(std::move(element.text), signer);
+            offer(std::move(element.text), signer, clock);
         }
         if (reply.elements.size() < page_size) {
             return;
@@ -24,10 +25,10 @@ Chain::Chain(Redis& redis, Version from, const PublicKey& signer, std::size_t ma
     }
 }
 
-void Chain::offer(std::string value, const PublicKey& signer) {
+void Chain::offer(std::string value, const PublicKey& signer, const ChannelClock& clock) {
     bytes_ += value.size();
     const auto table = open_update(values_.emplace_back(std::move(value)), version_, signer);
-    if (table && !is_far_ahead(table->version(), version_)) {
+    if (table && !is_far_ahead(table->version(), version_, clock)) {
         tables_.push_back(*table);
         version_ = table->version();
         return;

@@ -15,7 +15,8 @@ namespace redirect_guard {
 class Chain {
 public:
     /// Values that are damaged, foreign, out of place or far in the future are passed over.
-    Chain(Redis& redis, Version from, const PublicKey& signer, std::size_t max_pages);
+    Chain(Redis& redis, Version from, const PublicKey& signer, std::size_t max_pages,
+          const ChannelClock& clock);
     Chain(const Chain&) = delete;
     Chain& operator=(const Chain&) = delete;
 
@@ -31,7 +32,7 @@ public:
     [[nodiscard]] std::size_t bytes() const { return bytes_; }
 
 private:
-    void offer(std::string value, const PublicKey& signer);
+    void offer(std::string value, const PublicKey& signer, const ChannelClock& clock);
 
     Version version_;
     std::string obstacle_ = "an update is missing or damaged";

@@ -11,15 +11,16 @@
 namespace redirect_guard {
 
 Publication::Publication(RedisAddress address, SigningKey key, SnapshotSource& source,
-                         ChannelLog log, const Flag& stop)
+                         ChannelLog log, const ChannelClock& clock, const Flag& stop)
     : key_(key),
       signer_(key.public_key()),
       source_(source),
       log_(std::move(log)),
+      clock_(clock),
       database_troubles_(log_),
       clock_troubles_(log_),
       notice_troubles_(log_),
-      connector_(std::move(address), stop) {}
+      connector_(std::move(address), clock, stop) {}
 
 Redis& Publication::redis() {
     return redis_ ? *redis_ : redis_.emplace(connector_.connect());
@@ -45,7 +46,7 @@ void Publication::maintain() {
     }
     try {
         const std::optional<Head> head = read_head();
-        if (head && !integrity_check_.step(redis(), *head, signer_)) {
+        if (head && !integrity_check_.step(redis(), *head, signer_, clock_)) {
             damaged_ = head->base.id;
         } else if (head && !fresh_base_.valid() &&
                    (head->chain_updates > channel_limits::max_chain_updates ||
@@ -74,8 +75,8 @@ std::optional<Head> Publication::read_head() {
         return std::nullopt;
     }
     // Edges refuse a version far in the future, so the database must not be led there after it.
-    if (is_far_ahead(opened->head.version, 0) &&
-        is_far_ahead(opened->head.version, source_.version())) {
+    if (is_far_ahead(opened->head.version, 0, clock_) &&
+        is_far_ahead(opened->head.version, source_.version(), clock_)) {
         return std::nullopt;
     }
     last_head_ = opened->head;
@@ -89,22 +90,22 @@ bool Publication::try_advance(Version floor) {
     } catch (const std::exception& error) {
         database_troubles_.report(Severity::warning,
                                   std::string("cannot take a new version: ") + error.what());
-        next_advance_ = SteadyClock::now() + channel_limits::advance_retry_delay;
+        next_advance_ = clock_.now() + channel_limits::advance_retry_delay;
         return false;
     }
     database_troubles_.clear("the database takes new versions again");
     next_advance_ = std::exchange(advanced_once_, true)
                         ? SteadyClock::time_point::max()
-                        : SteadyClock::now() + channel_limits::max_clock_lead;
+                        : clock_.now() + channel_limits::max_clock_lead;
     return true;
 }
 
 bool Publication::try_publish() {
-    if (SteadyClock::now() >= next_advance_) {
+    if (clock_.now() >= next_advance_) {
         try_advance(0);
     }
     const std::optional<Head> head = read_head();
-    const std::int64_t now = wall_time();
+    const std::int64_t now = clock_.wall_time();
     if (head && head->base.id != damaged_) {
         if (source_.version() == head->version) {
             return try_extend(*head, std::nullopt, now);
@@ -133,7 +134,7 @@ bool Publication::try_extend(Head head, const std::optional<Changes>& changes, s
 
 bool Publication::try_replace(const std::optional<Head>& seen) {
     const Version edges_version = last_head_ ? last_head_->version : 0;
-    const std::int64_t now = wall_time();
+    const std::int64_t now = clock_.wall_time();
     const Base base = upload_whole(seen ? seen->version : 0);
 
     const std::optional<Head> present = read_head();
@@ -241,7 +242,7 @@ void Publication::announce(Version version) {
         notice_troubles_.report(Severity::warning, std::string("may not publish to ") +
                                                        notice_channel + "; edges will poll");
     }
-    if (is_far_ahead(version, 0)) {
+    if (is_far_ahead(version, 0, clock_)) {
         clock_troubles_.report(Severity::error,
                                "the database's version is far in the future, so edges may refuse "
                                "it: check the clock");

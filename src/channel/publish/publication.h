@@ -18,7 +18,7 @@ namespace redirect_guard {
 class Publication {
 public:
     Publication(RedisAddress address, SigningKey key, SnapshotSource& source, ChannelLog log,
-                const Flag& stop);
+                const ChannelClock& clock, const Flag& stop);
 
     /// Publishes what is new and confirms the rest. Returns the version that Redis then has.
     Version publish();
@@ -43,6 +43,7 @@ private:
     const PublicKey signer_;
     SnapshotSource& source_;
     const ChannelLog log_;
+    const ChannelClock& clock_;
     TroubleLog database_troubles_;
     TroubleLog clock_troubles_;
     TroubleLog notice_troubles_;
@@ -60,7 +61,7 @@ private:
     bool advanced_once_ = false;
     /// Whether the base that is yet to be published has had its new version.
     bool advanced_for_base_ = false;
-    Holdoff upload_holdoff_;
+    Holdoff upload_holdoff_{clock_};
     std::future<Base> fresh_base_;
 };
 

@@ -18,7 +18,7 @@ public:
     Implementation(RedisAddress address, SigningKey key, SnapshotSource& source, ChannelLog log)
         : name_(to_string(address)),
           troubles_(log),
-          publication_(std::move(address), key, source, std::move(log), stop_) {}
+          publication_(std::move(address), key, source, std::move(log), host_clock, stop_) {}
 
 private:
     void publish(bool maintain) {
@@ -76,7 +76,7 @@ private:
 std::optional<PublishedHead> read_published_head(const RedisAddress& address) {
     const Flag never;
     const Result<SignedHead> opened =
-        open_head(Connector(address, never).connect().run(head_query()).text);
+        open_head(Connector(address, host_clock, never).connect().run(head_query()).text);
     if (!opened) {
         return std::nullopt;
     }

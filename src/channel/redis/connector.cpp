@@ -16,10 +16,11 @@ bool can_move(const RedisAddress& address) {
 
 }  // namespace
 
-Connector::Connector(RedisAddress address, const Flag& stop)
+Connector::Connector(RedisAddress address, const ChannelClock& clock, const Flag& stop)
     : address_(std::move(address)),
+      clock_(clock),
       stop_(stop),
-      next_look_(SteadyClock::now() + channel_limits::relocation_interval) {}
+      next_look_(clock_.now() + channel_limits::relocation_interval) {}
 
 Redis Connector::connect_to(const RedisEndpoint& server) const {
     Redis redis(Stream(address_, server, stop_), address_.login);
@@ -91,7 +92,7 @@ std::vector<SocketAddress> Connector::locate() const {
 
 bool Connector::has_moved(const Redis& connection) {
     if (!location_.valid()) {
-        if (SteadyClock::now() >= next_look_ && can_move(address_)) {
+        if (clock_.now() >= next_look_ && can_move(address_)) {
             location_ = std::async(std::launch::async, [this] { return locate(); });
         }
         return false;
@@ -99,7 +100,7 @@ bool Connector::has_moved(const Redis& connection) {
     if (!is_ready(location_)) {
         return false;
     }
-    next_look_ = SteadyClock::now() + channel_limits::relocation_interval;
+    next_look_ = clock_.now() + channel_limits::relocation_interval;
     try {
         const std::vector<SocketAddress> addresses = location_.get();
         return std::ranges::find(addresses, connection.peer()) == addresses.end();

@@ -12,7 +12,7 @@ namespace redirect_guard {
 /// Finds the Redis that an address means at present: by its name, or by asking its sentinels.
 class Connector {
 public:
-    Connector(RedisAddress address, const Flag& stop);
+    Connector(RedisAddress address, const ChannelClock& clock, const Flag& stop);
 
     /// Logged in and on the right database. It may be called from any thread.
     [[nodiscard]] Redis connect() const;
@@ -31,6 +31,7 @@ private:
     [[nodiscard]] std::vector<SocketAddress> locate() const;
 
     const RedisAddress address_;
+    const ChannelClock& clock_;
     const Flag& stop_;
     /// The last to give a good answer is asked first.
     mutable std::atomic<std::size_t> first_sentinel_ = 0;

@@ -13,9 +13,11 @@ namespace redirect_guard {
 /// further than the wasted work deserves, so a small table is tried again at once.
 class Holdoff {
 public:
+    explicit Holdoff(const ChannelClock& clock) : clock_(clock) {}
+
     /// Throws the last failure again while its pause lasts.
     void check() const {
-        if (failure_ && SteadyClock::now() < end_) {
+        if (failure_ && clock_.now() < end_) {
             std::rethrow_exception(failure_);
         }
     }
@@ -23,8 +25,7 @@ public:
     void fail(std::exception_ptr failure, std::size_t wasted_bytes) {
         const auto chunks = static_cast<int>(wasted_bytes / channel_limits::chunk_bytes);
         failure_ = std::move(failure);
-        end_ = SteadyClock::now() +
-               std::min(backoff_.next(), chunks * channel_limits::holdoff_per_chunk);
+        end_ = clock_.now() + std::min(backoff_.next(), chunks * channel_limits::holdoff_per_chunk);
     }
 
     void reset() {
@@ -33,6 +34,7 @@ public:
     }
 
 private:
+    const ChannelClock& clock_;
     Backoff backoff_{channel_limits::first_holdoff, channel_limits::max_holdoff};
     std::exception_ptr failure_;
     SteadyClock::time_point end_;

@@ -10,11 +10,6 @@
 
 namespace redirect_guard {
 
-std::int64_t wall_time() {
-    const auto now = std::chrono::system_clock::now().time_since_epoch();
-    return std::chrono::duration_cast<Milliseconds>(now).count();
-}
-
 Flag::Flag() : descriptor_(eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK)) {
     if (!descriptor_) {
         throw_errno("create", "an eventfd");

@@ -1,20 +1,14 @@
 #pragma once
 
 #include <chrono>
-#include <cstdint>
 #include <future>
 #include <random>
 #include <stdexcept>
 
+#include "channel/runtime/clock.h"
 #include "channel/runtime/descriptor.h"
 
 namespace redirect_guard {
-
-using Milliseconds = std::chrono::milliseconds;
-using SteadyClock = std::chrono::steady_clock;
-
-/// The wall clock, in milliseconds since 1970.
-std::int64_t wall_time();
 
 /// A flag that `poll` can wait for.
 class Flag {

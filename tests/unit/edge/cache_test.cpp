@@ -57,7 +57,7 @@ protected:
     ScratchFolder scratch;
     CacheFolder folder{scratch.path(), {}};
     Descriptor lock = folder.try_lock();
-    CacheWriter writer{folder, nullptr};
+    CacheWriter writer{folder, nullptr, host_clock};
     Judge judge;
     std::atomic<int> errors = 0;
 };
@@ -104,7 +104,7 @@ TEST_F(Cache, AFileThatIsOpenForWritingIsCopiedBeforeItIsChecked) {
 }
 
 TEST_F(Cache, TimesInTheFutureConfirmNothing) {
-    const std::int64_t later = wall_time() + 3'600'000;
+    const std::int64_t later = host_clock.wall_time() + 3'600'000;
     const Version version = static_cast<Version>(later) * 1000;
     publish(version);
     EXPECT_EQ(follow()->confirmed_at(), 0);
