@@ -6,6 +6,11 @@ from products import run  # noqa: E402
 from stack.paths import BUILD, PROJECT, SANITIZER_RUNTIME  # noqa: E402
 
 
+def pytest_itemcollected(item):
+    """These tests build the product, and some install a whole system."""
+    item.add_marker(pytest.mark.timeout(2 * 3600))
+
+
 @pytest.fixture(autouse=True, scope="module")
 def release_build():
     if SANITIZER_RUNTIME:

@@ -22,3 +22,7 @@ if(REDIRECT_GUARD_SIDECAR)
              COMMAND /usr/bin/python3 -m tests.unit.on_postgres $<TARGET_FILE:sidecar_tests>
                      --gtest_brief=1)
 endif()
+
+# Seconds for one whole program. It ends a hang, and leaves room for sanitizers on busy cores.
+get_directory_property(tests TESTS)
+set_tests_properties(${tests} PROPERTIES TIMEOUT 1800)
