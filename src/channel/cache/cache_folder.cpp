@@ -184,7 +184,17 @@ bool CacheFolder::is_locked_by(const Descriptor& lock) const {
 std::shared_ptr<const CachedBase> CacheFolder::add_base(PendingFile& file) const {
     // A file that is open for writing cannot be leased.
     file.finish();
-    auto base = load_base(file.path());
+    std::shared_ptr<const CachedBase> base;
+    try {
+        base = load_base(file.path());
+    } catch (const std::runtime_error& error) {
+        // The file's name is random, and would make each retry a new trouble to log.
+        std::string cause = error.what();
+        if (const auto at = cause.find(file.path()); at != std::string::npos) {
+            cause.replace(at, file.path().size(), "a new base in " + path_);
+        }
+        throw std::runtime_error(cause);
+    }
     file.commit(base_path(base->table.checksum()));
     return base;
 }

@@ -7,6 +7,7 @@
 
 #include "../sidecar/scratch_folder.h"
 #include "channel/cache/cache_writer.h"
+#include "channel/runtime/trouble_log.h"
 #include "redirect_guard/feed.h"
 #include "sample.h"
 
@@ -129,6 +130,21 @@ TEST_F(Cache, CommitsThatFailLeaveNoBasesBehind) {
         EXPECT_THROW(publish(version), std::system_error);
     }
     EXPECT_EQ(bases(), before);
+}
+
+TEST_F(Cache, ABaseThatKeepsFailingToLoadIsLoggedOnce) {
+    std::vector<std::string> lines;
+    TroubleLog troubles([&lines](Severity, const std::string& line) { lines.push_back(line); });
+    for (int attempt = 0; attempt < 3; ++attempt) {
+        try {
+            static_cast<void>(folder.add_base("no table"));
+        } catch (const std::runtime_error& error) {
+            troubles.report(Severity::error, error.what());
+        }
+    }
+    ASSERT_EQ(lines.size(), 1U);
+    EXPECT_TRUE(
+        lines[0].starts_with("a new base in " + folder.path() + ": the snapshot is damaged"));
 }
 
 }  // namespace
