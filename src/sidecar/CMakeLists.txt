@@ -18,18 +18,19 @@ add_folder(http http PUBLIC Threads::Threads PRIVATE base Boost::headers)
 add_folder(database database PUBLIC base Threads::Threads
            PRIVATE PkgConfig::pq SQLite::SQLite3 store)
 add_folder(store store PUBLIC database verdict)
-add_folder(accounts accounts PUBLIC domains store)
+add_folder(operations operations PUBLIC store)
+add_folder(accounts accounts PUBLIC operations PRIVATE OpenSSL::Crypto)
 add_folder(domains domains PUBLIC accounts PRIVATE capabilities)
 add_folder(schedule schedule PUBLIC domains)
 add_folder(dns dns PUBLIC config domains PRIVATE PkgConfig::ldns)
 add_folder(suffixes suffixes PUBLIC domains PRIVATE config PkgConfig::idn2 PkgConfig::psl)
 add_folder(import import PUBLIC domains PRIVATE config csv simdjson::simdjson)
-add_folder(notify notify PUBLIC config store PRIVATE OpenSSL::Crypto)
+add_folder(notify notify PUBLIC config operations PRIVATE OpenSSL::Crypto)
 add_folder(api api PUBLIC domains http
            PRIVATE config console nlohmann_json::nlohmann_json OpenSSL::Crypto routes)
 add_folder(capabilities capabilities PUBLIC api)
 add_folder(console console PUBLIC api)
-add_folder(routes routes PUBLIC api PRIVATE capabilities)
+add_folder(routes routes PUBLIC api PRIVATE capabilities notify)
 
 # The console's files go into one generated source, which is all that a change to them rebuilds.
 set(asset_folder ${CMAKE_CURRENT_SOURCE_DIR}/console/assets)

@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "fuzzing.h"
+#include "sidecar/accounts/input.h"
 #include "sidecar/domains/apex.h"
-#include "sidecar/domains/input.h"
 #include "sidecar/import/cells.h"
 #include "sidecar/import/rows.h"
 #include "sidecar/import/times.h"

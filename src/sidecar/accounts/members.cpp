@@ -1,12 +1,13 @@
 #include "sidecar/accounts/members.h"
 
+#include "sidecar/accounts/limits.h"
 #include "sidecar/accounts/organizations.h"
 #include "sidecar/base/encoding.h"
 #include "sidecar/base/identifiers.h"
-#include "sidecar/domains/events.h"
-#include "sidecar/domains/failure.h"
-#include "sidecar/domains/limits.h"
-#include "sidecar/domains/quotas.h"
+#include "sidecar/operations/audit_log.h"
+#include "sidecar/operations/failure.h"
+#include "sidecar/operations/quota.h"
+#include "sidecar/store/counts.h"
 #include "sidecar/store/sessions.h"
 
 namespace redirect_guard {
@@ -46,7 +47,8 @@ Member require_member(const Transaction& transaction, const Caller& caller, cons
 IssuedMember add_member(WriteTransaction& transaction, const Context& context,
                         const OrganizationId& organization, const std::string& email, Role role,
                         WithToken with_token) {
-    require_room_for_member(transaction, organization);
+    require_below(count_members(transaction, organization), max_members_per_organization,
+                  "too_many_members", "members in an organization");
     const Time now = context.services.now();
     IssuedMember issued{{MemberId(new_identifier("mem_")), organization, email, role, now}, {}};
     if (with_token == WithToken::yes) {

@@ -3,7 +3,7 @@
 #include <optional>
 #include <string>
 
-#include "sidecar/domains/context.h"
+#include "sidecar/operations/context.h"
 #include "sidecar/store/members.h"
 
 namespace redirect_guard {

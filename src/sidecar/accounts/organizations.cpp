@@ -1,11 +1,12 @@
 #include "sidecar/accounts/organizations.h"
 
+#include "sidecar/accounts/limits.h"
 #include "sidecar/base/encoding.h"
 #include "sidecar/base/identifiers.h"
-#include "sidecar/domains/events.h"
-#include "sidecar/domains/failure.h"
-#include "sidecar/domains/limits.h"
-#include "sidecar/domains/quotas.h"
+#include "sidecar/operations/audit_log.h"
+#include "sidecar/operations/failure.h"
+#include "sidecar/operations/quota.h"
+#include "sidecar/store/counts.h"
 
 namespace redirect_guard {
 
@@ -44,15 +45,6 @@ Organization get_organization(const Context& context) {
     return require_organization(context.services.store.read(), context.caller);
 }
 
-Organization remove_organization(const Context& context) {
-    WriteTransaction transaction = context.services.store.write();
-    Organization organization = require_organization(transaction, context.caller);
-    record_organization_removal(transaction, context, organization.id);
-    delete_organization(transaction, organization.id);
-    transaction.commit();
-    return organization;
-}
-
 IssuedKey create_key(const Context& context, const std::optional<std::string>& digest) {
     const std::optional<std::string> secret =
         digest ? std::nullopt : std::optional("rgk_" + random_hexadecimal(api_key_random_bytes));
@@ -71,7 +63,8 @@ IssuedKey create_key(const Context& context, const std::optional<std::string>& d
                       {"key_taken", "This key belongs to another organization."},
                       "A key names one organization. Delete it there first.");
     }
-    require_room_for_key(transaction, key.organization);
+    require_below(count_keys(transaction, key.organization), max_keys_per_organization,
+                  "too_many_keys", "keys for an organization");
     insert_key(transaction, key);
     record_event(transaction, context, key.organization, "key.created", key.id.text());
     transaction.commit();

@@ -3,7 +3,7 @@
 #include <optional>
 #include <string>
 
-#include "sidecar/domains/context.h"
+#include "sidecar/operations/context.h"
 #include "sidecar/store/keys.h"
 #include "sidecar/store/organizations.h"
 
@@ -18,7 +18,6 @@ Organization create_organization(const Context& context, const std::optional<Org
 [[nodiscard]] Page<Organization> list_organizations(const Context& context, const PageRequest& page,
                                                     std::string_view search = {});
 Organization get_organization(const Context& context);
-Organization remove_organization(const Context& context);
 
 struct IssuedKey {
     ApiKey record;

@@ -5,9 +5,9 @@
 #include "sidecar/accounts/tokens.h"
 #include "sidecar/base/encryption.h"
 #include "sidecar/base/identifiers.h"
-#include "sidecar/domains/events.h"
-#include "sidecar/domains/failure.h"
-#include "sidecar/domains/limits.h"
+#include "sidecar/operations/audit_log.h"
+#include "sidecar/operations/failure.h"
+#include "sidecar/store/limits.h"
 
 namespace redirect_guard {
 namespace {

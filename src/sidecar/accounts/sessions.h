@@ -4,7 +4,7 @@
 #include <string>
 #include <string_view>
 
-#include "sidecar/domains/context.h"
+#include "sidecar/operations/context.h"
 #include "sidecar/store/sessions.h"
 
 namespace redirect_guard {

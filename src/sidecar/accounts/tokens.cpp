@@ -3,7 +3,7 @@
 #include <openssl/crypto.h>
 
 #include "sidecar/base/encoding.h"
-#include "sidecar/domains/failure.h"
+#include "sidecar/operations/failure.h"
 
 namespace redirect_guard {
 

@@ -3,7 +3,7 @@
 #include <optional>
 #include <string_view>
 
-#include "sidecar/domains/context.h"
+#include "sidecar/operations/context.h"
 
 namespace redirect_guard {
 

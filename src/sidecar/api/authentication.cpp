@@ -4,12 +4,12 @@
 
 #include <algorithm>
 
+#include "sidecar/accounts/input.h"
 #include "sidecar/accounts/organizations.h"
 #include "sidecar/accounts/tokens.h"
 #include "sidecar/api/cookies.h"
 #include "sidecar/base/encoding.h"
-#include "sidecar/domains/failure.h"
-#include "sidecar/domains/input.h"
+#include "sidecar/operations/failure.h"
 
 namespace redirect_guard {
 namespace {

@@ -6,7 +6,7 @@
 
 #include "sidecar/api/json.h"
 #include "sidecar/api/route.h"
-#include "sidecar/domains/failure.h"
+#include "sidecar/operations/failure.h"
 
 namespace redirect_guard {
 

@@ -4,7 +4,7 @@
 
 #include "redirect_guard/ascii.h"
 #include "sidecar/accounts/tokens.h"
-#include "sidecar/domains/failure.h"
+#include "sidecar/operations/failure.h"
 
 namespace redirect_guard {
 namespace {

@@ -4,9 +4,9 @@
 
 #include "sidecar/api/json.h"
 #include "sidecar/api/schema.h"
-#include "sidecar/domains/failure.h"
 #include "sidecar/http/message.h"
 #include "sidecar/http/server.h"
+#include "sidecar/operations/failure.h"
 
 namespace redirect_guard {
 

@@ -5,8 +5,8 @@
 #include "sidecar/api/limits.h"
 #include "sidecar/api/route.h"
 #include "sidecar/base/encoding.h"
-#include "sidecar/domains/failure.h"
 #include "sidecar/domains/input.h"
+#include "sidecar/operations/failure.h"
 
 namespace redirect_guard {
 namespace {

@@ -5,8 +5,8 @@
 #include <string_view>
 
 #include "sidecar/api/json.h"
-#include "sidecar/domains/failure.h"
 #include "sidecar/http/message.h"
+#include "sidecar/operations/failure.h"
 #include "sidecar/store/page.h"
 
 namespace redirect_guard {

@@ -11,9 +11,9 @@
 
 #include "redirect_guard/publisher.h"
 #include "sidecar/api/schema.h"
-#include "sidecar/domains/context.h"
-#include "sidecar/domains/failure.h"
 #include "sidecar/http/message.h"
+#include "sidecar/operations/context.h"
+#include "sidecar/operations/failure.h"
 
 namespace redirect_guard {
 

@@ -4,7 +4,7 @@
 #include <optional>
 #include <stdexcept>
 
-#include "sidecar/domains/input.h"
+#include "sidecar/accounts/input.h"
 #include "sidecar/domains/redirect_checks.h"
 #include "sidecar/store/organizations.h"
 #include "sidecar/suffixes/suffix_file.h"

@@ -3,7 +3,7 @@
 #include <memory>
 
 #include "sidecar/config/config.h"
-#include "sidecar/domains/resolver.h"
+#include "sidecar/operations/resolver.h"
 
 namespace redirect_guard {
 

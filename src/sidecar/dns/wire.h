@@ -8,7 +8,7 @@
 #include <string_view>
 #include <vector>
 
-#include "sidecar/domains/resolver.h"
+#include "sidecar/operations/resolver.h"
 
 namespace redirect_guard {
 

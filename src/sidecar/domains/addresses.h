@@ -3,7 +3,7 @@
 #include <optional>
 #include <string_view>
 
-#include "sidecar/domains/suffix_list.h"
+#include "sidecar/operations/suffix_list.h"
 #include "sidecar/store/domains.h"
 
 namespace redirect_guard {

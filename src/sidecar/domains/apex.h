@@ -4,7 +4,7 @@
 
 #include "redirect_guard/names.h"
 #include "redirect_guard/result.h"
-#include "sidecar/domains/suffix_list.h"
+#include "sidecar/operations/suffix_list.h"
 
 namespace redirect_guard {
 

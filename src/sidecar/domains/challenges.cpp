@@ -5,11 +5,12 @@
 #include "sidecar/base/identifiers.h"
 #include "sidecar/domains/apex.h"
 #include "sidecar/domains/domain_events.h"
-#include "sidecar/domains/failure.h"
 #include "sidecar/domains/limits.h"
 #include "sidecar/domains/name_parts.h"
 #include "sidecar/domains/quotas.h"
 #include "sidecar/domains/subdomain_claims.h"
+#include "sidecar/operations/failure.h"
+#include "sidecar/store/limits.h"
 
 namespace redirect_guard {
 namespace {

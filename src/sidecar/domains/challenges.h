@@ -6,9 +6,9 @@
 #include <string_view>
 #include <vector>
 
-#include "sidecar/domains/context.h"
 #include "sidecar/domains/ownership.h"
 #include "sidecar/domains/proof.h"
+#include "sidecar/operations/context.h"
 #include "sidecar/store/challenges.h"
 #include "sidecar/store/organizations.h"
 

@@ -6,6 +6,7 @@
 #include "sidecar/capabilities/enrollment/queries.h"
 #include "sidecar/domains/emails.h"
 #include "sidecar/domains/events.h"
+#include "sidecar/operations/audit_log.h"
 
 namespace redirect_guard {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <cstdint>
 
-#include "sidecar/domains/context.h"
+#include "sidecar/operations/context.h"
 #include "sidecar/store/challenges.h"
 #include "sidecar/store/domains.h"
 

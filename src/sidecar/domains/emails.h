@@ -3,7 +3,7 @@
 #include <string>
 #include <string_view>
 
-#include "sidecar/domains/context.h"
+#include "sidecar/operations/context.h"
 #include "sidecar/store/domains.h"
 
 namespace redirect_guard {

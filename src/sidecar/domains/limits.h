@@ -6,8 +6,6 @@
 
 namespace redirect_guard {
 
-inline constexpr std::int64_t max_members_per_organization = 100'000;
-inline constexpr std::int64_t max_keys_per_organization = 10'000;
 inline constexpr std::int64_t max_domains_per_organization = 100'000;
 inline constexpr std::int64_t max_pending_challenges_per_organization = 1'000;
 inline constexpr std::int64_t max_patterns_per_domain = 25'000;
@@ -17,24 +15,13 @@ inline constexpr std::int64_t max_pending_admissions_per_domain = 100'000;
 inline constexpr std::int64_t max_connections_per_organization = 1'000;
 inline constexpr std::size_t max_domains_per_connection = 5'000;
 
-/// RFC 5321, section 4.5.3.1.3, less the angle brackets.
-inline constexpr std::size_t max_email_address_bytes = 254;
 inline constexpr std::size_t max_profile_field_bytes = 1024;
-inline constexpr std::size_t member_token_random_bytes = 32;
-inline constexpr std::size_t max_organization_name_bytes = 1024;
 inline constexpr std::size_t max_connection_name_bytes = 1024;
-inline constexpr std::size_t max_api_key_bytes = 4096;
-inline constexpr std::size_t api_key_random_bytes = 32;
-inline constexpr std::size_t webhook_secret_random_bytes = 32;
-/// Each has a thread, and a row in the outbox for every change to a domain.
-inline constexpr std::size_t max_webhook_endpoints = 32;
 inline constexpr std::size_t challenge_token_random_bytes = 16;
 
 /// After this long, SERVFAIL is taken to be the zone's lasting state, and counts as a miss.
 inline constexpr std::chrono::days max_zone_failure{7};
 /// How long an expired challenge is kept, so that a late caller is told that it expired.
 inline constexpr std::chrono::days expired_challenge_retention{30};
-/// The rows that one transaction of background upkeep may touch.
-inline constexpr std::int64_t max_upkeep_batch = 500;
 
 }  // namespace redirect_guard

@@ -4,7 +4,7 @@
 #include <string_view>
 
 #include "sidecar/base/json.h"
-#include "sidecar/domains/resolver.h"
+#include "sidecar/operations/resolver.h"
 #include "sidecar/store/domains.h"
 
 namespace redirect_guard {

@@ -2,8 +2,8 @@
 
 #include "sidecar/capabilities/enrollment/queries.h"
 #include "sidecar/domains/domain_events.h"
-#include "sidecar/domains/failure.h"
 #include "sidecar/domains/subdomain_claims.h"
+#include "sidecar/operations/failure.h"
 
 namespace redirect_guard {
 namespace {

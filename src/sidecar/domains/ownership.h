@@ -3,7 +3,7 @@
 #include <optional>
 
 #include "sidecar/capabilities/enrollment/mode.h"
-#include "sidecar/domains/context.h"
+#include "sidecar/operations/context.h"
 #include "sidecar/store/challenges.h"
 #include "sidecar/store/domains.h"
 #include "sidecar/store/organizations.h"

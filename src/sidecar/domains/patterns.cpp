@@ -2,11 +2,11 @@
 
 #include <algorithm>
 
-#include "sidecar/domains/events.h"
-#include "sidecar/domains/failure.h"
 #include "sidecar/domains/input.h"
 #include "sidecar/domains/quotas.h"
 #include "sidecar/domains/redirect_checks.h"
+#include "sidecar/operations/audit_log.h"
+#include "sidecar/operations/failure.h"
 
 namespace redirect_guard {
 namespace {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "sidecar/domains/context.h"
+#include "sidecar/operations/context.h"
 #include "sidecar/store/patterns.h"
 
 namespace redirect_guard {

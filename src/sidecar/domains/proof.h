@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "redirect_guard/names.h"
-#include "sidecar/domains/resolver.h"
+#include "sidecar/operations/resolver.h"
 
 namespace redirect_guard {
 

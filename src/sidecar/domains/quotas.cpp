@@ -1,29 +1,10 @@
 #include "sidecar/domains/quotas.h"
 
-#include "sidecar/domains/failure.h"
 #include "sidecar/domains/limits.h"
+#include "sidecar/operations/quota.h"
 #include "sidecar/store/counts.h"
 
 namespace redirect_guard {
-
-void require_below(std::int64_t count, std::int64_t limit, const char* reason, const char* things) {
-    if (count >= limit) {
-        throw Failure(ErrorCode::limit_reached,
-                      {reason, "The limit is " + std::to_string(limit) + " " + things + "."},
-                      "Delete one that is no longer needed.");
-    }
-}
-
-void require_room_for_member(const WriteTransaction& transaction,
-                             const OrganizationId& organization) {
-    require_below(count_members(transaction, organization), max_members_per_organization,
-                  "too_many_members", "members in an organization");
-}
-
-void require_room_for_key(const WriteTransaction& transaction, const OrganizationId& organization) {
-    require_below(count_keys(transaction, organization), max_keys_per_organization, "too_many_keys",
-                  "keys for an organization");
-}
 
 void require_room_for_challenge(const WriteTransaction& transaction,
                                 const OrganizationId& organization, const DomainName& name,

@@ -3,8 +3,8 @@
 #include <chrono>
 #include <cstdint>
 
-#include "sidecar/domains/context.h"
 #include "sidecar/domains/proof.h"
+#include "sidecar/operations/context.h"
 #include "sidecar/store/domains.h"
 
 namespace redirect_guard {

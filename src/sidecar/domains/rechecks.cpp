@@ -3,10 +3,10 @@
 #include <utility>
 
 #include "sidecar/domains/domain_events.h"
-#include "sidecar/domains/limits.h"
 #include "sidecar/domains/name_parts.h"
 #include "sidecar/domains/ownership.h"
 #include "sidecar/domains/recheck_rule.h"
+#include "sidecar/store/limits.h"
 
 namespace redirect_guard {
 namespace {

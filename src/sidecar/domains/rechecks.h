@@ -6,8 +6,8 @@
 #include <span>
 #include <vector>
 
-#include "sidecar/domains/context.h"
 #include "sidecar/domains/proof.h"
+#include "sidecar/operations/context.h"
 #include "sidecar/store/domains.h"
 
 namespace redirect_guard {

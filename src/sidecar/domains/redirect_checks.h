@@ -4,7 +4,7 @@
 #include <string_view>
 
 #include "redirect_guard/verdict.h"
-#include "sidecar/domains/suffix_list.h"
+#include "sidecar/operations/suffix_list.h"
 #include "sidecar/store/patterns.h"
 #include "sidecar/store/snapshots.h"
 

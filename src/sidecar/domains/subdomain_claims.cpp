@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "redirect_guard/url.h"
+#include "sidecar/domains/events.h"
 #include "sidecar/domains/patterns.h"
 #include "sidecar/store/counts.h"
 #include "sidecar/store/patterns.h"

@@ -2,8 +2,8 @@
 
 #include <optional>
 
-#include "sidecar/domains/events.h"
-#include "sidecar/domains/suffix_list.h"
+#include "sidecar/operations/audit_log.h"
+#include "sidecar/operations/suffix_list.h"
 #include "sidecar/store/domains.h"
 
 namespace redirect_guard {

@@ -7,6 +7,7 @@
 #include <initializer_list>
 #include <utility>
 
+#include "sidecar/accounts/input.h"
 #include "sidecar/domains/apex.h"
 #include "sidecar/domains/input.h"
 #include "sidecar/domains/patterns.h"

@@ -5,8 +5,8 @@
 #include <string>
 
 #include "redirect_guard/pattern.h"
-#include "sidecar/domains/suffix_list.h"
 #include "sidecar/import/rows.h"
+#include "sidecar/operations/suffix_list.h"
 #include "sidecar/store/domains.h"
 
 namespace redirect_guard {

@@ -6,6 +6,10 @@
 
 namespace redirect_guard {
 
+inline constexpr std::size_t webhook_secret_random_bytes = 32;
+/// Each has a thread, and a row in the outbox for every change to a domain.
+inline constexpr std::size_t max_webhook_endpoints = 32;
+
 /// For one whole attempt: connecting, sending and the answer.
 inline constexpr std::chrono::seconds delivery_timeout{15};
 /// A batch begins no attempt after this, so that it ends within its lease.

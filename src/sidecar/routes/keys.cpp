@@ -1,8 +1,8 @@
+#include "sidecar/accounts/input.h"
 #include "sidecar/accounts/organizations.h"
 #include "sidecar/api/body.h"
 #include "sidecar/api/envelope.h"
 #include "sidecar/api/paging.h"
-#include "sidecar/domains/input.h"
 #include "sidecar/routes/resources.h"
 
 namespace redirect_guard {

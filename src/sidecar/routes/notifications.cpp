@@ -3,8 +3,8 @@
 #include "sidecar/api/paging.h"
 #include "sidecar/base/encoding.h"
 #include "sidecar/config/values.h"
-#include "sidecar/domains/events.h"
-#include "sidecar/domains/webhook_endpoints.h"
+#include "sidecar/notify/webhook_endpoints.h"
+#include "sidecar/operations/audit_log.h"
 #include "sidecar/routes/resources.h"
 
 namespace redirect_guard {

@@ -1,9 +1,10 @@
 #include "sidecar/accounts/organizations.h"
 
+#include "sidecar/accounts/input.h"
 #include "sidecar/api/body.h"
 #include "sidecar/api/envelope.h"
 #include "sidecar/api/paging.h"
-#include "sidecar/domains/input.h"
+#include "sidecar/domains/organization_removal.h"
 #include "sidecar/routes/resources.h"
 
 namespace redirect_guard {

@@ -1,4 +1,4 @@
-#include "sidecar/accounts/profiles.h"
+#include "sidecar/domains/profiles.h"
 
 #include "sidecar/api/body.h"
 #include "sidecar/api/envelope.h"

@@ -30,6 +30,9 @@ inline constexpr std::chrono::milliseconds max_unacknowledged_time =
     keepalive_interval * (keepalive_probes + 1);
 inline constexpr std::uint64_t statements_before_first_analysis = 1024;
 
+/// The rows that one transaction of background upkeep may touch.
+inline constexpr std::int64_t max_upkeep_batch = 500;
+
 /// Past this many domains and keys, a whole snapshot is sent instead of the changes.
 inline constexpr std::size_t max_changed_names = 5'000;
 inline constexpr std::int64_t max_change_log_rows = 20'000;

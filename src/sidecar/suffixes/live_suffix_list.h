@@ -7,7 +7,7 @@
 #include <utility>
 
 #include "sidecar/config/config.h"
-#include "sidecar/domains/suffix_list.h"
+#include "sidecar/operations/suffix_list.h"
 #include "sidecar/store/store.h"
 
 namespace redirect_guard {

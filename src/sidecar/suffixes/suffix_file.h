@@ -4,7 +4,7 @@
 #include <memory>
 #include <string>
 
-#include "sidecar/domains/suffix_list.h"
+#include "sidecar/operations/suffix_list.h"
 
 namespace redirect_guard {
 

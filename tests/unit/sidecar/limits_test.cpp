@@ -1,4 +1,5 @@
 #include "sidecar/domains/limits.h"
+#include "sidecar/accounts/limits.h"
 
 #include "sidecar/accounts/members.h"
 #include "sidecar/api/rate_limiter.h"

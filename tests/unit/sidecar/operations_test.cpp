@@ -1,6 +1,6 @@
 #include <algorithm>
 
-#include "sidecar/domains/input.h"
+#include "sidecar/accounts/input.h"
 #include "sidecar/domains/ownership.h"
 #include "world.h"
 

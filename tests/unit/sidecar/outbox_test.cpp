@@ -2,10 +2,11 @@
 
 #include "sidecar/domains/emails.h"
 #include "sidecar/domains/events.h"
-#include "sidecar/domains/webhook_endpoints.h"
 #include "sidecar/notify/courier.h"
 #include "sidecar/notify/limits.h"
 #include "sidecar/notify/mail_format.h"
+#include "sidecar/notify/webhook_endpoints.h"
+#include "sidecar/operations/audit_log.h"
 #include "world.h"
 
 namespace redirect_guard {

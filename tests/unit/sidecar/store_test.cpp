@@ -2,6 +2,7 @@
 #include <set>
 
 #include "sidecar/base/encoding.h"
+#include "sidecar/domains/organization_removal.h"
 #include "sidecar/domains/ownership.h"
 #include "sidecar/store/limits.h"
 #include "world.h"

@@ -9,9 +9,9 @@
 #include "sidecar/accounts/organizations.h"
 #include "sidecar/base/identifiers.h"
 #include "sidecar/domains/challenges.h"
-#include "sidecar/domains/failure.h"
 #include "sidecar/domains/patterns.h"
 #include "sidecar/domains/redirect_checks.h"
+#include "sidecar/operations/failure.h"
 
 namespace redirect_guard::world {
 

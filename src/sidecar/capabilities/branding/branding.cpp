@@ -1,13 +1,14 @@
 #include "sidecar/capabilities/branding/branding.h"
 
 #include "sidecar/accounts/organizations.h"
-#include "sidecar/accounts/profiles.h"
 #include "sidecar/base/encoding.h"
 #include "sidecar/capabilities/branding/limits.h"
 #include "sidecar/capabilities/branding/rules.h"
 #include "sidecar/domains/events.h"
-#include "sidecar/domains/failure.h"
 #include "sidecar/domains/ownership.h"
+#include "sidecar/domains/profiles.h"
+#include "sidecar/operations/audit_log.h"
+#include "sidecar/operations/failure.h"
 
 namespace redirect_guard {
 namespace {

@@ -7,7 +7,7 @@
 
 #include "sidecar/base/json.h"
 #include "sidecar/capabilities/branding/queries.h"
-#include "sidecar/domains/context.h"
+#include "sidecar/operations/context.h"
 
 namespace redirect_guard {
 

@@ -3,6 +3,7 @@
 #include "sidecar/base/identifiers.h"
 #include "sidecar/capabilities/email_codes/limits.h"
 #include "sidecar/domains/limits.h"
+#include "sidecar/store/limits.h"
 
 namespace redirect_guard {
 namespace {

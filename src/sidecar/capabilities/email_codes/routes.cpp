@@ -2,12 +2,12 @@
 
 #include <array>
 
+#include "sidecar/accounts/input.h"
 #include "sidecar/api/body.h"
 #include "sidecar/api/envelope.h"
 #include "sidecar/api/paging.h"
 #include "sidecar/base/trim.h"
 #include "sidecar/capabilities/email_codes/limits.h"
-#include "sidecar/domains/input.h"
 
 namespace redirect_guard {
 namespace {

@@ -12,10 +12,10 @@
 #include "sidecar/domains/challenges.h"
 #include "sidecar/domains/domain_events.h"
 #include "sidecar/domains/emails.h"
-#include "sidecar/domains/events.h"
-#include "sidecar/domains/failure.h"
 #include "sidecar/domains/name_parts.h"
 #include "sidecar/domains/quotas.h"
+#include "sidecar/operations/audit_log.h"
+#include "sidecar/operations/failure.h"
 
 namespace redirect_guard {
 namespace {

@@ -6,7 +6,7 @@
 #include <string_view>
 
 #include "sidecar/capabilities/email_codes/queries.h"
-#include "sidecar/domains/context.h"
+#include "sidecar/operations/context.h"
 
 namespace redirect_guard {
 

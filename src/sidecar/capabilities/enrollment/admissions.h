@@ -4,7 +4,7 @@
 #include <string>
 
 #include "sidecar/capabilities/enrollment/queries.h"
-#include "sidecar/domains/context.h"
+#include "sidecar/operations/context.h"
 
 namespace redirect_guard {
 

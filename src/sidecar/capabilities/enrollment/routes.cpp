@@ -1,9 +1,9 @@
+#include "sidecar/accounts/input.h"
 #include "sidecar/api/body.h"
 #include "sidecar/api/envelope.h"
 #include "sidecar/api/paging.h"
 #include "sidecar/capabilities/enrollment/admissions.h"
 #include "sidecar/capabilities/enrollment/sign_ups.h"
-#include "sidecar/domains/input.h"
 #include "sidecar/routes/resources.h"
 
 namespace redirect_guard {

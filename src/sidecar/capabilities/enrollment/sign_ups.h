@@ -6,7 +6,7 @@
 
 #include "sidecar/capabilities/enrollment/queries.h"
 #include "sidecar/capabilities/sso/queries.h"
-#include "sidecar/domains/context.h"
+#include "sidecar/operations/context.h"
 
 namespace redirect_guard {
 

@@ -2,14 +2,15 @@
 
 #include <algorithm>
 
+#include "sidecar/accounts/input.h"
 #include "sidecar/accounts/organizations.h"
 #include "sidecar/base/identifiers.h"
 #include "sidecar/domains/addresses.h"
 #include "sidecar/domains/events.h"
-#include "sidecar/domains/failure.h"
-#include "sidecar/domains/input.h"
 #include "sidecar/domains/limits.h"
-#include "sidecar/domains/quotas.h"
+#include "sidecar/operations/audit_log.h"
+#include "sidecar/operations/failure.h"
+#include "sidecar/operations/quota.h"
 
 namespace redirect_guard {
 namespace {

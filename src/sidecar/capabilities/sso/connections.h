@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "sidecar/capabilities/sso/queries.h"
-#include "sidecar/domains/context.h"
+#include "sidecar/operations/context.h"
 
 namespace redirect_guard {
 

@@ -1,3 +1,4 @@
+#include "sidecar/accounts/input.h"
 #include "sidecar/api/body.h"
 #include "sidecar/api/envelope.h"
 #include "sidecar/api/paging.h"

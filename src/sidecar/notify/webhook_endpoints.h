@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "sidecar/domains/context.h"
+#include "sidecar/operations/context.h"
 #include "sidecar/store/outbox.h"
 #include "sidecar/store/webhook_endpoints.h"
 

@@ -5,8 +5,8 @@
 #include <string>
 
 #include "redirect_guard/names.h"
-#include "sidecar/domains/resolver.h"
-#include "sidecar/domains/suffix_list.h"
+#include "sidecar/operations/resolver.h"
+#include "sidecar/operations/suffix_list.h"
 #include "sidecar/store/members.h"
 #include "sidecar/store/store.h"
 

@@ -1,7 +1,7 @@
-#include "sidecar/accounts/profiles.h"
+#include "sidecar/domains/profiles.h"
 
 #include "sidecar/accounts/organizations.h"
-#include "sidecar/domains/events.h"
+#include "sidecar/operations/audit_log.h"
 
 namespace redirect_guard {
 

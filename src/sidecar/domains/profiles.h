@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "sidecar/domains/context.h"
+#include "sidecar/operations/context.h"
 #include "sidecar/store/profiles.h"
 
 namespace redirect_guard {

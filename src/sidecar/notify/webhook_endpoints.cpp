@@ -1,9 +1,9 @@
-#include "sidecar/domains/webhook_endpoints.h"
+#include "sidecar/notify/webhook_endpoints.h"
 
 #include "sidecar/base/identifiers.h"
-#include "sidecar/domains/events.h"
-#include "sidecar/domains/failure.h"
-#include "sidecar/domains/limits.h"
+#include "sidecar/notify/limits.h"
+#include "sidecar/operations/audit_log.h"
+#include "sidecar/operations/failure.h"
 
 namespace redirect_guard {
 
