@@ -10,10 +10,11 @@ pkg_check_modules(pq REQUIRED IMPORTED_TARGET libpq)
 pkg_check_modules(prometheus REQUIRED IMPORTED_TARGET prometheus-cpp-core)
 pkg_check_modules(psl REQUIRED IMPORTED_TARGET libpsl)
 
-add_folder(base base PUBLIC CURL::libcurl url
-           PRIVATE Boost::headers config nlohmann_json::nlohmann_json OpenSSL::Crypto
-                   PkgConfig::prometheus snapshot spdlog::spdlog)
-add_folder(config config PUBLIC base channel PRIVATE OpenSSL::Crypto tomlplusplus::tomlplusplus)
+add_folder(base base PUBLIC CURL::libcurl snapshot
+           PRIVATE Boost::headers nlohmann_json::nlohmann_json OpenSSL::Crypto
+                   PkgConfig::prometheus spdlog::spdlog)
+add_folder(files files PRIVATE base)
+add_folder(config config PUBLIC base channel PRIVATE files OpenSSL::Crypto tomlplusplus::tomlplusplus)
 add_folder(http http PUBLIC Threads::Threads PRIVATE base Boost::headers)
 add_folder(database database PUBLIC base Threads::Threads
            PRIVATE PkgConfig::pq SQLite::SQLite3 store)
@@ -22,10 +23,10 @@ add_folder(operations operations PUBLIC store)
 add_folder(accounts accounts PUBLIC operations PRIVATE OpenSSL::Crypto)
 add_folder(domains domains PUBLIC accounts PRIVATE capabilities)
 add_folder(schedule schedule PUBLIC domains)
-add_folder(dns dns PUBLIC config domains PRIVATE PkgConfig::ldns)
-add_folder(suffixes suffixes PUBLIC domains PRIVATE config PkgConfig::idn2 PkgConfig::psl)
-add_folder(import import PUBLIC domains PRIVATE config csv simdjson::simdjson)
-add_folder(notify notify PUBLIC config operations PRIVATE OpenSSL::Crypto)
+add_folder(dns dns PUBLIC config operations PRIVATE files PkgConfig::ldns)
+add_folder(suffixes suffixes PUBLIC config operations PRIVATE files PkgConfig::idn2 PkgConfig::psl)
+add_folder(import import PUBLIC domains PRIVATE csv files simdjson::simdjson)
+add_folder(notify notify PUBLIC config operations PRIVATE files OpenSSL::Crypto)
 add_folder(api api PUBLIC domains http
            PRIVATE config console nlohmann_json::nlohmann_json OpenSSL::Crypto routes)
 add_folder(capabilities capabilities PUBLIC api)

@@ -3,7 +3,7 @@
 #include <new>
 #include <stdexcept>
 
-#include "sidecar/config/values.h"
+#include "sidecar/base/urls.h"
 
 namespace redirect_guard {
 namespace {

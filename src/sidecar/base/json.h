@@ -10,7 +10,7 @@
 #include <vector>
 
 #include "redirect_guard/names.h"
-#include "sidecar/database/connection.h"
+#include "sidecar/base/time.h"
 
 namespace redirect_guard {
 

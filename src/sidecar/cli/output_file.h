@@ -4,7 +4,7 @@
 #include <string>
 
 #include "sidecar/config/config.h"
-#include "sidecar/config/draft.h"
+#include "sidecar/files/draft.h"
 
 namespace redirect_guard {
 

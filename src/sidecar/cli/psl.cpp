@@ -4,9 +4,9 @@
 #include <stdexcept>
 #include <system_error>
 
-#include "sidecar/config/draft.h"
-#include "sidecar/config/files.h"
 #include "sidecar/config/values.h"
+#include "sidecar/files/draft.h"
+#include "sidecar/files/reading.h"
 #include "sidecar/suffixes/download.h"
 #include "sidecar/suffixes/limits.h"
 #include "sidecar/suffixes/upkeep.h"

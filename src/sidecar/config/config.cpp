@@ -7,8 +7,8 @@
 #include <optional>
 #include <set>
 
-#include "sidecar/config/files.h"
 #include "sidecar/config/keys.h"
+#include "sidecar/files/reading.h"
 
 namespace redirect_guard {
 namespace {

@@ -7,8 +7,8 @@
 #include <stdexcept>
 
 #include "sidecar/base/log.h"
-#include "sidecar/config/draft.h"
-#include "sidecar/config/files.h"
+#include "sidecar/files/draft.h"
+#include "sidecar/files/reading.h"
 
 namespace redirect_guard {
 namespace {

@@ -1,15 +1,13 @@
 #include "sidecar/config/values.h"
 
-#include <arpa/inet.h>
-#include <curl/curl.h>
-
 #include <algorithm>
 #include <array>
 #include <charconv>
-#include <memory>
 #include <optional>
 #include <sstream>
 #include <utility>
+
+#include "sidecar/base/urls.h"
 
 namespace redirect_guard {
 namespace {
@@ -34,23 +32,6 @@ std::optional<Number> parse_number(std::string_view text) {
     return error == std::errc{} && end == text.end() ? std::optional(number) : std::nullopt;
 }
 
-std::string without_brackets(std::string_view host) {
-    const bool bracketed = host.starts_with('[') && host.ends_with(']');
-    return std::string(bracketed ? host.substr(1, host.size() - 2) : host);
-}
-
-/// Empty if the URL is malformed or lacks the part. libcurl reads it, as it will when connecting.
-std::string url_part(const std::string& text, CURLUPart part) {
-    const std::unique_ptr<CURLU, decltype(&curl_url_cleanup)> url(curl_url(), curl_url_cleanup);
-    char* value = nullptr;
-    if (curl_url_set(url.get(), CURLUPART_URL, text.c_str(), CURLU_NON_SUPPORT_SCHEME) != 0 ||
-        curl_url_get(url.get(), part, &value, 0) != 0) {
-        return {};
-    }
-    const std::unique_ptr<char, decltype(&curl_free)> owned(value, curl_free);
-    return value;
-}
-
 Result<ResolverAddress> parse_resolver(const std::string& url) {
     const std::string scheme = url_part(url, CURLUPART_SCHEME);
     const std::string host = without_brackets(url_part(url, CURLUPART_HOST));
@@ -68,16 +49,6 @@ Result<ResolverAddress> parse_resolver(const std::string& url) {
 }
 
 }  // namespace
-
-bool is_loopback(const std::string& host) {
-    in_addr version4{};
-    in6_addr version6{};
-    if (inet_pton(AF_INET, host.c_str(), &version4) == 1) {
-        return ntohl(version4.s_addr) >> IN_CLASSA_NSHIFT == IN_LOOPBACKNET;
-    }
-    return host == "localhost" ||
-           (inet_pton(AF_INET6, host.c_str(), &version6) == 1 && IN6_IS_ADDR_LOOPBACK(&version6));
-}
 
 Result<std::string> parse_text(std::string_view text) {
     if (printable(text) != text) {
@@ -273,14 +244,6 @@ bool is_mail_address(std::string_view text) {
     };
     return std::ranges::all_of(text, is_allowed) && std::ranges::count(text, '@') == 1 &&
            !text.starts_with('@') && !text.ends_with('@');
-}
-
-std::string url_host(const std::string& url) {
-    return without_brackets(url_part(url, CURLUPART_HOST));
-}
-
-bool url_has_credentials(const std::string& url) {
-    return !url_part(url, CURLUPART_USER).empty() || !url_part(url, CURLUPART_PASSWORD).empty();
 }
 
 }  // namespace redirect_guard

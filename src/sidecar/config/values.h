@@ -40,9 +40,5 @@ Result<std::string> parse_webhook_url(std::string_view text);
 
 /// Whether it can stand, as it is, for one recipient in an SMTP command and in a header.
 [[nodiscard]] bool is_mail_address(std::string_view text);
-/// Without brackets. Empty if the URL is malformed.
-[[nodiscard]] std::string url_host(const std::string& url);
-[[nodiscard]] bool url_has_credentials(const std::string& url);
-[[nodiscard]] bool is_loopback(const std::string& host);
 
 }  // namespace redirect_guard

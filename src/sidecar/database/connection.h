@@ -13,11 +13,9 @@
 #include <vector>
 
 #include "redirect_guard/names.h"
+#include "sidecar/base/time.h"
 
 namespace redirect_guard {
-
-/// Stored as milliseconds since 1970.
-using Time = std::chrono::sys_time<std::chrono::milliseconds>;
 
 class DatabaseError : public std::runtime_error {
 public:

@@ -5,8 +5,8 @@
 #include <utility>
 
 #include "sidecar/base/metrics.h"
-#include "sidecar/config/files.h"
 #include "sidecar/dns/transport.h"
+#include "sidecar/files/reading.h"
 
 namespace redirect_guard {
 namespace {

@@ -8,7 +8,7 @@
 #include <utility>
 
 #include "channel/runtime/descriptor.h"
-#include "sidecar/config/system_call.h"
+#include "sidecar/base/system_call.h"
 #include "sidecar/dns/transport.h"
 
 namespace redirect_guard {

@@ -6,7 +6,7 @@
 #include <string>
 #include <string_view>
 
-#include "sidecar/config/decoder.h"
+#include "sidecar/files/decoder.h"
 #include "sidecar/import/rows.h"
 
 namespace redirect_guard {

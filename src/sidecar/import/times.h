@@ -3,7 +3,7 @@
 #include <optional>
 #include <string>
 
-#include "sidecar/database/connection.h"
+#include "sidecar/base/time.h"
 
 namespace redirect_guard {
 

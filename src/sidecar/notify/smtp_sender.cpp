@@ -4,8 +4,9 @@
 
 #include "sidecar/base/curl.h"
 #include "sidecar/base/encryption.h"
-#include "sidecar/config/files.h"
+#include "sidecar/base/urls.h"
 #include "sidecar/config/values.h"
+#include "sidecar/files/reading.h"
 #include "sidecar/notify/limits.h"
 #include "sidecar/notify/mail_format.h"
 

@@ -10,7 +10,7 @@
 #include <string>
 #include <unordered_map>
 
-#include "sidecar/config/files.h"
+#include "sidecar/files/reading.h"
 #include "sidecar/suffixes/limits.h"
 
 namespace redirect_guard {

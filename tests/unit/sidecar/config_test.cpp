@@ -6,8 +6,8 @@
 #include <set>
 
 #include "scratch_folder.h"
-#include "sidecar/config/files.h"
 #include "sidecar/config/state.h"
+#include "sidecar/files/reading.h"
 
 namespace redirect_guard {
 namespace {

@@ -8,7 +8,7 @@
 #include <list>
 
 #include "channel/runtime/descriptor.h"
-#include "sidecar/config/system_call.h"
+#include "sidecar/base/system_call.h"
 #include "sidecar/http/server.h"
 
 namespace redirect_guard {

@@ -1,4 +1,4 @@
-#include "sidecar/config/draft.h"
+#include "sidecar/files/draft.h"
 
 #include <fcntl.h>
 #include <sys/stat.h>
@@ -6,7 +6,7 @@
 
 #include <cstdlib>
 
-#include "sidecar/config/system_call.h"
+#include "sidecar/base/system_call.h"
 
 namespace redirect_guard {
 

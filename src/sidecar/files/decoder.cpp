@@ -1,4 +1,4 @@
-#include "sidecar/config/decoder.h"
+#include "sidecar/files/decoder.h"
 
 #include <array>
 #include <cerrno>

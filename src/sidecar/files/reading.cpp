@@ -1,4 +1,4 @@
-#include "sidecar/config/files.h"
+#include "sidecar/files/reading.h"
 
 #include <array>
 #include <cerrno>
@@ -6,7 +6,7 @@
 #include <fstream>
 #include <system_error>
 
-#include "sidecar/config/decoder.h"
+#include "sidecar/files/decoder.h"
 
 namespace redirect_guard {
 
