@@ -17,7 +17,7 @@ add_folder(files files PRIVATE base)
 add_folder(config config PUBLIC base channel PRIVATE files OpenSSL::Crypto tomlplusplus::tomlplusplus)
 add_folder(http http PUBLIC Threads::Threads PRIVATE base Boost::headers)
 add_folder(database database PUBLIC base Threads::Threads
-           PRIVATE PkgConfig::pq SQLite::SQLite3 store)
+           PRIVATE PkgConfig::pq SQLite::SQLite3)
 add_folder(store store PUBLIC database verdict)
 add_folder(operations operations PUBLIC store)
 add_folder(accounts accounts PUBLIC operations PRIVATE OpenSSL::Crypto)

@@ -5,7 +5,7 @@
 
 #include "sidecar/cli/output_file.h"
 #include "sidecar/database/address.h"
-#include "sidecar/database/backups.h"
+#include "sidecar/store/backups.h"
 
 namespace redirect_guard {
 

@@ -10,11 +10,11 @@
 
 #include "redirect_guard/publisher.h"
 #include "sidecar/config/state.h"
-#include "sidecar/database/address.h"
 #include "sidecar/database/sqlite.h"
 #include "sidecar/domains/redirect_checks.h"
 #include "sidecar/import/importer.h"
 #include "sidecar/store/snapshots.h"
+#include "sidecar/store/store.h"
 #include "sidecar/suffixes/suffix_file.h"
 #include "sidecar/suffixes/upkeep.h"
 

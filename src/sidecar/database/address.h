@@ -18,12 +18,10 @@ namespace redirect_guard {
 /// The address with no password in it.
 [[nodiscard]] std::string database_name(const std::string& address);
 
+[[nodiscard]] DatabaseError cannot_open(const std::filesystem::path& file,
+                                        const std::error_code& error);
+
 /// Makes a missing SQLite file and its folder, but no tables.
 [[nodiscard]] std::unique_ptr<Connection> connect_to_database(const std::string& address);
-
-/// Whether there is a SQLite file, or a PostgreSQL database with our tables. It makes neither.
-[[nodiscard]] bool database_exists(const std::string& address);
-/// Throws unless there is.
-void require_database(const std::string& address);
 
 }  // namespace redirect_guard

@@ -1,6 +1,6 @@
 #include "sidecar/database/pool.h"
 
-#include "sidecar/store/limits.h"
+#include "sidecar/database/limits.h"
 
 namespace redirect_guard {
 namespace {

@@ -5,8 +5,8 @@
 #include <map>
 #include <vector>
 
+#include "sidecar/database/limits.h"
 #include "sidecar/database/postgres_link.h"
-#include "sidecar/store/limits.h"
 
 namespace redirect_guard {
 namespace {

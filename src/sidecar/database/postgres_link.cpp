@@ -7,8 +7,8 @@
 #include <exception>
 #include <sstream>
 
+#include "sidecar/database/limits.h"
 #include "sidecar/database/postgres_address.h"
-#include "sidecar/store/limits.h"
 
 namespace redirect_guard {
 namespace {

@@ -7,7 +7,7 @@
 #include <map>
 #include <thread>
 
-#include "sidecar/store/limits.h"
+#include "sidecar/database/limits.h"
 
 namespace redirect_guard {
 namespace {

@@ -5,7 +5,7 @@
 #include <map>
 #include <set>
 
-#include "sidecar/store/limits.h"
+#include "sidecar/database/limits.h"
 
 namespace redirect_guard {
 namespace {

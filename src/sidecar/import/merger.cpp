@@ -6,7 +6,6 @@
 #include "sidecar/domains/subdomain_claims.h"
 #include "sidecar/import/limits.h"
 #include "sidecar/operations/audit_log.h"
-#include "sidecar/store/organization_names.h"
 #include "sidecar/store/patterns.h"
 
 namespace redirect_guard {

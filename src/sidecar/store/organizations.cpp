@@ -38,6 +38,11 @@ bool insert_organization(WriteTransaction& transaction, const Organization& orga
     return inserted;
 }
 
+void rename_organization(WriteTransaction& transaction, const OrganizationId& id,
+                         const std::string& name) {
+    transaction.execute("UPDATE organizations SET name = $2 WHERE id = $1", {id, name});
+}
+
 void delete_organization(WriteTransaction& transaction, const OrganizationId& id) {
     // Keys and domains do not cascade, so that they cannot go without the edge being told.
     delete_keys_of(transaction, id);

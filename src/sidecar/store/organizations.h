@@ -24,6 +24,8 @@ struct Organization {
 
 /// False, with nothing changed, if the ID is taken.
 bool insert_organization(WriteTransaction& transaction, const Organization& organization);
+void rename_organization(WriteTransaction& transaction, const OrganizationId& id,
+                         const std::string& name);
 /// Takes its keys, domains, patterns and challenges with it.
 void delete_organization(WriteTransaction& transaction, const OrganizationId& id);
 

@@ -1,8 +1,8 @@
 #include "sidecar/store/snapshots.h"
 
 #include "sidecar/base/encoding.h"
-#include "sidecar/database/migrations.h"
 #include "sidecar/store/keys.h"
+#include "sidecar/store/migrations.h"
 #include "sidecar/store/signer.h"
 
 namespace redirect_guard {

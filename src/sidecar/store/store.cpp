@@ -1,8 +1,9 @@
 #include "sidecar/store/store.h"
 
 #include "sidecar/database/address.h"
-#include "sidecar/database/migrations.h"
+#include "sidecar/database/limits.h"
 #include "sidecar/store/limits.h"
+#include "sidecar/store/migrations.h"
 
 namespace redirect_guard {
 namespace {
@@ -51,6 +52,26 @@ void WriteTransaction::commit() {
     }
     if (queued_message_ && store_.on_queued_message_) {
         store_.on_queued_message_();
+    }
+}
+
+bool database_exists(const std::string& address) {
+    const auto file = sqlite_file_in(address);
+    if (!file) {
+        return schema_of(*connect_to_database(address)) != 0;
+    }
+    std::error_code error;
+    const bool exists = std::filesystem::exists(*file, error);
+    if (error) {
+        throw cannot_open(*file, error);
+    }
+    return exists;
+}
+
+void require_database(const std::string& address) {
+    if (!database_exists(address)) {
+        throw DatabaseError("there is no database at " + database_name(address) +
+                            "; `serve`, `import` or `restore` makes one");
     }
 }
 

@@ -80,6 +80,11 @@ private:
     bool queued_message_ = false;
 };
 
+/// Whether there is a SQLite file, or a PostgreSQL database with our tables. It makes neither.
+[[nodiscard]] bool database_exists(const std::string& address);
+/// Throws unless there is.
+void require_database(const std::string& address);
+
 enum class IfMissing : bool { fail, create };
 
 /// The database: a pool of connections, safe to share between threads.

@@ -3,9 +3,9 @@
 #include <thread>
 
 #include "scratch_database.h"
+#include "sidecar/database/limits.h"
 #include "sidecar/database/sqlite.h"
 #include "sidecar/database/table_copy.h"
-#include "sidecar/store/limits.h"
 #include "sidecar/store/signer.h"
 #include "sidecar/store/snapshots.h"
 

@@ -1,4 +1,4 @@
-#include "sidecar/database/migrations.h"
+#include "sidecar/store/migrations.h"
 
 #include <array>
 

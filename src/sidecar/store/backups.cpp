@@ -1,12 +1,12 @@
-#include "sidecar/database/backups.h"
+#include "sidecar/store/backups.h"
 
 #include <algorithm>
 #include <array>
 
 #include "sidecar/database/address.h"
-#include "sidecar/database/migrations.h"
 #include "sidecar/database/sqlite.h"
 #include "sidecar/database/table_copy.h"
+#include "sidecar/store/migrations.h"
 #include "sidecar/store/store.h"
 
 namespace redirect_guard {
