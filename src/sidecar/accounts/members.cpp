@@ -104,7 +104,7 @@ IssuedMember issue_token(const Context& context, const MemberId& id) {
     WriteTransaction transaction = context.services.store.write();
     Member member = require_member(transaction, context.caller, id);
     if (member.token_digest) {
-        delete_passes_of(transaction, id);
+        delete_credentials_of(transaction, id);
     }
     std::string token = give_token(member, context.services.now());
     save_and_commit(transaction, context, "member.token_issued", member);
@@ -114,7 +114,7 @@ IssuedMember issue_token(const Context& context, const MemberId& id) {
 Member revoke_token(const Context& context, const MemberId& id) {
     WriteTransaction transaction = context.services.store.write();
     Member member = require_member(transaction, context.caller, id);
-    if (delete_passes_of(transaction, id) || member.token_digest) {
+    if (delete_credentials_of(transaction, id) || member.token_digest) {
         member.token_digest.reset();
         member.token_issued_at.reset();
         save_and_commit(transaction, context, "member.token_revoked", member);

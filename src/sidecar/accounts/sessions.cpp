@@ -13,8 +13,9 @@ namespace redirect_guard {
 namespace {
 
 void record(WriteTransaction& transaction, const Context& context, std::string_view action,
-            const PassId& pass, const Json::Members& details) {
-    record_event(transaction, context, context.caller.organization, action, pass.text(), details);
+            const CredentialId& credential, const Json::Members& details) {
+    record_event(transaction, context, context.caller.organization, action, credential.text(),
+                 details);
 }
 
 Json::Members details_of(const Member& member) {
@@ -35,13 +36,14 @@ Session Sessions::start_with_token(std::string_view token) const {
 }
 
 Session Sessions::start_with_link(std::string_view secret) const {
-    if (look_up(services_.store.read(), PassKind::link, secret)) {
+    if (look_up(services_.store.read(), CredentialKind::link, secret)) {
         WriteTransaction transaction = services_.store.write();
-        const std::optional<Pass> link = look_up(transaction, PassKind::link, secret);
+        const std::optional<ConsoleCredential> link =
+            look_up(transaction, CredentialKind::link, secret);
         const auto member =
             link && link->member ? find_member(transaction, *link->member) : std::nullopt;
         if (link && member) {
-            delete_pass(transaction, link->id);
+            delete_credential(transaction, link->id);
             return start(transaction, member, link->id);
         }
     }
@@ -52,24 +54,26 @@ Session Sessions::start_with_link(std::string_view secret) const {
 
 std::optional<Session> Sessions::find(std::string_view secret) const {
     const Transaction transaction = services_.store.read();
-    const std::optional<Pass> pass = look_up(transaction, PassKind::session, secret);
-    if (!pass) {
+    const std::optional<ConsoleCredential> credential =
+        look_up(transaction, CredentialKind::session, secret);
+    if (!credential) {
         return std::nullopt;
     }
-    const auto member = pass->member ? find_member(transaction, *pass->member) : std::nullopt;
+    const auto member =
+        credential->member ? find_member(transaction, *credential->member) : std::nullopt;
     // A member's session must never pass for the operator's.
-    if (pass->member && !member) {
+    if (credential->member && !member) {
         return std::nullopt;
     }
-    return Session{*pass, std::string(secret), member};
+    return Session{*credential, std::string(secret), member};
 }
 
 void Sessions::end(const Session& session) const {
     WriteTransaction transaction = services_.store.write();
-    if (look_up(transaction, PassKind::session, session.secret)) {
-        delete_pass(transaction, session.pass.id);
+    if (look_up(transaction, CredentialKind::session, session.secret)) {
+        delete_credential(transaction, session.credential.id);
         record(transaction, {services_, caller_for(session.member)}, "console_session.deleted",
-               session.pass.id, {});
+               session.credential.id, {});
         transaction.commit();
     }
 }
@@ -89,21 +93,22 @@ IssuedLink Sessions::create_link(const Caller& caller, const MemberId& member) c
             "Make a link only when the member asks to open the console.");
     }
     const std::string secret = random_hexadecimal(console_secret_random_bytes);
-    const Pass link = issue(transaction, PassKind::link, secret, member);
+    const ConsoleCredential link = issue(transaction, CredentialKind::link, secret, member);
     record(transaction, {services_, caller}, "console_link.created", link.id, details_of(holder));
     transaction.commit();
     // Browsers send no fragment, so the secret stays out of every log.
     return {link, services_.policy.console_url + "/console/#/link/" + secret};
 }
 
-Page<Pass> Sessions::list_links(const Caller& caller, const MemberId& member,
-                                const PageRequest& page) const {
+Page<ConsoleCredential> Sessions::list_links(const Caller& caller, const MemberId& member,
+                                             const PageRequest& page) const {
     const Transaction transaction = services_.store.read();
     return select_links(transaction, require_member(transaction, caller, member).id,
                         services_.now(), page);
 }
 
-void Sessions::remove_link(const Caller& caller, const MemberId& member, const PassId& id) const {
+void Sessions::remove_link(const Caller& caller, const MemberId& member,
+                           const CredentialId& id) const {
     WriteTransaction transaction = services_.store.write();
     const Member holder = require_member(transaction, caller, member);
     if (!delete_link(transaction, member, id)) {
@@ -115,38 +120,42 @@ void Sessions::remove_link(const Caller& caller, const MemberId& member, const P
     transaction.commit();
 }
 
-Pass Sessions::issue(WriteTransaction& transaction, PassKind kind, std::string_view secret,
-                     const std::optional<MemberId>& member) const {
-    const bool is_link = kind == PassKind::link;
+ConsoleCredential Sessions::issue(WriteTransaction& transaction, CredentialKind kind,
+                                  std::string_view secret,
+                                  const std::optional<MemberId>& member) const {
+    const bool is_link = kind == CredentialKind::link;
     const Policy& policy = services_.policy;
     const Time now = services_.now();
-    Pass pass{.id = PassId(new_identifier(is_link ? "lnk_" : "ses_")),
-              .kind = kind,
-              .digest = keyed_digest(operator_token_, secret),
-              .member = member,
-              .created_at = now,
-              .expires_at = now + (is_link ? policy.link_lifetime : policy.session_lifetime)};
-    delete_expired_passes(transaction, now, max_upkeep_batch);
-    insert_pass(transaction, pass);
-    return pass;
+    ConsoleCredential credential{
+        .id = CredentialId(new_identifier(is_link ? "lnk_" : "ses_")),
+        .kind = kind,
+        .digest = keyed_digest(operator_token_, secret),
+        .member = member,
+        .created_at = now,
+        .expires_at = now + (is_link ? policy.link_lifetime : policy.session_lifetime)};
+    delete_expired_credentials(transaction, now, max_upkeep_batch);
+    insert_credential(transaction, credential);
+    return credential;
 }
 
 Session Sessions::start(WriteTransaction& transaction, const std::optional<Member>& member,
-                        const std::optional<PassId>& link) const {
+                        const std::optional<CredentialId>& link) const {
     const auto holder = member ? std::optional(member->id) : std::nullopt;
     delete_oldest_sessions(transaction, holder,
                            (member ? max_sessions_per_member : max_operator_sessions) - 1);
     const std::string secret = random_hexadecimal(console_secret_random_bytes);
-    Session session{issue(transaction, PassKind::session, secret, holder), secret, member};
-    record(transaction, {services_, caller_for(member)}, "console_session.created", session.pass.id,
-           {{"link_id", link}});
+    Session session{issue(transaction, CredentialKind::session, secret, holder), secret, member};
+    record(transaction, {services_, caller_for(member)}, "console_session.created",
+           session.credential.id, {{"link_id", link}});
     transaction.commit();
     return session;
 }
 
-std::optional<Pass> Sessions::look_up(const Transaction& transaction, PassKind kind,
-                                      std::string_view secret) const {
-    return find_pass(transaction, kind, keyed_digest(operator_token_, secret), services_.now());
+std::optional<ConsoleCredential> Sessions::look_up(const Transaction& transaction,
+                                                   CredentialKind kind,
+                                                   std::string_view secret) const {
+    return find_credential(transaction, kind, keyed_digest(operator_token_, secret),
+                           services_.now());
 }
 
 }  // namespace redirect_guard

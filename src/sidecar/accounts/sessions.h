@@ -10,7 +10,7 @@
 namespace redirect_guard {
 
 struct Session {
-    Pass pass;
+    ConsoleCredential credential;
     /// What the browser's cookie holds.
     std::string secret;
     /// As the member is now. Nothing for the operator.
@@ -18,7 +18,7 @@ struct Session {
 };
 
 struct IssuedLink {
-    Pass pass;
+    ConsoleCredential credential;
     /// It cannot be had again.
     std::string url;
 };
@@ -39,17 +39,19 @@ public:
     [[nodiscard]] std::string csrf_token(const Session& session) const;
 
     [[nodiscard]] IssuedLink create_link(const Caller& caller, const MemberId& member) const;
-    [[nodiscard]] Page<Pass> list_links(const Caller& caller, const MemberId& member,
-                                        const PageRequest& page) const;
-    void remove_link(const Caller& caller, const MemberId& member, const PassId& id) const;
+    [[nodiscard]] Page<ConsoleCredential> list_links(const Caller& caller, const MemberId& member,
+                                                     const PageRequest& page) const;
+    void remove_link(const Caller& caller, const MemberId& member, const CredentialId& id) const;
 
 private:
-    [[nodiscard]] Pass issue(WriteTransaction& transaction, PassKind kind, std::string_view secret,
-                             const std::optional<MemberId>& member) const;
+    [[nodiscard]] ConsoleCredential issue(WriteTransaction& transaction, CredentialKind kind,
+                                          std::string_view secret,
+                                          const std::optional<MemberId>& member) const;
     [[nodiscard]] Session start(WriteTransaction& transaction, const std::optional<Member>& member,
-                                const std::optional<PassId>& link) const;
-    [[nodiscard]] std::optional<Pass> look_up(const Transaction& transaction, PassKind kind,
-                                              std::string_view secret) const;
+                                const std::optional<CredentialId>& link) const;
+    [[nodiscard]] std::optional<ConsoleCredential> look_up(const Transaction& transaction,
+                                                           CredentialKind kind,
+                                                           std::string_view secret) const;
 
     const Services& services_;
     Digest operator_token_;

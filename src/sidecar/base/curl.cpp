@@ -41,7 +41,7 @@ CurlList curl_list(std::initializer_list<std::string> lines) {
     return list;
 }
 
-Transfer::Transfer(const std::string& url, const char* protocols)
+CurlClient::CurlClient(const std::string& url, const char* protocols)
     : handle_(new_handle(), curl_easy_cleanup) {
     set(CURLOPT_URL, url.c_str());
     set(CURLOPT_PROTOCOLS_STR, protocols);
@@ -56,21 +56,21 @@ Transfer::Transfer(const std::string& url, const char* protocols)
     }
 }
 
-void Transfer::trust(const std::filesystem::path& ca_file) {
+void CurlClient::trust(const std::filesystem::path& ca_file) {
     if (!ca_file.empty()) {
         set(CURLOPT_CAINFO, ca_file.c_str());
         set(CURLOPT_CAPATH, static_cast<const char*>(nullptr));
     }
 }
 
-void Transfer::keep_body(std::size_t max_bytes) {
+void CurlClient::keep_body(std::size_t max_bytes) {
     max_body_bytes_ = max_bytes;
     set(CURLOPT_WRITEFUNCTION, append);
     set(CURLOPT_WRITEDATA, this);
 }
 
-std::size_t Transfer::append(char* bytes, std::size_t /*one*/, std::size_t size, void* transfer) {
-    auto& self = *static_cast<Transfer*>(transfer);
+std::size_t CurlClient::append(char* bytes, std::size_t /*one*/, std::size_t size, void* client) {
+    auto& self = *static_cast<CurlClient*>(client);
     if (self.body_.size() + size > self.max_body_bytes_) {
         return 0;
     }
@@ -78,20 +78,20 @@ std::size_t Transfer::append(char* bytes, std::size_t /*one*/, std::size_t size,
     return size;
 }
 
-CURLcode Transfer::perform(std::chrono::milliseconds timeout, const std::stop_token& stop) {
+CURLcode CurlClient::perform(std::chrono::milliseconds timeout, const std::stop_token& stop) {
     stop_ = stop;
     body_.clear();
     set(CURLOPT_TIMEOUT_MS, static_cast<long>(timeout.count()));
     return curl_easy_perform(handle_.get());
 }
 
-long Transfer::status() const {
+long CurlClient::status() const {
     long status = 0;
     curl_easy_getinfo(handle_.get(), CURLINFO_RESPONSE_CODE, &status);
     return status;
 }
 
-std::string Transfer::explain(CURLcode result) const {
+std::string CurlClient::explain(CURLcode result) const {
     return error_.front() == '\0' ? curl_easy_strerror(result) : error_.data();
 }
 

@@ -18,12 +18,12 @@ using CurlList = std::unique_ptr<curl_slist, decltype(&curl_slist_free_all)>;
 
 /// A libcurl handle that is bounded in time and can be stopped. It keeps its connection open
 /// from one `perform` to the next.
-class Transfer {
+class CurlClient {
 public:
     /// `protocols` lists the only schemes that it will speak, with commas between them.
-    Transfer(const std::string& url, const char* protocols);
-    Transfer(const Transfer&) = delete;
-    Transfer& operator=(const Transfer&) = delete;
+    CurlClient(const std::string& url, const char* protocols);
+    CurlClient(const CurlClient&) = delete;
+    CurlClient& operator=(const CurlClient&) = delete;
 
     /// libcurl copies text, and borrows whatever else is passed by pointer.
     template <typename Value>
@@ -43,7 +43,7 @@ public:
     [[nodiscard]] std::string explain(CURLcode result) const;
 
 private:
-    static std::size_t append(char* bytes, std::size_t one, std::size_t size, void* transfer);
+    static std::size_t append(char* bytes, std::size_t one, std::size_t size, void* client);
 
     // Declared first, since libcurl may use them while it closes.
     std::array<char, CURL_ERROR_SIZE> error_{};

@@ -13,7 +13,7 @@ namespace redirect_guard {
 namespace {
 
 /// A control character, with which nothing that a user typed can begin.
-constexpr std::string_view sealed_mark = "\x02";
+constexpr std::string_view encrypted_mark = "\x02";
 constexpr std::size_t nonce_bytes = 12;
 constexpr std::size_t tag_bytes = 16;
 
@@ -60,21 +60,21 @@ std::string keyed_digest(const Digest& key, std::string_view text) {
     return to_hexadecimal(as_text(hmac(hmac(key, "digests"), text)));
 }
 
-std::string seal(const Digest& key, std::string_view text) {
+std::string encrypt(const Digest& key, std::string_view text) {
     const std::string nonce = from_hexadecimal(random_hexadecimal(nonce_bytes)).value();
     std::string body(text);
     std::string tag(tag_bytes, '\0');
     if (!run_cipher(Direction::encrypt, key, nonce, body, tag)) {
         throw std::runtime_error("OpenSSL cannot encrypt");
     }
-    return std::string(sealed_mark) + to_hexadecimal(nonce + tag + body);
+    return std::string(encrypted_mark) + to_hexadecimal(nonce + tag + body);
 }
 
-std::optional<std::string> unseal(const Digest& key, std::string_view stored) {
-    if (!stored.starts_with(sealed_mark)) {
+std::optional<std::string> decrypt(const Digest& key, std::string_view stored) {
+    if (!stored.starts_with(encrypted_mark)) {
         return std::string(stored);
     }
-    const std::string bytes = from_hexadecimal(stored.substr(sealed_mark.size())).value_or("");
+    const std::string bytes = from_hexadecimal(stored.substr(encrypted_mark.size())).value_or("");
     if (bytes.size() < nonce_bytes + tag_bytes) {
         return std::nullopt;
     }

@@ -14,8 +14,8 @@ namespace redirect_guard {
 [[nodiscard]] std::string keyed_digest(const Digest& key, std::string_view text);
 
 /// Encrypts `text`, for a column that may also hold plain text.
-[[nodiscard]] std::string seal(const Digest& key, std::string_view text);
-/// Gives plain text back as it is. Nothing if another key sealed it.
-[[nodiscard]] std::optional<std::string> unseal(const Digest& key, std::string_view stored);
+[[nodiscard]] std::string encrypt(const Digest& key, std::string_view text);
+/// Gives plain text back as it is. Nothing if another key encrypted it.
+[[nodiscard]] std::optional<std::string> decrypt(const Digest& key, std::string_view stored);
 
 }  // namespace redirect_guard

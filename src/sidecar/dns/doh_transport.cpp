@@ -14,10 +14,10 @@ namespace {
 constexpr std::size_t max_idle_connections = 64;
 constexpr long http_ok = 200;
 
-CURLcode post(Transfer& transfer, const DnsQuery& query, const DnsDeadline& deadline) {
-    transfer.set(CURLOPT_POSTFIELDS, query.bytes().data());
-    transfer.set(CURLOPT_POSTFIELDSIZE, static_cast<long>(query.bytes().size()));
-    return transfer.perform(time_until(deadline), deadline.stop);
+CURLcode post(CurlClient& client, const DnsQuery& query, const DnsDeadline& deadline) {
+    client.set(CURLOPT_POSTFIELDS, query.bytes().data());
+    client.set(CURLOPT_POSTFIELDSIZE, static_cast<long>(query.bytes().size()));
+    return client.perform(time_until(deadline), deadline.stop);
 }
 
 class DohTransport final : public DnsTransport {
@@ -28,15 +28,15 @@ public:
           cleartext_(::strncasecmp(server_.url.c_str(), "http:", sizeof "http") == 0) {}
 
     DnsReply exchange(const DnsQuery& query, const DnsDeadline& deadline) override {
-        std::unique_ptr<Transfer> transfer = take_transfer();
-        const CURLcode result = cleartext_ ? post_in_clear(*transfer, query, deadline)
-                                           : post(*transfer, query, deadline);
+        std::unique_ptr<CurlClient> client = take_client();
+        const CURLcode result =
+            cleartext_ ? post_in_clear(*client, query, deadline) : post(*client, query, deadline);
         if (result != CURLE_OK) {
             throw std::runtime_error(curl_easy_strerror(result));
         }
-        const long status = transfer->status();
-        const std::string body = transfer->take_body();
-        keep_transfer(std::move(transfer));
+        const long status = client->status();
+        const std::string body = client->take_body();
+        keep_client(std::move(client));
         if (status != http_ok) {
             throw std::runtime_error("HTTP status " + std::to_string(status));
         }
@@ -50,16 +50,16 @@ public:
 private:
     /// Without TLS nothing negotiates the version, and unbound speaks only HTTP/2 where others
     /// speak only HTTP/1.1. So try the one that last worked, and then the other.
-    CURLcode post_in_clear(Transfer& transfer, const DnsQuery& query, const DnsDeadline& deadline) {
+    CURLcode post_in_clear(CurlClient& client, const DnsQuery& query, const DnsDeadline& deadline) {
         CURLcode result = CURLE_OK;
         const bool usual = speaks_http2_;
         for (const bool http2 : {usual, !usual}) {
             const long version =
                 http2 ? CURL_HTTP_VERSION_2_PRIOR_KNOWLEDGE : CURL_HTTP_VERSION_1_1;
-            transfer.set(CURLOPT_HTTP_VERSION, version);
+            client.set(CURLOPT_HTTP_VERSION, version);
             // libcurl 7.88 cannot reuse a connection that began with prior knowledge.
-            transfer.set(CURLOPT_FORBID_REUSE, static_cast<long>(http2));
-            result = post(transfer, query, deadline);
+            client.set(CURLOPT_FORBID_REUSE, static_cast<long>(http2));
+            result = post(client, query, deadline);
             if (result == CURLE_OK) {
                 speaks_http2_ = http2;
                 break;
@@ -68,28 +68,28 @@ private:
         return result;
     }
 
-    [[nodiscard]] std::unique_ptr<Transfer> make_transfer() const {
-        auto transfer = std::make_unique<Transfer>(server_.url, "http,https");
-        transfer->set(CURLOPT_HTTPHEADER, headers_.get());
-        transfer->keep_body(max_dns_message_bytes);
-        transfer->trust(ca_file_);
-        return transfer;
+    [[nodiscard]] std::unique_ptr<CurlClient> make_client() const {
+        auto client = std::make_unique<CurlClient>(server_.url, "http,https");
+        client->set(CURLOPT_HTTPHEADER, headers_.get());
+        client->keep_body(max_dns_message_bytes);
+        client->trust(ca_file_);
+        return client;
     }
 
-    std::unique_ptr<Transfer> take_transfer() {
+    std::unique_ptr<CurlClient> take_client() {
         const std::lock_guard lock(mutex_);
         if (idle_.empty()) {
-            return make_transfer();
+            return make_client();
         }
-        std::unique_ptr<Transfer> transfer = std::move(idle_.back());
+        std::unique_ptr<CurlClient> client = std::move(idle_.back());
         idle_.pop_back();
-        return transfer;
+        return client;
     }
 
-    void keep_transfer(std::unique_ptr<Transfer> transfer) {
+    void keep_client(std::unique_ptr<CurlClient> client) {
         const std::lock_guard lock(mutex_);
         if (idle_.size() < max_idle_connections) {
-            idle_.push_back(std::move(transfer));
+            idle_.push_back(std::move(client));
         }
     }
 
@@ -100,7 +100,7 @@ private:
     CurlList headers_ =
         curl_list({"Content-Type: application/dns-message", "Accept: application/dns-message"});
     std::mutex mutex_;
-    std::vector<std::unique_ptr<Transfer>> idle_;
+    std::vector<std::unique_ptr<CurlClient>> idle_;
 };
 
 }  // namespace

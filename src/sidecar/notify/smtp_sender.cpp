@@ -40,51 +40,52 @@ public:
         if (!is_mail_address(message.recipient)) {
             return {Delivery::Outcome::rejected, "the recipient is no address that SMTP can carry"};
         }
-        const std::optional<std::string> body = unseal(secret_, message.body);
+        const std::optional<std::string> body = decrypt(secret_, message.body);
         if (!body) {
-            return {Delivery::Outcome::rejected, "the email was sealed under another signing key"};
+            return {Delivery::Outcome::rejected,
+                    "the email was encrypted under another signing key"};
         }
         Message opened = message;
         opened.body = *body;
         const std::string mail = format_mail(config_.from, opened);
         std::string_view unsent = mail;
         const CurlList recipients = curl_list({"<" + message.recipient + ">"});
-        Transfer transfer(config_.smtp, "smtp,smtps");
-        secure(transfer);
-        transfer.set(CURLOPT_MAIL_FROM, ("<" + config_.from.address + ">").c_str());
-        transfer.set(CURLOPT_MAIL_RCPT, recipients.get());
-        transfer.set(CURLOPT_UPLOAD, 1L);
-        transfer.set(CURLOPT_READFUNCTION, read_mail);
-        transfer.set(CURLOPT_READDATA, &unsent);
+        CurlClient client(config_.smtp, "smtp,smtps");
+        secure(client);
+        client.set(CURLOPT_MAIL_FROM, ("<" + config_.from.address + ">").c_str());
+        client.set(CURLOPT_MAIL_RCPT, recipients.get());
+        client.set(CURLOPT_UPLOAD, 1L);
+        client.set(CURLOPT_READFUNCTION, read_mail);
+        client.set(CURLOPT_READDATA, &unsent);
         // Otherwise QUIT would be sent as the handle closes, where no stop can end the wait.
-        transfer.set(CURLOPT_FORBID_REUSE, 1L);
-        transfer.set(CURLOPT_SERVER_RESPONSE_TIMEOUT, static_cast<long>(delivery_timeout.count()));
-        return judge(transfer, transfer.perform(delivery_timeout, stop));
+        client.set(CURLOPT_FORBID_REUSE, 1L);
+        client.set(CURLOPT_SERVER_RESPONSE_TIMEOUT, static_cast<long>(delivery_timeout.count()));
+        return judge(client, client.perform(delivery_timeout, stop));
     }
 
 private:
-    void secure(Transfer& transfer) const {
+    void secure(CurlClient& client) const {
         if (config_.starttls == Starttls::always || !config_.username.empty() ||
             url_has_credentials(config_.smtp)) {
-            transfer.set(CURLOPT_USE_SSL, static_cast<long>(CURLUSESSL_ALL));
+            client.set(CURLOPT_USE_SSL, static_cast<long>(CURLUSESSL_ALL));
         }
-        transfer.trust(config_.ca_file);
+        client.trust(config_.ca_file);
         if (!config_.username.empty()) {
-            transfer.set(CURLOPT_USERNAME, config_.username.c_str());
+            client.set(CURLOPT_USERNAME, config_.username.c_str());
             // Read each time, so that it can be rotated without a restart.
-            transfer.set(CURLOPT_PASSWORD, read_password(config_.password_file).c_str());
+            client.set(CURLOPT_PASSWORD, read_password(config_.password_file).c_str());
         }
     }
 
-    static Delivery judge(const Transfer& transfer, CURLcode result) {
+    static Delivery judge(const CurlClient& client, CURLcode result) {
         if (result == CURLE_OK) {
             return {};
         }
         // libcurl's codes for a refused recipient and for refused content.
         const bool answered = (result == CURLE_SEND_ERROR || result == CURLE_WEIRD_SERVER_REPLY) &&
-                              transfer.status() != 0 && transfer.status() != service_not_available;
+                              client.status() != 0 && client.status() != service_not_available;
         return {answered ? Delivery::Outcome::rejected : Delivery::Outcome::unavailable,
-                transfer.explain(result)};
+                client.explain(result)};
     }
 
     EmailConfig config_;

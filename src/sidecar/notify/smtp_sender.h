@@ -9,7 +9,7 @@
 namespace redirect_guard {
 
 /// Throws if a file that the settings name cannot be read, so that the slip shows at start-up.
-/// `secret` opens the bodies that were sealed.
+/// `secret` decrypts the bodies that are encrypted.
 [[nodiscard]] std::unique_ptr<Sender> make_smtp_sender(const EmailConfig& config,
                                                        const Digest& secret);
 

@@ -35,11 +35,11 @@ class WebhookSender final : public Sender {
 public:
     explicit WebhookSender(const WebhookEndpoint& endpoint)
         : key_(from_hexadecimal(endpoint.secret).value_or("")),
-          transfer_(endpoint.url, "http,https") {
-        transfer_.set(CURLOPT_WRITEFUNCTION, discard);
-        transfer_.set(CURLOPT_WRITEDATA, &received_);
-        transfer_.set(CURLOPT_HEADERFUNCTION, discard);
-        transfer_.set(CURLOPT_HEADERDATA, &received_);
+          client_(endpoint.url, "http,https") {
+        client_.set(CURLOPT_WRITEFUNCTION, discard);
+        client_.set(CURLOPT_WRITEDATA, &received_);
+        client_.set(CURLOPT_HEADERFUNCTION, discard);
+        client_.set(CURLOPT_HEADERDATA, &received_);
     }
 
     Delivery send(const Message& message, Time now, const std::stop_token& stop) override {
@@ -50,21 +50,21 @@ public:
                        "webhook-timestamp: " + timestamp,
                        "webhook-signature: " +
                            signature_of(id + "." + timestamp + "." + message.body, key_)});
-        transfer_.set(CURLOPT_HTTPHEADER, headers.get());
-        transfer_.set(CURLOPT_POSTFIELDS, message.body.c_str());
+        client_.set(CURLOPT_HTTPHEADER, headers.get());
+        client_.set(CURLOPT_POSTFIELDS, message.body.c_str());
         received_ = 0;
-        return judge(transfer_.perform(delivery_timeout, stop));
+        return judge(client_.perform(delivery_timeout, stop));
     }
 
 private:
     /// The status is the answer, even if the rest of the response was too long or too slow.
     [[nodiscard]] Delivery judge(CURLcode result) const {
-        const long status = transfer_.status();
+        const long status = client_.status();
         if (status / 100 == 2) {
             return {};
         }
         if (status == 0) {
-            return {Delivery::Outcome::unavailable, transfer_.explain(result)};
+            return {Delivery::Outcome::unavailable, client_.explain(result)};
         }
         const bool overloaded = std::ranges::count(statuses_of_overload, status) > 0;
         return {overloaded ? Delivery::Outcome::unavailable : Delivery::Outcome::rejected,
@@ -74,7 +74,7 @@ private:
     std::string key_;
     std::size_t received_ = 0;
     /// Keeps its connection open between messages.
-    Transfer transfer_;
+    CurlClient client_;
 };
 
 }  // namespace

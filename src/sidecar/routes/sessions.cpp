@@ -28,7 +28,7 @@ Json render_session(const Call& call, const std::optional<Session>& session) {
          {"organization_id", member ? Json(member->organization) : nullptr},
          {"organization_name", member ? name_of_organization(services, *member) : nullptr},
          {"csrf_token", session ? Json(call.sessions.csrf_token(*session)) : nullptr},
-         {"expires_at", session ? Json(session->pass.expires_at) : nullptr},
+         {"expires_at", session ? Json(session->credential.expires_at) : nullptr},
          {"features", session ? features : nullptr}});
 }
 
@@ -81,7 +81,7 @@ Response delete_session(const Call& call) {
     return response;
 }
 
-Json::Members fields_of(const Pass& link) {
+Json::Members fields_of(const ConsoleCredential& link) {
     return {{"id", link.id},
             {"member_id", link.member},
             {"created_at", link.created_at},
@@ -91,20 +91,21 @@ Json::Members fields_of(const Pass& link) {
 Response post_link(const Call& call) {
     const Body no_fields(call);
     const IssuedLink link = call.sessions.create_link(call.context.caller, call.id<MemberId>());
-    Json::Members fields = fields_of(link.pass);
+    Json::Members fields = fields_of(link.credential);
     fields.emplace_back("url", link.url);
     return created(Json::object(fields));
 }
 
 Response get_links(const Call& call) {
-    const Page<Pass> page = call.sessions.list_links(call.context.caller, call.id<MemberId>(),
-                                                     requested_page(call.request));
-    return ok(render_page("console_links", page,
-                          [](const Pass& link) { return Json::object(fields_of(link)); }));
+    const Page<ConsoleCredential> page = call.sessions.list_links(
+        call.context.caller, call.id<MemberId>(), requested_page(call.request));
+    return ok(render_page("console_links", page, [](const ConsoleCredential& link) {
+        return Json::object(fields_of(link));
+    }));
 }
 
 Response delete_link(const Call& call) {
-    const PassId id(call.path.at("link"));
+    const CredentialId id(call.path.at("link"));
     call.sessions.remove_link(call.context.caller, call.id<MemberId>(), id);
     return deleted(id);
 }

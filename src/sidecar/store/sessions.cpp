@@ -3,18 +3,19 @@
 namespace redirect_guard {
 namespace {
 
-std::string_view name_of(PassKind kind) {
-    return kind == PassKind::link ? "link" : "session";
+std::string_view name_of(CredentialKind kind) {
+    return kind == CredentialKind::link ? "link" : "session";
 }
 
-std::string passes_query(std::string_view clauses) {
+std::string credentials_query(std::string_view clauses) {
     return "SELECT id, kind, digest, member_id, created_at, expires_at FROM console_passes " +
            std::string(clauses);
 }
 
-Pass read_pass(const Row& row) {
-    return {.id = row.copy<PassId>(0),
-            .kind = row.text(1) == name_of(PassKind::link) ? PassKind::link : PassKind::session,
+ConsoleCredential read_credential(const Row& row) {
+    return {.id = row.copy<CredentialId>(0),
+            .kind = row.text(1) == name_of(CredentialKind::link) ? CredentialKind::link
+                                                                 : CredentialKind::session,
             .digest = row.copy(2),
             .member = row.is_null(3) ? std::nullopt : std::optional(row.copy<MemberId>(3)),
             .created_at = row.time(4),
@@ -31,18 +32,20 @@ bool delete_where(WriteTransaction& transaction, const std::string& condition,
 
 }  // namespace
 
-std::optional<Pass> find_pass(const Transaction& transaction, PassKind kind,
-                              const std::string& digest, Time now) {
-    return transaction.one(passes_query("WHERE digest = $1 AND kind = $2 AND expires_at > $3"),
-                           {digest, name_of(kind), now}, read_pass);
+std::optional<ConsoleCredential> find_credential(const Transaction& transaction,
+                                                 CredentialKind kind, const std::string& digest,
+                                                 Time now) {
+    return transaction.one(credentials_query("WHERE digest = $1 AND kind = $2 AND expires_at > $3"),
+                           {digest, name_of(kind), now}, read_credential);
 }
 
-Page<Pass> select_links(const Transaction& transaction, const MemberId& member, Time now,
-                        const PageRequest& page) {
-    auto rows = transaction.all(passes_query("WHERE member_id = $1 AND kind = 'link' AND "
-                                             "expires_at > $2 AND id > $3 ORDER BY id LIMIT $4"),
-                                {member, now, page.after, page.rows_to_read()}, read_pass);
-    return page_of(std::move(rows), page, &Pass::id);
+Page<ConsoleCredential> select_links(const Transaction& transaction, const MemberId& member,
+                                     Time now, const PageRequest& page) {
+    auto rows =
+        transaction.all(credentials_query("WHERE member_id = $1 AND kind = 'link' AND "
+                                          "expires_at > $2 AND id > $3 ORDER BY id LIMIT $4"),
+                        {member, now, page.after, page.rows_to_read()}, read_credential);
+    return page_of(std::move(rows), page, &ConsoleCredential::id);
 }
 
 std::int64_t count_links(const Transaction& transaction, const MemberId& member, Time now) {
@@ -53,22 +56,23 @@ std::int64_t count_links(const Transaction& transaction, const MemberId& member,
     return count.value_or(0);
 }
 
-void insert_pass(WriteTransaction& transaction, const Pass& pass) {
+void insert_credential(WriteTransaction& transaction, const ConsoleCredential& credential) {
     transaction.execute(
         "INSERT INTO console_passes (id, kind, digest, member_id, created_at, expires_at) "
         "VALUES ($1, $2, $3, $4, $5, $6)",
-        {pass.id, name_of(pass.kind), pass.digest, pass.member, pass.created_at, pass.expires_at});
+        {credential.id, name_of(credential.kind), credential.digest, credential.member,
+         credential.created_at, credential.expires_at});
 }
 
-void delete_pass(WriteTransaction& transaction, const PassId& id) {
+void delete_credential(WriteTransaction& transaction, const CredentialId& id) {
     delete_where(transaction, "id = $1", {id});
 }
 
-bool delete_link(WriteTransaction& transaction, const MemberId& member, const PassId& id) {
+bool delete_link(WriteTransaction& transaction, const MemberId& member, const CredentialId& id) {
     return delete_where(transaction, "id = $1 AND member_id = $2 AND kind = 'link'", {id, member});
 }
 
-bool delete_passes_of(WriteTransaction& transaction, const MemberId& member) {
+bool delete_credentials_of(WriteTransaction& transaction, const MemberId& member) {
     return delete_where(transaction, "member_id = $1", {member});
 }
 
@@ -86,7 +90,7 @@ void delete_oldest_sessions(WriteTransaction& transaction, const std::optional<M
     }
 }
 
-void delete_expired_passes(WriteTransaction& transaction, Time now, std::int64_t most) {
+void delete_expired_credentials(WriteTransaction& transaction, Time now, std::int64_t most) {
     delete_where(transaction,
                  "id IN (SELECT id FROM console_passes WHERE expires_at <= $1 LIMIT $2)",
                  {now, most});

@@ -8,14 +8,14 @@
 
 namespace redirect_guard {
 
-using PassId = Name<struct PassIdTag>;
+using CredentialId = Name<struct CredentialIdTag>;
 
-enum class PassKind : bool { session, link };
+enum class CredentialKind : bool { session, link };
 
 /// What lets a browser into the console: a session, or a link that starts one.
-struct Pass {
-    PassId id;
-    PassKind kind = PassKind::session;
+struct ConsoleCredential {
+    CredentialId id;
+    CredentialKind kind = CredentialKind::session;
     /// Of the secret that the browser holds.
     std::string digest;
     /// Nothing for the operator.
@@ -24,24 +24,26 @@ struct Pass {
     Time expires_at;
 };
 
-// None of these three sees a pass that has expired.
+// None of these three sees a credential that has expired.
 
-[[nodiscard]] std::optional<Pass> find_pass(const Transaction& transaction, PassKind kind,
-                                            const std::string& digest, Time now);
+[[nodiscard]] std::optional<ConsoleCredential> find_credential(const Transaction& transaction,
+                                                               CredentialKind kind,
+                                                               const std::string& digest, Time now);
 /// Oldest first.
-[[nodiscard]] Page<Pass> select_links(const Transaction& transaction, const MemberId& member,
-                                      Time now, const PageRequest& page);
+[[nodiscard]] Page<ConsoleCredential> select_links(const Transaction& transaction,
+                                                   const MemberId& member, Time now,
+                                                   const PageRequest& page);
 [[nodiscard]] std::int64_t count_links(const Transaction& transaction, const MemberId& member,
                                        Time now);
 
-void insert_pass(WriteTransaction& transaction, const Pass& pass);
-void delete_pass(WriteTransaction& transaction, const PassId& id);
+void insert_credential(WriteTransaction& transaction, const ConsoleCredential& credential);
+void delete_credential(WriteTransaction& transaction, const CredentialId& id);
 /// These two say whether there was any.
-bool delete_link(WriteTransaction& transaction, const MemberId& member, const PassId& id);
-bool delete_passes_of(WriteTransaction& transaction, const MemberId& member);
+bool delete_link(WriteTransaction& transaction, const MemberId& member, const CredentialId& id);
+bool delete_credentials_of(WriteTransaction& transaction, const MemberId& member);
 /// Leaves the newest `kept` of one member's sessions, or of the operator's.
 void delete_oldest_sessions(WriteTransaction& transaction, const std::optional<MemberId>& member,
                             std::int64_t kept);
-void delete_expired_passes(WriteTransaction& transaction, Time now, std::int64_t most);
+void delete_expired_credentials(WriteTransaction& transaction, Time now, std::int64_t most);
 
 }  // namespace redirect_guard

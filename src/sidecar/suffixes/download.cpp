@@ -17,21 +17,21 @@ std::runtime_error failure(const std::string& cause) {
 }  // namespace
 
 std::string download_suffix_list(const std::string& url) {
-    Transfer transfer(url, "http,https");
-    transfer.set(CURLOPT_FOLLOWLOCATION, 1L);
-    transfer.set(CURLOPT_MAXREDIRS, max_suffix_download_redirects);
-    transfer.set(CURLOPT_REDIR_PROTOCOLS_STR, "https");
-    transfer.keep_body(max_suffix_list_bytes);
-    const CURLcode result = transfer.perform(max_suffix_download_time, {});
+    CurlClient client(url, "http,https");
+    client.set(CURLOPT_FOLLOWLOCATION, 1L);
+    client.set(CURLOPT_MAXREDIRS, max_suffix_download_redirects);
+    client.set(CURLOPT_REDIR_PROTOCOLS_STR, "https");
+    client.keep_body(max_suffix_list_bytes);
+    const CURLcode result = client.perform(max_suffix_download_time, {});
     if (result != CURLE_OK) {
         throw failure(result == CURLE_WRITE_ERROR
                           ? "it is larger than " + std::to_string(max_suffix_list_bytes) + " bytes"
                           : curl_easy_strerror(result));
     }
-    if (transfer.status() != http_ok) {
-        throw failure("HTTP status " + std::to_string(transfer.status()));
+    if (client.status() != http_ok) {
+        throw failure("HTTP status " + std::to_string(client.status()));
     }
-    return transfer.take_body();
+    return client.take_body();
 }
 
 }  // namespace redirect_guard

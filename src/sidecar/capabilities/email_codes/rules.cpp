@@ -136,7 +136,7 @@ void send_code(WriteTransaction& transaction, const Services& services,
         name + ":\n\n    " + organization.name +
         "\n\nIf you did not ask for it, give the code to no one.\n";
     email_address(transaction, services, challenge.address,
-                  {"Your code to verify " + name, seal(services.secret, body)});
+                  {"Your code to verify " + name, encrypt(services.secret, body)});
     insert_sent_code(transaction, challenge, services.now());
 }
 
