@@ -5,7 +5,7 @@
 #include "sidecar/domains/events.h"
 #include "sidecar/domains/ownership.h"
 #include "sidecar/domains/rechecks.h"
-#include "sidecar/routes/claims.h"
+#include "sidecar/routes/challenges.h"
 #include "sidecar/routes/resources.h"
 
 namespace redirect_guard {

@@ -13,7 +13,8 @@ namespace redirect_guard {
 [[nodiscard]] Routes profile_routes();
 [[nodiscard]] Routes challenge_routes();
 [[nodiscard]] Routes domain_routes();
-[[nodiscard]] Routes redirect_routes();
+[[nodiscard]] Routes pattern_routes();
+[[nodiscard]] Routes redirect_check_routes();
 [[nodiscard]] Routes enrollment_routes();
 [[nodiscard]] Routes invitation_routes();
 [[nodiscard]] Routes membership_request_routes();

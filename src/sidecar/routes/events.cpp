@@ -1,9 +1,5 @@
-#include "sidecar/api/body.h"
 #include "sidecar/api/envelope.h"
 #include "sidecar/api/paging.h"
-#include "sidecar/base/encoding.h"
-#include "sidecar/config/values.h"
-#include "sidecar/notify/webhook_endpoints.h"
 #include "sidecar/operations/audit_log.h"
 #include "sidecar/routes/resources.h"
 
@@ -24,17 +20,6 @@ Json render_event(const Transaction& transaction, const Event& event) {
                          {"created_at", event.created_at}});
 }
 
-Json::Members members_of(const WebhookEndpoint& endpoint) {
-    return {{"id", endpoint.id}, {"url", endpoint.url}, {"created_at", endpoint.created_at}};
-}
-
-Json render_report(const WebhookEndpointReport& report) {
-    Json::Members members = members_of(report.endpoint);
-    members.emplace_back("pending", report.backlog.messages);
-    members.emplace_back("oldest_pending_at", report.backlog.oldest);
-    return Json::object(members);
-}
-
 Response render_events(const Call& call, const Page<Event>& page) {
     const Transaction transaction = call.context.services.store.read();
     return ok(render_page("events", page,
@@ -47,27 +32,6 @@ Response get_events(const Call& call) {
 
 Response get_all_events(const Call& call) {
     return render_events(call, list_all_events(call.context, requested_page(call.request)));
-}
-
-Response post_webhook(const Call& call) {
-    const Body body(call);
-    const WebhookEndpoint endpoint =
-        create_webhook_endpoint(call.context, body.parsed("url", parse_webhook_url));
-    Json::Members members = members_of(endpoint);
-    // The form that Standard Webhooks libraries take.
-    members.emplace_back("secret",
-                         "whsec_" + to_base64(from_hexadecimal(endpoint.secret).value_or("")));
-    return created(Json::object(members));
-}
-
-Response get_webhooks(const Call& call) {
-    return ok(render_page("webhooks",
-                          list_webhook_endpoints(call.context, requested_page(call.request)),
-                          render_report));
-}
-
-Response delete_webhook(const Call& call) {
-    return deleted(remove_webhook_endpoint(call.context, call.id<WebhookEndpointId>()).id);
 }
 
 }  // namespace
@@ -90,27 +54,6 @@ Routes event_routes() {
         Route("GET", "/v1/events", Access::operator_only, "Read every organization's audit log",
               get_all_events)
             .lists(events),
-    };
-}
-
-Routes webhook_routes() {
-    using namespace schema;
-    Fields issued{{"id", text()}, {"url", text()}, {"created_at", time()}};
-    Fields listed = issued;
-    issued.emplace_back("secret", text());
-    listed.emplace_back("pending", integer());
-    listed.emplace_back("oldest_pending_at", nullable(time()));
-    return {
-        Route("POST", "/v1/webhooks", Access::operator_only, "Add a webhook endpoint", post_webhook)
-            .takes({{"url", text()}})
-            .creates(named("IssuedWebhook", object(issued)))
-            .fails_with({ErrorCode::limit_reached}),
-        Route("GET", "/v1/webhooks", Access::operator_only, "List webhook endpoints", get_webhooks)
-            .lists(page("webhooks", named("Webhook", object(listed)))),
-        Route("DELETE", "/v1/webhooks/{id}", Access::operator_only, "Delete a webhook endpoint",
-              delete_webhook)
-            .answers(deletion())
-            .fails_with({ErrorCode::webhook_not_found}),
     };
 }
 

@@ -4,7 +4,7 @@
 #include "sidecar/domains/challenges.h"
 #include "sidecar/domains/ownership.h"
 
-/// What the routes of challenges and those of domains both answer with.
+// The routes of domains answer with these too.
 namespace redirect_guard {
 
 [[nodiscard]] Json render_proof(const Proof& proof);

@@ -1,40 +1,12 @@
+#include "sidecar/domains/patterns.h"
 #include "sidecar/api/body.h"
 #include "sidecar/api/envelope.h"
 #include "sidecar/api/paging.h"
-#include "sidecar/domains/patterns.h"
-#include "sidecar/domains/redirect_checks.h"
+#include "sidecar/routes/patterns.h"
 #include "sidecar/routes/resources.h"
 
 namespace redirect_guard {
 namespace {
-
-Json null_if_empty(std::string_view text) {
-    return text.empty() ? Json(nullptr) : Json(text);
-}
-
-Json render_pattern(const RegisteredPattern& registered) {
-    return Json::object({{"id", registered.id},
-                         {"domain_id", registered.domain},
-                         {"pattern", registered.text.pattern},
-                         {"match", to_string(registered.text.match)},
-                         {"subdomain_regex", null_if_empty(registered.text.subdomain_regex)},
-                         {"path_regex", null_if_empty(registered.text.path_regex)},
-                         {"created_at", registered.created_at}});
-}
-
-Json render_check(const RedirectCheck& check) {
-    const ReasonText& text = describe(check.reason);
-    const bool permitted = !is_refusal(check.reason);
-    const Json pattern = check.pattern ? render_pattern(*check.pattern) : Json(nullptr);
-    return Json::object({{"permitted", permitted},
-                         {"code", null_if_empty(text.code)},
-                         {"reason", text.name},
-                         {"message", null_if_empty(text.message)},
-                         {"hint", null_if_empty(text.hint)},
-                         {"domain_id", check.domain ? Json(check.domain->id) : Json(nullptr)},
-                         {"matching_pattern", permitted ? pattern : Json(nullptr)},
-                         {"nearest_pattern", permitted ? Json(nullptr) : pattern}});
-}
 
 Result<Match> parse_match(std::string_view text) {
     for (const Match match : {Match::prefix, Match::exact}) {
@@ -93,14 +65,31 @@ Response delete_pattern(const Call& call) {
     return deleted(remove_pattern(call.context, call.id<PatternId>()).id);
 }
 
-Response post_redirect_check(const Call& call) {
-    const Body body(call);
-    const std::string url = body.text("redirect_url");
-    const Loopback loopback{body.optional_flag("loopback").value_or(false)};
-    const Services& services = call.context.services;
-    Judge judge;
-    return ok(render_check(check_redirect(services.store.read(), services.suffixes, judge,
-                                          call.context.caller.organization, url, loopback)));
+Schema preview_schema() {
+    using namespace schema;
+    const Schema error = error_schema({http_error(ErrorCode::invalid_pattern).code,
+                                       http_error(ErrorCode::domain_not_found).code});
+    return object({{"valid", flag()},
+                   {"pattern", nullable(text())},
+                   {"domain_id", nullable(text())},
+                   {"pattern_id", nullable(text())},
+                   {"error", nullable(error)}});
+}
+
+}  // namespace
+
+Json null_if_empty(std::string_view text) {
+    return text.empty() ? Json(nullptr) : Json(text);
+}
+
+Json render_pattern(const RegisteredPattern& registered) {
+    return Json::object({{"id", registered.id},
+                         {"domain_id", registered.domain},
+                         {"pattern", registered.text.pattern},
+                         {"match", to_string(registered.text.match)},
+                         {"subdomain_regex", null_if_empty(registered.text.subdomain_regex)},
+                         {"path_regex", null_if_empty(registered.text.path_regex)},
+                         {"created_at", registered.created_at}});
 }
 
 Schema pattern_schema() {
@@ -114,32 +103,7 @@ Schema pattern_schema() {
                                     {"created_at", time()}}));
 }
 
-Schema preview_schema() {
-    using namespace schema;
-    const Schema error = error_schema({http_error(ErrorCode::invalid_pattern).code,
-                                       http_error(ErrorCode::domain_not_found).code});
-    return object({{"valid", flag()},
-                   {"pattern", nullable(text())},
-                   {"domain_id", nullable(text())},
-                   {"pattern_id", nullable(text())},
-                   {"error", nullable(error)}});
-}
-
-Schema check_schema() {
-    using namespace schema;
-    return object({{"permitted", flag()},
-                   {"code", nullable(text())},
-                   {"reason", text()},
-                   {"message", nullable(text())},
-                   {"hint", nullable(text())},
-                   {"domain_id", nullable(text())},
-                   {"matching_pattern", nullable(pattern_schema())},
-                   {"nearest_pattern", nullable(pattern_schema())}});
-}
-
-}  // namespace
-
-Routes redirect_routes() {
+Routes pattern_routes() {
     using namespace schema;
     using enum ErrorCode;
     const Fields pattern{{"pattern", text()},
@@ -163,10 +127,6 @@ Routes redirect_routes() {
               post_pattern_preview)
             .takes(pattern)
             .answers(preview_schema()),
-        Route("POST", "/v1/auth/orgs/redirect-checks", Access::reader,
-              "Judge a URL as the edge would", post_redirect_check)
-            .takes({{"redirect_url", text()}, {"loopback", omissible(flag())}})
-            .answers(check_schema()),
     };
 }
 
