@@ -101,16 +101,17 @@ Proof look_for(const ProofRecord& record, const Services& services) {
     return proof;
 }
 
-/// Grants the domain, unless a poll has, and moves the challenge on to `state`.
-Grant complete(WriteTransaction& transaction, const Context& context, Challenge& challenge,
-               ChallengeState state, const Proof& proof) {
-    Grant grant = challenge.state != ChallengeState::pending && challenge.domain
-                      ? Grant{require_domain(transaction, context.caller, *challenge.domain), {}}
-                      : grant_domain(transaction, context, challenge, proof.resolving);
-    challenge.domain = grant.domain.id;
+/// Acquires the domain, unless a poll has, and moves the challenge on to `state`.
+Acquisition complete(WriteTransaction& transaction, const Context& context, Challenge& challenge,
+                     ChallengeState state, const Proof& proof) {
+    Acquisition acquisition =
+        challenge.state != ChallengeState::pending && challenge.domain
+            ? Acquisition{require_domain(transaction, context.caller, *challenge.domain), {}}
+            : acquire_domain(transaction, context, challenge, proof.resolving);
+    challenge.domain = acquisition.domain.id;
     challenge.state = state;
     save_challenge(transaction, challenge);
-    return grant;
+    return acquisition;
 }
 
 Challenge issue_challenge(WriteTransaction& transaction, const Context& context,
@@ -183,7 +184,8 @@ ChallengeReport regenerate_challenge(const Context& context, const DomainId& id)
     return report;
 }
 
-Grant verify_challenge(const Context& context, const ChallengeId& id, bool acknowledge_takeover) {
+Acquisition verify_challenge(const Context& context, const ChallengeId& id,
+                             bool acknowledge_takeover) {
     const Services& services = context.services;
     const ChallengeReport before = read_report(services.store.read(), context, id);
     require_usable(before);
@@ -203,9 +205,10 @@ Grant verify_challenge(const Context& context, const ChallengeId& id, bool ackno
     if (!acknowledge_takeover) {
         require_no_conflict(report);
     }
-    Grant grant = complete(transaction, context, report.challenge, ChallengeState::used, proof);
+    Acquisition acquisition =
+        complete(transaction, context, report.challenge, ChallengeState::used, proof);
     transaction.commit();
-    return grant;
+    return acquisition;
 }
 
 ChallengeReport poll_challenge(const Context& context, const ChallengeId& id) {

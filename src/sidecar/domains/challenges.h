@@ -54,7 +54,8 @@ ChallengeReport start_challenge(const Context& context, std::string_view entry,
 ChallengeReport regenerate_challenge(const Context& context, const DomainId& id);
 
 /// Looks for the record. Only success uses the challenge up.
-Grant verify_challenge(const Context& context, const ChallengeId& id, bool acknowledge_takeover);
+Acquisition verify_challenge(const Context& context, const ChallengeId& id,
+                             bool acknowledge_takeover);
 
 /// Looks for the record too, but reports a miss or a conflict instead of failing. It completes the
 /// challenge only for an owner, and never takes a domain over.

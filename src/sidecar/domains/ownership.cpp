@@ -37,7 +37,7 @@ std::optional<Organization> displace_rival(WriteTransaction& transaction, const 
     return find_organization(transaction, held->organization);
 }
 
-DomainCause cause_of_grant(bool claimed_before, bool takeover) {
+DomainCause cause_of_acquisition(bool claimed_before, bool takeover) {
     if (claimed_before) {
         return takeover ? DomainCause::won_back : DomainCause::verified_again;
     }
@@ -74,8 +74,8 @@ std::optional<Organization> rival_holder(const Transaction& transaction,
     return find_organization(transaction, held->organization);
 }
 
-Grant grant_domain(WriteTransaction& transaction, const Context& context,
-                   const Challenge& challenge, std::optional<bool> resolving) {
+Acquisition acquire_domain(WriteTransaction& transaction, const Context& context,
+                           const Challenge& challenge, std::optional<bool> resolving) {
     const Time now = context.services.now();
     const auto earlier = find_domain(transaction, challenge.organization, challenge.name);
     Domain domain{.id = earlier ? earlier->id : new_domain_id(),
@@ -94,7 +94,7 @@ Grant grant_domain(WriteTransaction& transaction, const Context& context,
     const auto rival = displace_rival(transaction, context, domain, DomainCause::taken_over);
     save_as_holder(transaction, context, domain);
     record_change(transaction, context, domain,
-                  cause_of_grant(earlier.has_value(), rival.has_value()));
+                  cause_of_acquisition(earlier.has_value(), rival.has_value()));
     return {domain, rival};
 }
 
@@ -115,7 +115,7 @@ void displace_email_proof(WriteTransaction& transaction, Domain& held, Time now)
     save_domain(transaction, held);
 }
 
-Grant reverse_takeover(const Context& context, const DomainId& id) {
+Acquisition reverse_takeover(const Context& context, const DomainId& id) {
     WriteTransaction transaction = context.services.store.write();
     Domain domain = require_domain(transaction, context.caller, id);
     require_taken(domain);

@@ -12,7 +12,8 @@ namespace redirect_guard {
 
 // Who holds which domain. A name passes from one organization to another only here.
 
-struct Grant {
+/// A domain that an organization has just come to hold.
+struct Acquisition {
     Domain domain;
     /// The organization that held the name until now.
     std::optional<Organization> taken_from;
@@ -28,8 +29,8 @@ struct Grant {
 
 /// Makes the challenge's organization the holder of its name, and downgrades any rival holder.
 /// A claim that it had already keeps its ID, its settings and its patterns; it gets no one else's.
-Grant grant_domain(WriteTransaction& transaction, const Context& context,
-                   const Challenge& challenge, std::optional<bool> resolving);
+Acquisition acquire_domain(WriteTransaction& transaction, const Context& context,
+                           const Challenge& challenge, std::optional<bool> resolving);
 
 /// Saves a claim that has just become active, on a name that no rival is active on. Another
 /// organization's email proof gives way, and a subdomain claim takes over the patterns it covers.
@@ -39,7 +40,7 @@ void save_as_holder(WriteTransaction& transaction, const Context& context, const
 void displace_email_proof(WriteTransaction& transaction, Domain& held, Time now);
 
 /// On the operator's word, gives the caller's organization back a domain that was taken from it.
-Grant reverse_takeover(const Context& context, const DomainId& id);
+Acquisition reverse_takeover(const Context& context, const DomainId& id);
 
 [[nodiscard]] Domain get_domain(const Context& context, const DomainId& id);
 

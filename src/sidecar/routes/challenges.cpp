@@ -78,7 +78,7 @@ Response post_verification(const Call& call) {
     const Body body(call);
     const ChallengeId id = body.parsed("challenge_id", parse_challenge_id);
     const bool acknowledged = body.optional_flag("acknowledge_takeover").value_or(false);
-    return ok(render_grant(verify_challenge(call.context, id, acknowledged)));
+    return ok(render_acquisition(verify_challenge(call.context, id, acknowledged)));
 }
 
 Response get_challenges(const Call& call) {
@@ -165,13 +165,13 @@ Schema challenge_schema() {
                                       {"dns", nullable(look_up_schema())}}));
 }
 
-Json render_grant(const Grant& grant) {
-    return Json::object({{"domain_id", grant.domain.id},
-                         {"apex_domain", grant.domain.name},
-                         {"takeover_from", render_rival(grant.taken_from)}});
+Json render_acquisition(const Acquisition& acquisition) {
+    return Json::object({{"domain_id", acquisition.domain.id},
+                         {"apex_domain", acquisition.domain.name},
+                         {"takeover_from", render_rival(acquisition.taken_from)}});
 }
 
-Schema grant_schema() {
+Schema acquisition_schema() {
     return named("Grant", object({{"domain_id", text()},
                                   {"apex_domain", text()},
                                   {"takeover_from", rival_schema()}}));
@@ -192,7 +192,7 @@ Routes challenge_routes() {
         Route("POST", "/v1/auth/orgs/domains/challenges/dns/verify", Access::owner,
               "Verify a DNS challenge", post_verification)
             .takes({{"challenge_id", text()}, {"acknowledge_takeover", omissible(flag())}})
-            .answers(grant_schema())
+            .answers(acquisition_schema())
             .fails_with({challenge_not_found, challenge_expired, apex_takeover_required,
                          dns_not_propagated, dns_lookup_failed})
             .rate_limited(),

@@ -17,7 +17,7 @@ namespace redirect_guard {
 [[nodiscard]] Json render_challenge(const ChallengeReport& report);
 [[nodiscard]] Schema challenge_schema();
 
-[[nodiscard]] Json render_grant(const Grant& grant);
-[[nodiscard]] Schema grant_schema();
+[[nodiscard]] Json render_acquisition(const Acquisition& acquisition);
+[[nodiscard]] Schema acquisition_schema();
 
 }  // namespace redirect_guard

@@ -118,7 +118,7 @@ Response post_regeneration(const Call& call) {
 
 Response post_takeover_reversal(const Call& call) {
     const Body no_fields(call);
-    return ok(render_grant(reverse_takeover(call.context, call.id<DomainId>())));
+    return ok(render_acquisition(reverse_takeover(call.context, call.id<DomainId>())));
 }
 
 Response delete_domain(const Call& call) {
@@ -163,7 +163,7 @@ Routes domain_routes() {
         Route("POST", "/v1/orgs/{org}/domains/{id}/reverse-takeover", Access::operator_only,
               "Give back a domain that was taken over", post_takeover_reversal)
             .takes({})
-            .answers(grant_schema())
+            .answers(acquisition_schema())
             .fails_with({domain_not_found, domain_not_taken_over})
             .rate_limited(),
     };

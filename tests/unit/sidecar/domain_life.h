@@ -50,7 +50,7 @@ protected:
         return due;
     }
 
-    Grant take_over(const Context& claimant) {
+    Acquisition take_over(const Context& claimant) {
         return verify_challenge(claimant, publish(claimant, "acme.com"), true);
     }
 
