@@ -11,6 +11,7 @@ inline constexpr std::size_t max_quoted_bytes = 200;
 
 inline constexpr std::size_t default_page_size = 100;
 inline constexpr std::size_t max_page_size = 1000;
+inline constexpr std::size_t max_search_bytes = 1024;
 
 inline constexpr std::size_t max_rate_buckets = 100'000;
 /// Keeps the time that a bucket takes to fill within a clock's range, at any rate.

@@ -5,8 +5,8 @@
 #include "sidecar/api/limits.h"
 #include "sidecar/api/route.h"
 #include "sidecar/base/encoding.h"
-#include "sidecar/domains/input.h"
 #include "sidecar/operations/failure.h"
+#include "sidecar/operations/input.h"
 
 namespace redirect_guard {
 namespace {
@@ -46,11 +46,12 @@ std::string requested_search(const Request& request) {
     if (!is_utf8(text)) {
         throw invalid_filter("search", {"invalid_character", "It must be UTF-8."});
     }
-    const auto search = parse_profile_field(text);
-    if (!search) {
-        throw invalid_filter("search", search.problem());
+    const std::string_view search = without_outer_spaces(text);
+    if (const auto problem = check_line(search, "It", max_search_bytes);
+        problem && !search.empty()) {
+        throw invalid_filter("search", *problem);
     }
-    return search->value_or("");
+    return std::string(search);
 }
 
 Failure invalid_filter(const std::string& name, const Problem& problem) {

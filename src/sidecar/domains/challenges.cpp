@@ -4,12 +4,13 @@
 #include "sidecar/accounts/organizations.h"
 #include "sidecar/base/identifiers.h"
 #include "sidecar/domains/apex.h"
-#include "sidecar/domains/domain_events.h"
+#include "sidecar/domains/events.h"
 #include "sidecar/domains/limits.h"
-#include "sidecar/domains/name_parts.h"
-#include "sidecar/domains/quotas.h"
+#include "sidecar/domains/proof.h"
 #include "sidecar/domains/subdomain_claims.h"
 #include "sidecar/operations/failure.h"
+#include "sidecar/operations/quota.h"
+#include "sidecar/store/counts.h"
 #include "sidecar/store/limits.h"
 
 namespace redirect_guard {
@@ -276,6 +277,19 @@ Claims list_claims(const Context& context, const PageRequest& page, const ClaimF
 
 Page<ChallengeReport> list_challenges(const Context& context, const PageRequest& page) {
     return read_reports(context.services.store.read(), context, page, "");
+}
+
+void require_room_for_challenge(const WriteTransaction& transaction,
+                                const OrganizationId& organization, const DomainName& name,
+                                Time now) {
+    const std::int64_t pending = count_pending_challenges(transaction, organization, now);
+    require_below(pending, max_pending_challenges_per_organization, "too_many_challenges",
+                  "pending challenges for an organization");
+    if (!find_domain(transaction, organization, name)) {
+        require_below(count_domains(transaction, organization) + pending,
+                      max_domains_per_organization, "too_many_domains",
+                      "domains for an organization, with its pending challenges");
+    }
 }
 
 }  // namespace redirect_guard

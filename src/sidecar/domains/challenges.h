@@ -84,4 +84,10 @@ struct ClaimFilter {
 [[nodiscard]] Page<ChallengeReport> list_challenges(const Context& context,
                                                     const PageRequest& page);
 
+/// Throws `limit_reached` unless there is room for one more challenge, for the domain that it
+/// would add, and for those that the other pending ones would.
+void require_room_for_challenge(const WriteTransaction& transaction,
+                                const OrganizationId& organization, const DomainName& name,
+                                Time now);
+
 }  // namespace redirect_guard

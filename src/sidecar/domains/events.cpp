@@ -3,9 +3,8 @@
 #include <array>
 
 #include "sidecar/capabilities/enrollment/queries.h"
-#include "sidecar/capabilities/sso/queries.h"
-#include "sidecar/domains/name_parts.h"
-#include "sidecar/store/counts.h"
+#include "sidecar/domains/description.h"
+#include "sidecar/domains/emails.h"
 #include "sidecar/store/outbox.h"
 #include "sidecar/store/webhook_endpoints.h"
 
@@ -29,6 +28,55 @@ Json webhook_payload(const Transaction& transaction, const EventId& event, const
                          {"data", Json::object(data)}});
 }
 
+struct Announcement {
+    DomainChange change;
+    std::string_view cause;
+    std::optional<DomainNotice> notice{};
+};
+
+Announcement announcement_of(DomainCause cause) {
+    using enum DomainChange;
+    switch (cause) {
+        case DomainCause::verified:
+            return {created, "verified"};
+        case DomainCause::verified_by_takeover:
+            return {created, "takeover"};
+        case DomainCause::verified_again:
+            return {updated, "verified"};
+        case DomainCause::won_back:
+            return {updated, "takeover"};
+        case DomainCause::settings_changed:
+            return {updated, "settings_changed"};
+        case DomainCause::record_missed:
+            return {updated, "record_missed", DomainNotice::record_missing};
+        case DomainCause::record_found:
+            return {updated, "record_found"};
+        case DomainCause::downgraded:
+            return {updated, "downgraded", DomainNotice::downgraded};
+        case DomainCause::returned:
+            return {updated, "restored", DomainNotice::restored};
+        case DomainCause::taken_over:
+            return {updated, "taken_over", DomainNotice::taken_over};
+        case DomainCause::displaced:
+            return {updated, "displaced", DomainNotice::displaced};
+        case DomainCause::lost_by_reversal:
+            return {updated, "takeover_reversed", DomainNotice::takeover_revoked};
+        case DomainCause::restored_by_reversal:
+            return {updated, "takeover_reversed", DomainNotice::takeover_reversed};
+        case DomainCause::removed:
+            break;
+    }
+    return {deleted, "removed"};
+}
+
+/// A member's ID is no business of the organization that loses a domain to theirs.
+Author author_of(const Context& context, const OrganizationId& reader) {
+    if (context.caller.organization != reader && context.caller.actor != "operator") {
+        return {"another_organization", context.services.now()};
+    }
+    return context;
+}
+
 }  // namespace
 
 void record_domain_change(WriteTransaction& transaction, const Author& author, DomainChange change,
@@ -48,23 +96,25 @@ void record_domain_change(WriteTransaction& transaction, const Author& author, D
     }
 }
 
-Json::Members describe_domain(const Transaction& transaction, const Domain& domain) {
-    Json::Members fields{{"id", domain.id},
-                         {"apex_domain", domain.name},
-                         {"status", to_string(domain.status)},
-                         {"verified_at", domain.verified_at},
-                         {"verified_via", to_string(domain.verified_via)},
-                         {"last_checked_at", domain.last_checked_at},
-                         {"next_check_at", domain.next_check_at},
-                         {"consecutive_misses", domain.consecutive_misses},
-                         {"downgraded_at", domain.downgraded_at},
-                         {"downgrade_reason", domain.downgrade_reason},
-                         {"patterns_required", domain.patterns_required},
-                         {"total_patterns", count_patterns(transaction, domain.id)}};
-    add_details(domain, fields);
-    add_enrollment(transaction, domain, fields);
-    add_connections(transaction, domain, fields);
-    return fields;
+void record_change(WriteTransaction& transaction, const Context& context, const Domain& domain,
+                   DomainCause cause) {
+    const Announcement announcement = announcement_of(cause);
+    record_domain_change(
+        transaction, author_of(context, domain.organization), announcement.change, domain,
+        announcement.cause,
+        {{"patterns_required", domain.patterns_required},
+         {"enrollment_mode", to_string(enrollment_mode_of(transaction, domain.id))}});
+    if (announcement.notice) {
+        notify_owners(transaction, context.services, domain, *announcement.notice);
+    }
+}
+
+void record_change(WriteTransaction& transaction, const Context& context,
+                   const Challenge& challenge, ChallengeChange change) {
+    constexpr std::array actions{"challenge.created", "challenge.regenerated", "challenge.deleted"};
+    record_event(transaction, author_of(context, challenge.organization), challenge.organization,
+                 actions.at(static_cast<std::size_t>(change)), challenge.id.text(),
+                 {{"apex_domain", challenge.name}});
 }
 
 }  // namespace redirect_guard

@@ -6,9 +6,12 @@
 
 #include "sidecar/base/json.h"
 #include "sidecar/operations/audit_log.h"
+#include "sidecar/store/challenges.h"
 #include "sidecar/store/domains.h"
 
 namespace redirect_guard {
+
+// How each change to a domain or a challenge is told to the audit log, webhooks and owners.
 
 enum class DomainChange : std::uint8_t { created, updated, deleted };
 
@@ -18,7 +21,29 @@ void record_domain_change(WriteTransaction& transaction, const Author& author, D
                           const Domain& domain, std::string_view cause,
                           const Json::Members& details = {});
 
-/// A domain as the API and the webhooks show it, with the fields that each capability adds.
-[[nodiscard]] Json::Members describe_domain(const Transaction& transaction, const Domain& domain);
+enum class DomainCause : std::uint8_t {
+    verified,
+    verified_by_takeover,
+    verified_again,
+    won_back,
+    settings_changed,
+    record_missed,
+    record_found,
+    downgraded,
+    returned,
+    taken_over,
+    displaced,
+    lost_by_reversal,
+    restored_by_reversal,
+    removed,
+};
+
+enum class ChallengeChange : std::uint8_t { started, regenerated, cancelled };
+
+/// `domain` is as the change left it. The event is its organization's, whoever the caller is.
+void record_change(WriteTransaction& transaction, const Context& context, const Domain& domain,
+                   DomainCause cause);
+void record_change(WriteTransaction& transaction, const Context& context,
+                   const Challenge& challenge, ChallengeChange change);
 
 }  // namespace redirect_guard

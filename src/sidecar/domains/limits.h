@@ -10,13 +10,8 @@ inline constexpr std::int64_t max_domains_per_organization = 100'000;
 inline constexpr std::int64_t max_pending_challenges_per_organization = 1'000;
 inline constexpr std::int64_t max_patterns_per_domain = 25'000;
 inline constexpr std::int64_t max_patterns_per_organization = 500'000;
-/// Of each kind: invitations, and membership requests.
-inline constexpr std::int64_t max_pending_admissions_per_domain = 100'000;
-inline constexpr std::int64_t max_connections_per_organization = 1'000;
-inline constexpr std::size_t max_domains_per_connection = 5'000;
 
 inline constexpr std::size_t max_profile_field_bytes = 1024;
-inline constexpr std::size_t max_connection_name_bytes = 1024;
 inline constexpr std::size_t challenge_token_random_bytes = 16;
 
 /// After this long, SERVFAIL is taken to be the zone's lasting state, and counts as a miss.

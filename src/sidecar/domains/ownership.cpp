@@ -1,7 +1,7 @@
 #include "sidecar/domains/ownership.h"
 
 #include "sidecar/capabilities/enrollment/queries.h"
-#include "sidecar/domains/domain_events.h"
+#include "sidecar/domains/events.h"
 #include "sidecar/domains/subdomain_claims.h"
 #include "sidecar/operations/failure.h"
 

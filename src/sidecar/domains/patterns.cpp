@@ -2,11 +2,13 @@
 
 #include <algorithm>
 
-#include "sidecar/domains/input.h"
-#include "sidecar/domains/quotas.h"
+#include "sidecar/domains/limits.h"
 #include "sidecar/domains/redirect_checks.h"
 #include "sidecar/operations/audit_log.h"
 #include "sidecar/operations/failure.h"
+#include "sidecar/operations/input.h"
+#include "sidecar/operations/quota.h"
+#include "sidecar/store/counts.h"
 
 namespace redirect_guard {
 namespace {
@@ -53,6 +55,14 @@ void record_pattern_event(WriteTransaction& transaction, const Context& context,
                   {"match", to_string(pattern.text.match)},
                   {"subdomain_regex", pattern.text.subdomain_regex},
                   {"path_regex", pattern.text.path_regex}});
+}
+
+void require_room_for_pattern(WriteTransaction& transaction, const Domain& domain) {
+    require_below(tally_patterns(transaction, domain.id, max_patterns_per_domain),
+                  max_patterns_per_domain, "too_many_patterns_on_domain", "patterns on a domain");
+    require_below(tally_patterns(transaction, domain.organization, max_patterns_per_organization),
+                  max_patterns_per_organization, "too_many_patterns",
+                  "patterns for an organization");
 }
 
 }  // namespace
@@ -122,6 +132,24 @@ RegisteredPattern remove_pattern(const Context& context, const PatternId& id) {
     record_pattern_event(transaction, context, "pattern.deleted", *pattern);
     transaction.commit();
     return *pattern;
+}
+
+Result<Pattern> parse_whole_pattern(const PatternText& text) {
+    Result<Pattern> pattern = parse_pattern(text.pattern);
+    if (!pattern) {
+        return pattern;
+    }
+    if (has_control_character(text.subdomain_regex) || has_control_character(text.path_regex)) {
+        return Problem{"control_character",
+                       "A regex must not hold control characters; write them as \\xNN."};
+    }
+    pattern->match = text.match;
+    pattern->subdomain_regex = text.subdomain_regex;
+    pattern->path_regex = text.path_regex;
+    if (std::optional<Problem> problem = check_regexes(*pattern)) {
+        return *problem;
+    }
+    return pattern;
 }
 
 }  // namespace redirect_guard

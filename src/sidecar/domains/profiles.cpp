@@ -1,7 +1,9 @@
 #include "sidecar/domains/profiles.h"
 
 #include "sidecar/accounts/organizations.h"
+#include "sidecar/domains/limits.h"
 #include "sidecar/operations/audit_log.h"
+#include "sidecar/operations/input.h"
 
 namespace redirect_guard {
 
@@ -36,6 +38,17 @@ PublicProfile read_public_profile(Store& store, const OrganizationId& id, const 
         .name = require_organization(transaction, {.actor = {}, .organization = id}).name,
         .verified_domains = select_verified_names(transaction, id, page),
         .profile = has_active_domain(transaction, id) ? find_profile(transaction, id) : Profile{}};
+}
+
+Result<std::optional<std::string>> parse_profile_field(std::string_view text) {
+    text = without_outer_spaces(text);
+    if (text.empty()) {
+        return std::optional<std::string>();
+    }
+    if (auto problem = check_line(text, "It", max_profile_field_bytes)) {
+        return *problem;
+    }
+    return std::optional(std::string(text));
 }
 
 }  // namespace redirect_guard

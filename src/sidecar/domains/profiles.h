@@ -2,6 +2,7 @@
 
 #include <string>
 
+#include "redirect_guard/result.h"
 #include "sidecar/operations/context.h"
 #include "sidecar/store/profiles.h"
 
@@ -28,5 +29,8 @@ struct PublicProfile {
 OwnProfile replace_profile(const Context& context, const Profile& profile);
 [[nodiscard]] PublicProfile read_public_profile(Store& store, const OrganizationId& id,
                                                 const PageRequest& page);
+
+/// One line of text, or nothing if it is blank.
+[[nodiscard]] Result<std::optional<std::string>> parse_profile_field(std::string_view text);
 
 }  // namespace redirect_guard

@@ -191,4 +191,20 @@ Proof diagnose_proof(Resolver& resolver, const ProofRecord& record, unsigned quo
     return proof;
 }
 
+std::optional<bool> look_for_address(Resolver& resolver, const DomainName& name) {
+    for (const RecordType type : {RecordType::a, RecordType::aaaa}) {
+        const std::vector<DnsAnswer> answers = resolver.look_up(name.text(), type);
+        const auto some_say = [&](DnsStatus status) {
+            return std::ranges::count(answers, status, &DnsAnswer::status) != 0;
+        };
+        if (some_say(DnsStatus::records)) {
+            return true;
+        }
+        if (!some_say(DnsStatus::no_data)) {
+            return some_say(DnsStatus::no_such_name) ? std::optional(false) : std::nullopt;
+        }
+    }
+    return false;
+}
+
 }  // namespace redirect_guard

@@ -60,4 +60,7 @@ struct Proof {
 /// `check_proof`, and on a miss up to two more look-ups where people put the record by mistake.
 [[nodiscard]] Proof diagnose_proof(Resolver& resolver, const ProofRecord& record, unsigned quorum);
 
+/// Whether any resolver has an address for the name. Nothing if none can say.
+[[nodiscard]] std::optional<bool> look_for_address(Resolver& resolver, const DomainName& name);
+
 }  // namespace redirect_guard

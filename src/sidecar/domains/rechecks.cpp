@@ -2,9 +2,9 @@
 
 #include <utility>
 
-#include "sidecar/domains/domain_events.h"
-#include "sidecar/domains/name_parts.h"
+#include "sidecar/domains/events.h"
 #include "sidecar/domains/ownership.h"
+#include "sidecar/domains/proof.h"
 #include "sidecar/domains/recheck_rule.h"
 #include "sidecar/store/limits.h"
 

@@ -9,7 +9,6 @@
 
 #include "sidecar/accounts/input.h"
 #include "sidecar/domains/apex.h"
-#include "sidecar/domains/input.h"
 #include "sidecar/domains/patterns.h"
 #include "sidecar/domains/proof.h"
 #include "sidecar/domains/recheck_rule.h"

@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "sidecar/base/json.h"
-#include "sidecar/domains/name_parts.h"
+#include "sidecar/domains/description.h"
 #include "sidecar/import/cells.h"
 #include "sidecar/import/rows.h"
 #include "sidecar/import/times.h"

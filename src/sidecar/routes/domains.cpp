@@ -2,7 +2,7 @@
 #include "sidecar/api/envelope.h"
 #include "sidecar/api/paging.h"
 #include "sidecar/capabilities/enrollment/mode.h"
-#include "sidecar/domains/events.h"
+#include "sidecar/domains/description.h"
 #include "sidecar/domains/ownership.h"
 #include "sidecar/domains/rechecks.h"
 #include "sidecar/routes/challenges.h"

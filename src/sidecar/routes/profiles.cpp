@@ -5,7 +5,6 @@
 #include "sidecar/api/paging.h"
 #include "sidecar/capabilities/branding/branding.h"
 #include "sidecar/capabilities/branding/routes.h"
-#include "sidecar/domains/input.h"
 #include "sidecar/routes/resources.h"
 
 namespace redirect_guard {

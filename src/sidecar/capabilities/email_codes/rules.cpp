@@ -10,12 +10,12 @@
 #include "sidecar/base/identifiers.h"
 #include "sidecar/capabilities/email_codes/limits.h"
 #include "sidecar/domains/challenges.h"
-#include "sidecar/domains/domain_events.h"
 #include "sidecar/domains/emails.h"
-#include "sidecar/domains/name_parts.h"
-#include "sidecar/domains/quotas.h"
+#include "sidecar/domains/events.h"
+#include "sidecar/domains/proof.h"
 #include "sidecar/operations/audit_log.h"
 #include "sidecar/operations/failure.h"
+#include "sidecar/operations/quota.h"
 
 namespace redirect_guard {
 namespace {

@@ -4,13 +4,15 @@
 #include "sidecar/accounts/organizations.h"
 #include "sidecar/base/identifiers.h"
 #include "sidecar/domains/addresses.h"
-#include "sidecar/domains/limits.h"
 #include "sidecar/operations/audit_log.h"
 #include "sidecar/operations/failure.h"
 #include "sidecar/operations/quota.h"
 
 namespace redirect_guard {
 namespace {
+
+/// Of each kind: invitations, and membership requests.
+inline constexpr std::int64_t max_pending_admissions_per_domain = 100'000;
 
 Admission require_admission(const Transaction& transaction, const Caller& caller,
                             AdmissionKind kind, const AdmissionId& id) {

@@ -1,14 +1,32 @@
+#include "redirect_guard/url.h"
 #include "sidecar/accounts/input.h"
 #include "sidecar/api/body.h"
 #include "sidecar/api/envelope.h"
 #include "sidecar/api/paging.h"
 #include "sidecar/capabilities/sso/connections.h"
-#include "sidecar/domains/input.h"
-#include "sidecar/domains/limits.h"
+#include "sidecar/capabilities/sso/limits.h"
+#include "sidecar/operations/input.h"
 #include "sidecar/routes/resources.h"
 
 namespace redirect_guard {
 namespace {
+
+Result<std::string> parse_connection_name(std::string_view text) {
+    text = without_outer_spaces(text);
+    if (auto problem = check_line(text, "A connection's name", max_connection_name_bytes)) {
+        return *problem;
+    }
+    return std::string(text);
+}
+
+Result<DomainName> parse_domain_name(std::string_view text) {
+    HostBuffer buffer;
+    std::string_view host;
+    if (parse_host(without_outer_spaces(text), buffer, host) != Reason::none) {
+        return Problem{"malformed", "Write bare domain names, such as example.com."};
+    }
+    return DomainName(std::string(host));
+}
 
 constexpr std::string_view strategy = "enterprise_sso";
 constexpr std::string_view no_connection = "enterprise_sso_no_connection";
