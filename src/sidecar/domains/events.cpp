@@ -87,12 +87,16 @@ void record_domain_change(WriteTransaction& transaction, const Author& author, D
     all_details.insert(all_details.end(), details.begin(), details.end());
     const EventId event = record_event(transaction, author, domain.organization,
                                        "domain." + name_of(change), domain.id.text(), all_details);
-    for (const WebhookEndpoint& endpoint : all_webhook_endpoints(transaction)) {
-        queue_message(
-            transaction,
-            {.destination = endpoint.id.text(),
-             .body = webhook_payload(transaction, event, author, change, domain, cause).text(),
-             .created_at = author.time});
+    const std::vector<WebhookEndpoint> endpoints = all_webhook_endpoints(transaction);
+    if (endpoints.empty()) {
+        return;
+    }
+    Message message{
+        .body = webhook_payload(transaction, event, author, change, domain, cause).text(),
+        .created_at = author.time};
+    for (const WebhookEndpoint& endpoint : endpoints) {
+        message.destination = endpoint.id.text();
+        queue_message(transaction, message);
     }
 }
 

@@ -1,0 +1,69 @@
+#include "sidecar/notify/webhook_endpoints.h"
+#include "world.h"
+
+namespace redirect_guard {
+namespace {
+
+struct Work {
+    std::size_t transactions = 0;
+    std::size_t queries = 0;
+};
+
+class CountingConnection final : public Connection {
+public:
+    CountingConnection(std::unique_ptr<Connection> inner, Work& work)
+        : inner_(std::move(inner)), work_(work) {}
+
+    void run(std::string_view sql, Parameters parameters, const RowVisitor& visit) override {
+        work_.queries += sql.starts_with("SELECT") ? 1 : 0;
+        inner_->run(sql, parameters, visit);
+    }
+    void begin_read() override {
+        ++work_.transactions;
+        inner_->begin_read();
+    }
+    void begin_write() override {
+        ++work_.transactions;
+        inner_->begin_write();
+    }
+    void run_script(const std::string& sql) override { inner_->run_script(sql); }
+    void change_schema(const std::string& sql) override { inner_->change_schema(sql); }
+    bool has_table(std::string_view name) override { return inner_->has_table(name); }
+    void expect_bulk() override { inner_->expect_bulk(); }
+    void commit() override { inner_->commit(); }
+    void rollback() override { inner_->rollback(); }
+
+private:
+    std::unique_ptr<Connection> inner_;
+    Work& work_;
+};
+
+class Statements : public world::World {
+protected:
+    Work work_of(const std::function<void()>& operation) {
+        work = {};
+        operation();
+        return work;
+    }
+
+    Work work;
+    Store counted{
+        [this] { return std::make_unique<CountingConnection>(database.connect(), work); }};
+    Services counted_services{counted, zone, suffixes, services.now, services.policy};
+    Context owner{counted_services, acme.caller};
+};
+
+TEST_F(Statements, AWebhookIsBuiltOnceForAllEndpoints) {
+    const Domain domain = prove(acme, "acme.com");
+    create_webhook_endpoint(acme, "https://hooks.example/0");
+    const Work for_one = work_of([&] { change_domain(owner, domain.id, {true}); });
+    for (const char* url : {"https://hooks.example/1", "https://hooks.example/2"}) {
+        create_webhook_endpoint(acme, url);
+    }
+    EXPECT_EQ(work_of([&] { change_domain(owner, domain.id, {false}); }).queries, for_one.queries);
+    EXPECT_EQ(outbox_backlog(store.read()).messages, 1 + 3);
+}
+
+}  // namespace
+
+}  // namespace redirect_guard
