@@ -4,6 +4,7 @@
 #include "sidecar/accounts/organizations.h"
 #include "sidecar/base/identifiers.h"
 #include "sidecar/domains/apex.h"
+#include "sidecar/domains/description.h"
 #include "sidecar/domains/events.h"
 #include "sidecar/domains/limits.h"
 #include "sidecar/domains/proof.h"
@@ -26,13 +27,29 @@ ChallengeStatus status_at(const Transaction& transaction, const Challenge& chall
                                                             : ChallengeStatus::expired;
 }
 
+std::vector<ChallengeReport> reports_on(const Transaction& transaction, const Services& services,
+                                        const std::vector<Challenge>& challenges) {
+    std::vector<DomainName> names(challenges.size());
+    std::ranges::transform(challenges, names.begin(), &Challenge::name);
+    const std::map<DomainName, Organization> holders = select_holders(transaction, names);
+
+    std::vector<ChallengeReport> reports;
+    for (const Challenge& challenge : challenges) {
+        const auto holder = holders.find(challenge.name);
+        const bool rival = holder != holders.end() && holder->second.id != challenge.organization;
+        reports.push_back(
+            {.challenge = challenge,
+             .status = status_at(transaction, challenge, services.now()),
+             .record = ProofRecord(services.policy.label, challenge.name, challenge.token,
+                                   base_domain_of(challenge.name, services.suffixes)),
+             .conflict = rival ? std::optional(holder->second) : std::nullopt});
+    }
+    return reports;
+}
+
 ChallengeReport report_on(const Transaction& transaction, const Services& services,
                           const Challenge& challenge) {
-    return {.challenge = challenge,
-            .status = status_at(transaction, challenge, services.now()),
-            .record = ProofRecord(services.policy.label, challenge.name, challenge.token,
-                                  base_domain_of(challenge.name, services.suffixes)),
-            .conflict = rival_holder(transaction, challenge.organization, challenge.name)};
+    return reports_on(transaction, services, {challenge}).front();
 }
 
 ChallengeReport read_report(const Transaction& transaction, const Context& context,
@@ -49,11 +66,7 @@ Page<ChallengeReport> read_reports(const Transaction& transaction, const Context
                                    const PageRequest& page, std::string_view search) {
     auto pending =
         select_pending_challenges(transaction, context.caller.organization, page, search);
-    Page<ChallengeReport> reports{{}, std::move(pending.next)};
-    for (const Challenge& challenge : pending.records) {
-        reports.records.push_back(report_on(transaction, context.services, challenge));
-    }
-    return reports;
+    return {reports_on(transaction, context.services, pending.records), std::move(pending.next)};
 }
 
 void require_usable(const ChallengeReport& report) {
@@ -272,7 +285,9 @@ Claims list_claims(const Context& context, const PageRequest& page, const ClaimF
     std::erase_if(domains.records, [&](const Domain& domain) { return is_beyond(domain.name); });
     std::erase_if(challenges.records,
                   [&](const ChallengeReport& report) { return is_beyond(report.challenge.name); });
-    return {std::move(domains.records), std::move(challenges.records), last};
+    auto descriptions = describe_domains(transaction, domains.records);
+    return {std::move(domains.records), std::move(descriptions), std::move(challenges.records),
+            last};
 }
 
 Page<ChallengeReport> list_challenges(const Context& context, const PageRequest& page) {

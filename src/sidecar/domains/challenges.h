@@ -6,6 +6,7 @@
 #include <string_view>
 #include <vector>
 
+#include "sidecar/base/json.h"
 #include "sidecar/domains/ownership.h"
 #include "sidecar/domains/proof.h"
 #include "sidecar/operations/context.h"
@@ -69,6 +70,8 @@ bool prune_challenges(const Services& services);
 /// The domains and the unfinished challenges of one stretch of the alphabet.
 struct Claims {
     std::vector<Domain> domains;
+    /// Of each domain, as it was at the same moment.
+    std::vector<Json::Members> descriptions;
     std::vector<ChallengeReport> challenges;
     std::optional<std::string> next;
 };

@@ -1,7 +1,8 @@
 #include "sidecar/domains/description.h"
+#include <map>
 #include "sidecar/capabilities/enrollment/queries.h"
 #include "sidecar/capabilities/sso/queries.h"
-#include "sidecar/store/counts.h"
+#include "sidecar/store/key_lists.h"
 
 namespace redirect_guard {
 namespace {
@@ -22,29 +23,67 @@ void add_details(const Domain& domain, Json::Members& fields) {
     fields.emplace_back("resolving", Json(domain.resolving));
 }
 
+Json::Members stored_fields(const Domain& domain) {
+    return {{"id", domain.id},
+            {"apex_domain", domain.name},
+            {"status", to_string(domain.status)},
+            {"verified_at", domain.verified_at},
+            {"verified_via", to_string(domain.verified_via)},
+            {"last_checked_at", domain.last_checked_at},
+            {"next_check_at", domain.next_check_at},
+            {"consecutive_misses", domain.consecutive_misses},
+            {"downgraded_at", domain.downgraded_at},
+            {"downgrade_reason", domain.downgrade_reason},
+            {"patterns_required", domain.patterns_required}};
+}
+
 }  // namespace
 
 std::string_view scope_of(const Domain& domain) {
     return domain.base_domain ? "host" : "domain";
 }
 
+DomainDescriptions::DomainDescriptions(const Transaction& transaction,
+                                       std::span<const Domain> domains)
+    : transaction_(transaction) {
+    for (const Domain& domain : domains) {
+        ids_.push_back(domain.id);
+        fields_.push_back(stored_fields(domain));
+    }
+    add_count("total_patterns", "patterns WHERE domain_id IN ($keys)");
+    for (std::size_t index = 0; index < domains.size(); ++index) {
+        add_details(domains[index], fields_[index]);
+    }
+}
+
+void DomainDescriptions::select(std::string_view sql, const RowVisitor& visit) const {
+    select_by_keys(transaction_, sql, {ids_.begin(), ids_.end()}, visit);
+}
+
+void DomainDescriptions::add(std::string_view name,
+                             const std::function<Json(const DomainId&)>& value_of) {
+    for (std::size_t index = 0; index < ids_.size(); ++index) {
+        fields_[index].emplace_back(name, value_of(ids_[index]));
+    }
+}
+
+void DomainDescriptions::add_count(std::string_view name, std::string_view rows) {
+    std::map<DomainId, std::int64_t> counts;
+    select("SELECT domain_id, COUNT(*) FROM " + std::string(rows) + " GROUP BY domain_id",
+           [&](const Row& row) { counts.emplace(row.copy<DomainId>(0), row.number(1)); });
+    add(name, [&](const DomainId& id) { return counts[id]; });
+}
+
+std::vector<Json::Members> describe_domains(const Transaction& transaction,
+                                            std::span<const Domain> domains) {
+    DomainDescriptions descriptions(transaction, domains);
+    add_enrollment(descriptions);
+    add_connections(descriptions);
+    return std::move(descriptions).take();
+}
+
 Json::Members describe_domain(const Transaction& transaction, const Domain& domain) {
-    Json::Members fields{{"id", domain.id},
-                         {"apex_domain", domain.name},
-                         {"status", to_string(domain.status)},
-                         {"verified_at", domain.verified_at},
-                         {"verified_via", to_string(domain.verified_via)},
-                         {"last_checked_at", domain.last_checked_at},
-                         {"next_check_at", domain.next_check_at},
-                         {"consecutive_misses", domain.consecutive_misses},
-                         {"downgraded_at", domain.downgraded_at},
-                         {"downgrade_reason", domain.downgrade_reason},
-                         {"patterns_required", domain.patterns_required},
-                         {"total_patterns", count_patterns(transaction, domain.id)}};
-    add_details(domain, fields);
-    add_enrollment(transaction, domain, fields);
-    add_connections(transaction, domain, fields);
-    return fields;
+    return describe_domains(transaction, {&domain, 1}).front();
 }
 
 }  // namespace redirect_guard

@@ -79,11 +79,7 @@ ClaimFilter requested_claims(const Request& request) {
 Response get_domains(const Call& call) {
     const Claims claims =
         list_claims(call.context, requested_page(call.request), requested_claims(call.request));
-    const Transaction transaction = call.context.services.store.read();
-    const auto render = [&](const Domain& domain) {
-        return Json::object(describe_domain(transaction, domain));
-    };
-    return ok(Json::object({{"domains", Json::array(claims.domains, render)},
+    return ok(Json::object({{"domains", Json::array(claims.descriptions, Json::object)},
                             {"challenges", Json::array(claims.challenges, render_challenge)},
                             {"next_cursor", render_cursor(claims.next)}}));
 }

@@ -40,10 +40,6 @@ std::int64_t count_domains(const Transaction& transaction, const OrganizationId&
     return count(transaction, "domains WHERE organization_id = $1", {organization});
 }
 
-std::int64_t count_patterns(const Transaction& transaction, const DomainId& domain) {
-    return count(transaction, "patterns WHERE domain_id = $1", {domain});
-}
-
 std::int64_t count_pending_challenges(const Transaction& transaction,
                                       const OrganizationId& organization, Time now) {
     return count(transaction,

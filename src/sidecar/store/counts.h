@@ -12,7 +12,6 @@ namespace redirect_guard {
                                       const OrganizationId& organization);
 [[nodiscard]] std::int64_t count_domains(const Transaction& transaction,
                                          const OrganizationId& organization);
-[[nodiscard]] std::int64_t count_patterns(const Transaction& transaction, const DomainId& domain);
 /// Expired ones are left out.
 [[nodiscard]] std::int64_t count_pending_challenges(const Transaction& transaction,
                                                     const OrganizationId& organization, Time now);

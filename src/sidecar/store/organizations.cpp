@@ -1,6 +1,7 @@
 #include "sidecar/store/organizations.h"
 
 #include "sidecar/store/domains.h"
+#include "sidecar/store/key_lists.h"
 #include "sidecar/store/keys.h"
 #include "sidecar/store/search.h"
 
@@ -17,6 +18,19 @@ std::optional<Organization> find_organization(const Transaction& transaction,
                                               const OrganizationId& id) {
     return transaction.one("SELECT id, name, created_at FROM organizations WHERE id = $1", {id},
                            read_organization);
+}
+
+std::map<DomainName, Organization> select_holders(const Transaction& transaction,
+                                                  const std::vector<DomainName>& names) {
+    std::map<DomainName, Organization> holders;
+    select_by_keys(transaction,
+                   "SELECT o.id, o.name, o.created_at, d.name FROM domains d "
+                   "JOIN organizations o ON o.id = d.organization_id "
+                   "WHERE d.name IN ($keys) AND d.status = 'active'",
+                   {names.begin(), names.end()}, [&](const Row& row) {
+                       holders.emplace(row.copy<DomainName>(3), read_organization(row));
+                   });
+    return holders;
 }
 
 Page<Organization> select_organizations(const Transaction& transaction, const PageRequest& page,

@@ -1,8 +1,10 @@
 #pragma once
 
+#include <map>
 #include <optional>
 #include <string>
 
+#include <vector>
 #include "redirect_guard/names.h"
 #include "sidecar/store/page.h"
 #include "sidecar/store/store.h"
@@ -14,6 +16,10 @@ struct Organization {
     std::string name;
     Time created_at;
 };
+
+/// The organization that is active on each of these names that has one.
+[[nodiscard]] std::map<DomainName, Organization> select_holders(
+    const Transaction& transaction, const std::vector<DomainName>& names);
 
 [[nodiscard]] std::optional<Organization> find_organization(const Transaction& transaction,
                                                             const OrganizationId& id);

@@ -1,3 +1,4 @@
+#include <gmock/gmock.h>
 #include "sidecar/notify/webhook_endpoints.h"
 #include "world.h"
 
@@ -62,6 +63,33 @@ TEST_F(Statements, AWebhookIsBuiltOnceForAllEndpoints) {
     }
     EXPECT_EQ(work_of([&] { change_domain(owner, domain.id, {false}); }).queries, for_one.queries);
     EXPECT_EQ(outbox_backlog(store.read()).messages, 1 + 3);
+}
+
+TEST_F(Statements, AListOfDomainsIsOneTransactionWhoseQueriesDoNotGrowWithThePage) {
+    const auto add = [&](const std::string& label) {
+        allow(acme, "https://" + prove(acme, label + ".com").name.text() + "/cb");
+        prove(rival, label + ".org");
+        start_challenge(acme, label + ".org");
+    };
+    Claims claims;
+    const auto list = [&] { claims = list_claims(owner, {100}); };
+    add("a");
+    const Work for_one = work_of(list);
+    for (const char* label : {"b", "c", "d", "e"}) {
+        add(label);
+    }
+    allow(acme, "https://e.com/other");
+
+    const Work for_five = work_of(list);
+    EXPECT_EQ(for_five.transactions, 1U);
+    EXPECT_EQ(for_five.queries, for_one.queries);
+    ASSERT_EQ(claims.descriptions.size(), 5U);
+    ASSERT_EQ(claims.challenges.size(), 5U);
+    EXPECT_THAT(Json::object(claims.descriptions[3]).text(),
+                testing::HasSubstr(R"("total_patterns":1,)"));
+    EXPECT_THAT(Json::object(claims.descriptions[4]).text(),
+                testing::HasSubstr(R"("total_patterns":2,)"));
+    EXPECT_EQ(claims.challenges.back().conflict.value().name, "Rival");
 }
 
 }  // namespace

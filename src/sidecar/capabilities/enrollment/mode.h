@@ -10,6 +10,7 @@ namespace redirect_guard {
 
 /// What becomes of a sign-up that no one invited: nothing, a membership or a request.
 enum class EnrollmentMode : std::uint8_t {
+    /// The default.
     manual_invitation,
     automatic_invitation,
     automatic_suggestion,

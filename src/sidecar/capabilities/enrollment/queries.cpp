@@ -1,6 +1,7 @@
 #include "sidecar/capabilities/enrollment/queries.h"
 
 #include <algorithm>
+#include <map>
 #include <span>
 
 namespace redirect_guard {
@@ -39,6 +40,11 @@ std::string read_text(const Row& row) {
     return row.copy(0);
 }
 
+EnrollmentMode stored_mode(std::string_view name) {
+    return value_named<EnrollmentMode>(enrollment_mode_names, name)
+        .value_or(EnrollmentMode::manual_invitation);
+}
+
 }  // namespace
 
 std::string_view to_string(EnrollmentMode mode) {
@@ -68,8 +74,7 @@ std::optional<AdmissionStatus> admission_status_named(std::string_view name) {
 EnrollmentMode enrollment_mode_of(const Transaction& transaction, const DomainId& domain) {
     const auto name = transaction.one("SELECT mode FROM enrollment_modes WHERE domain_id = $1",
                                       {domain}, read_text);
-    return value_named<EnrollmentMode>(enrollment_mode_names, name.value_or(""))
-        .value_or(EnrollmentMode::manual_invitation);
+    return stored_mode(name.value_or(""));
 }
 
 void save_enrollment_mode(WriteTransaction& transaction, const DomainId& domain,
@@ -148,13 +153,15 @@ void delete_admission(WriteTransaction& transaction, const AdmissionId& id) {
     transaction.execute("DELETE FROM admissions WHERE id = $1", {id});
 }
 
-void add_enrollment(const Transaction& transaction, const Domain& domain, Json::Members& fields) {
-    const auto pending = [&](AdmissionKind kind) {
-        return count_pending_admissions(transaction, domain.id, kind);
-    };
-    fields.emplace_back("enrollment_mode", to_string(enrollment_mode_of(transaction, domain.id)));
-    fields.emplace_back("total_pending_invitations", pending(AdmissionKind::invitation));
-    fields.emplace_back("total_pending_suggestions", pending(AdmissionKind::membership_request));
+void add_enrollment(DomainDescriptions& domains) {
+    std::map<DomainId, EnrollmentMode> modes;
+    domains.select(
+        "SELECT domain_id, mode FROM enrollment_modes WHERE domain_id IN ($keys)",
+        [&](const Row& row) { modes.emplace(row.copy<DomainId>(0), stored_mode(row.text(1))); });
+    domains.add("enrollment_mode", [&](const DomainId& id) { return to_string(modes[id]); });
+    const std::string pending = "admissions WHERE domain_id IN ($keys) AND status = 'pending' AND ";
+    domains.add_count("total_pending_invitations", pending + "kind = 'invitation'");
+    domains.add_count("total_pending_suggestions", pending + "kind = 'membership_request'");
 }
 
 }  // namespace redirect_guard

@@ -6,8 +6,8 @@
 #include <string>
 #include <string_view>
 
-#include "sidecar/base/json.h"
 #include "sidecar/capabilities/enrollment/mode.h"
+#include "sidecar/domains/description.h"
 #include "sidecar/store/domains.h"
 #include "sidecar/store/members.h"
 
@@ -69,7 +69,7 @@ void save_default_role(WriteTransaction& transaction, const OrganizationId& orga
 void save_admission(WriteTransaction& transaction, const Admission& admission);
 void delete_admission(WriteTransaction& transaction, const AdmissionId& id);
 
-/// Adds this capability's fields to a domain's JSON.
-void add_enrollment(const Transaction& transaction, const Domain& domain, Json::Members& fields);
+/// Adds this capability's fields to each.
+void add_enrollment(DomainDescriptions& domains);
 
 }  // namespace redirect_guard

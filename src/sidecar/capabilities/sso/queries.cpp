@@ -1,6 +1,7 @@
 #include "sidecar/capabilities/sso/queries.h"
 
 #include <algorithm>
+#include <map>
 
 namespace redirect_guard {
 namespace {
@@ -87,10 +88,13 @@ void unlink_domain(WriteTransaction& transaction, const SsoConnectionId& id,
                         {id, domain});
 }
 
-void add_connections(const Transaction& transaction, const Domain& domain, Json::Members& fields) {
-    const auto id_of = [](const SsoConnection& connection) { return connection.id; };
-    fields.emplace_back("connection_ids",
-                        Json::array(select_connections_on(transaction, domain.id), id_of));
+void add_connections(DomainDescriptions& domains) {
+    std::map<DomainId, std::vector<std::string>> ids;
+    domains.select(
+        "SELECT domain_id, connection_id FROM sso_domains WHERE domain_id IN ($keys) "
+        "ORDER BY domain_id, connection_id",
+        [&](const Row& row) { ids[row.copy<DomainId>(0)].push_back(row.copy(1)); });
+    domains.add("connection_ids", [&](const DomainId& id) { return ids[id]; });
 }
 
 }  // namespace redirect_guard

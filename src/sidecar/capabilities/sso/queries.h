@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "sidecar/base/json.h"
+#include "sidecar/domains/description.h"
 #include "sidecar/store/domains.h"
 #include "sidecar/store/members.h"
 
@@ -50,7 +50,7 @@ void link_domain(WriteTransaction& transaction, const SsoConnectionId& id, const
 void unlink_domain(WriteTransaction& transaction, const SsoConnectionId& id,
                    const DomainId& domain);
 
-/// Adds this capability's fields to a domain's JSON.
-void add_connections(const Transaction& transaction, const Domain& domain, Json::Members& fields);
+/// Adds this capability's fields to each.
+void add_connections(DomainDescriptions& domains);
 
 }  // namespace redirect_guard
