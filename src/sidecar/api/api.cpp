@@ -70,21 +70,19 @@ Response Api::dispatch(Exchange& exchange) const {
         return run(exchange, {});
     }
     const std::vector<std::string> segments = exchange.request.segments();
-    const auto fits = [&](const Route& route) { return match_path(route.path, segments); };
-    const auto first =
-        std::ranges::find_if(routes(), [&](const Route& route) { return fits(route).has_value(); });
-    if (first == routes().end()) {
+    const Route* const best = best_fit(routes(), segments);
+    if (best == nullptr) {
         return refuse(exchange, {ErrorCode::not_found,
                                  {"unknown_route", "No route has this path."},
                                  "GET /openapi.json lists the routes."});
     }
     for (const Route& route : routes()) {
-        if (route.path == first->path && route.method == exchange.request.method) {
+        if (route.path == best->path && route.method == exchange.request.method) {
             exchange.route = &route;
-            return run(exchange, fits(route).value());
+            return run(exchange, match_path(route.path, segments).value());
         }
     }
-    return method_not_allowed(exchange, methods_at(first->path));
+    return method_not_allowed(exchange, methods_at(best->path));
 }
 
 Response Api::run(Exchange& exchange, const PathValues& path) const {

@@ -3,6 +3,19 @@
 #include <algorithm>
 
 namespace redirect_guard {
+namespace {
+
+/// For each segment of a route's path, whether it is a `{name}`.
+std::vector<bool> placeholders_in(std::string_view path) {
+    std::vector<bool> placeholders;
+    for (std::size_t slash = 0; slash != std::string_view::npos;
+         slash = path.find('/', slash + 1)) {
+        placeholders.push_back(path.substr(slash).starts_with("/{"));
+    }
+    return placeholders;
+}
+
+}  // namespace
 
 Route::Route(std::string_view method, std::string_view path, Access access,
              std::string_view summary, Handler handler)
@@ -82,6 +95,17 @@ std::optional<PathValues> match_path(std::string_view pattern,
         }
     }
     return pattern.empty() ? std::optional(values) : std::nullopt;
+}
+
+const Route* best_fit(std::span<const Route> routes, const std::vector<std::string>& segments) {
+    const Route* best = nullptr;
+    for (const Route& route : routes) {
+        if (match_path(route.path, segments) &&
+            (best == nullptr || placeholders_in(route.path) < placeholders_in(best->path))) {
+            best = &route;
+        }
+    }
+    return best;
 }
 
 bool could_be_identifier(std::string_view text) {

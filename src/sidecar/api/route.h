@@ -102,11 +102,16 @@ struct Route {
 
 using Routes = std::vector<Route>;
 
-/// Every route. Of two paths that fit a request, the one listed first takes it.
+/// Every route.
 [[nodiscard]] std::span<const Route> routes();
 
 [[nodiscard]] std::optional<PathValues> match_path(std::string_view pattern,
                                                    const std::vector<std::string>& segments);
+
+/// A route whose path fits, whatever its method, or null. Where two paths first differ, a word
+/// beats a `{name}`, so the order of the routes does not matter.
+[[nodiscard]] const Route* best_fit(std::span<const Route> routes,
+                                    const std::vector<std::string>& segments);
 
 /// Every ID and sort key is visible ASCII, so nothing else need reach the database.
 [[nodiscard]] bool could_be_identifier(std::string_view text);

@@ -11,9 +11,7 @@ constexpr std::pair<std::string_view, Routes (*)()> resources[]{
     {"Members", member_routes},
     {"Keys", key_routes},
     {"Profile", profile_routes},
-    // Before the challenges, whose `{id}` would take the word `email`.
     {"Email codes", email_code_routes},
-    // Before the domains, whose `{id}` would take the word `challenges`.
     {"Challenges", challenge_routes},
     {"Domains", domain_routes},
     {"Branding", branding_routes},

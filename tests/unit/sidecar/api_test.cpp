@@ -42,6 +42,21 @@ TEST_F(AdminApi, EveryRouteButTheOpenOnesNeedsTheToken) {
     }
 }
 
+TEST(Routing, AWordBeatsAPlaceholderInAnyOrder) {
+    Routes listed;
+    for (const char* path : {"/a/{id}/c", "/a/b/{id}", "/a/{id}/{part}"}) {
+        listed.emplace_back(
+            "GET", path, Access::anyone, "", +[](const Call&) { return Response{}; });
+    }
+    std::ranges::sort(listed, {}, &Route::path);
+    do {
+        EXPECT_EQ(best_fit(listed, {"a", "b", "c"})->path, "/a/b/{id}");
+        EXPECT_EQ(best_fit(listed, {"a", "x", "c"})->path, "/a/{id}/c");
+        EXPECT_EQ(best_fit(listed, {"a", "x", "y"})->path, "/a/{id}/{part}");
+        EXPECT_EQ(best_fit(listed, {"a", "b"}), nullptr);
+    } while (std::ranges::next_permutation(listed, {}, &Route::path).found);
+}
+
 TEST_F(AdminApi, BasicTakesTheTokenAsPasswordWhateverThePadding) {
     for (const char* pair : {"OnNlY3JldA==", "YTpzZWNyZXQ=", "YWI6c2VjcmV0"}) {
         headers[0].second = std::string("Basic ") + pair;
