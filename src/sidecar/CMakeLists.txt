@@ -21,17 +21,25 @@ add_folder(database database PUBLIC base Threads::Threads
 add_folder(store store PUBLIC database verdict)
 add_folder(operations operations PUBLIC store)
 add_folder(accounts accounts PUBLIC operations PRIVATE OpenSSL::Crypto)
-add_folder(domains domains PUBLIC accounts PRIVATE capabilities)
+add_folder(domains domains PUBLIC accounts)
 add_folder(schedule schedule PUBLIC domains)
 add_folder(dns dns PUBLIC config operations PRIVATE files PkgConfig::ldns)
 add_folder(suffixes suffixes PUBLIC config operations PRIVATE files PkgConfig::idn2 PkgConfig::psl)
 add_folder(import import PUBLIC domains PRIVATE csv files simdjson::simdjson)
 add_folder(notify notify PUBLIC config operations PRIVATE files OpenSSL::Crypto)
-add_folder(api api PUBLIC domains http
-           PRIVATE config console nlohmann_json::nlohmann_json OpenSSL::Crypto routes)
-add_folder(capabilities capabilities PUBLIC api)
+add_folder(api api PUBLIC accounts http PRIVATE nlohmann_json::nlohmann_json)
+
+add_library(capabilities INTERFACE)
+target_link_libraries(capabilities INTERFACE api domains)
+file(GLOB capability_names CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}/capabilities
+     capabilities/*/routes.cpp)
+list(TRANSFORM capability_names REPLACE "/.*" "")
+foreach(name IN LISTS capability_names)
+    add_folder(${name} capabilities/${name} PUBLIC capabilities PRIVATE OpenSSL::Crypto)
+endforeach()
+
 add_folder(console console PUBLIC api)
-add_folder(routes routes PUBLIC api PRIVATE capabilities notify)
+add_folder(routes routes PUBLIC capabilities channel PRIVATE config notify)
 
 # The console's files go into one generated source, which is all that a change to them rebuilds.
 set(asset_folder ${CMAKE_CURRENT_SOURCE_DIR}/console/assets)
@@ -47,8 +55,8 @@ target_sources(console PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/console_assets.cpp)
 
 add_library(sidecar INTERFACE)
 target_include_directories(sidecar INTERFACE ${PROJECT_SOURCE_DIR}/src)
-target_link_libraries(sidecar INTERFACE capabilities console dns import notify routes schedule
-                      suffixes)
+target_link_libraries(sidecar INTERFACE ${capability_names} console dns import notify routes
+                      schedule suffixes)
 
 file(GLOB commands CONFIGURE_DEPENDS cli/*.cpp)
 add_executable(redirect-guard ${commands})

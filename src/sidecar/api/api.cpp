@@ -6,7 +6,6 @@
 #include "sidecar/api/authentication.h"
 #include "sidecar/api/envelope.h"
 #include "sidecar/base/log.h"
-#include "sidecar/console/files.h"
 
 namespace redirect_guard {
 namespace {
@@ -18,9 +17,9 @@ Response refuse(Exchange& exchange, const Failure& failure, const Headers& heade
     return response;
 }
 
-std::string methods_at(std::string_view path) {
+std::string methods_at(const Routes& routes, std::string_view path) {
     std::string methods;
-    for (const Route& route : routes()) {
+    for (const Route& route : routes) {
         if (route.path == path) {
             methods.append(methods.empty() ? "" : ", ").append(route.method);
         }
@@ -62,7 +61,7 @@ Response Api::handle(const Request& request) const {
 }
 
 Response Api::dispatch(Exchange& exchange) const {
-    if (const Route* files = console_file_route(exchange.request.path)) {
+    if (const Route* files = find_files_(exchange.request.path)) {
         if (exchange.request.method != files->method) {
             return method_not_allowed(exchange, std::string(files->method));
         }
@@ -70,19 +69,19 @@ Response Api::dispatch(Exchange& exchange) const {
         return run(exchange, {});
     }
     const std::vector<std::string> segments = exchange.request.segments();
-    const Route* const best = best_fit(routes(), segments);
+    const Route* const best = best_fit(routes_, segments);
     if (best == nullptr) {
         return refuse(exchange, {ErrorCode::not_found,
                                  {"unknown_route", "No route has this path."},
                                  "GET /openapi.json lists the routes."});
     }
-    for (const Route& route : routes()) {
+    for (const Route& route : routes_) {
         if (route.path == best->path && route.method == exchange.request.method) {
             exchange.route = &route;
             return run(exchange, match_path(route.path, segments).value());
         }
     }
-    return method_not_allowed(exchange, methods_at(best->path));
+    return method_not_allowed(exchange, methods_at(routes_, best->path));
 }
 
 Response Api::run(Exchange& exchange, const PathValues& path) const {
@@ -102,8 +101,7 @@ Response Api::run(Exchange& exchange, const PathValues& path) const {
             }
         }
         const Sessions sessions(services_, operator_token_);
-        return route.handler(
-            {route, request, path, {services_, exchange.caller}, publisher_status_, sessions});
+        return route.handler({route, request, path, {services_, exchange.caller}, sessions});
     } catch (const Failure& failure) {
         return refuse(exchange, failure);
     } catch (const DatabaseBusy& error) {

@@ -12,11 +12,15 @@ namespace redirect_guard {
 /// The admin API. Many threads may call it at once.
 class Api {
 public:
-    Api(const Services& services, std::string_view operator_token, PublisherStatus publisher_status,
-        Rate rate)
+    /// Gives the route for a path that is no part of the API, or null. It is asked first.
+    using FindFiles = const Route* (*)(std::string_view path);
+
+    Api(const Services& services, std::string_view operator_token, Routes routes,
+        FindFiles find_files, Rate rate)
         : services_(services),
           operator_token_(sha256(operator_token)),
-          publisher_status_(std::move(publisher_status)),
+          routes_(std::move(routes)),
+          find_files_(find_files),
           rate_limiter_(rate) {}
 
     [[nodiscard]] Response handle(const Request& request) const;
@@ -27,7 +31,8 @@ private:
 
     const Services& services_;
     Digest operator_token_;
-    PublisherStatus publisher_status_;
+    Routes routes_;
+    FindFiles find_files_;
     mutable RateLimiter rate_limiter_;
 };
 

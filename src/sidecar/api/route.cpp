@@ -19,7 +19,7 @@ std::vector<bool> placeholders_in(std::string_view path) {
 
 Route::Route(std::string_view method, std::string_view path, Access access,
              std::string_view summary, Handler handler)
-    : method(method), path(path), access(access), summary(summary), handler(handler) {}
+    : method(method), path(path), access(access), summary(summary), handler(std::move(handler)) {}
 
 Route& Route::takes(const schema::Fields& fields) {
     request = schema::object(fields);

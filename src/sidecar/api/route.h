@@ -9,7 +9,6 @@
 #include <string_view>
 #include <vector>
 
-#include "redirect_guard/publisher.h"
 #include "sidecar/api/schema.h"
 #include "sidecar/http/message.h"
 #include "sidecar/operations/context.h"
@@ -30,7 +29,6 @@ enum class Access : std::uint8_t {
 
 /// What stood for each `{name}` of a route's path.
 using PathValues = std::map<std::string_view, std::string>;
-using PublisherStatus = std::function<Publisher::Status()>;
 
 struct Route;
 class Sessions;
@@ -46,16 +44,19 @@ struct Call {
     const Request& request;
     const PathValues& path;
     Context context;
-    const PublisherStatus& publisher_status;
     const Sessions& sessions;
 };
 
 /// All that is known of a route: dispatch, the rate limit and /openapi.json each work from this.
 struct Route {
-    using Handler = Response (*)(const Call&);
+    using Handler = std::function<Response(const Call&)>;
 
     Route(std::string_view method, std::string_view path, Access access, std::string_view summary,
           Handler handler);
+    /// Picks the handler from among other functions of its name.
+    Route(std::string_view method, std::string_view path, Access access, std::string_view summary,
+          Response (*handler)(const Call&))
+        : Route(method, path, access, summary, Handler(handler)) {}
 
     /// The fields of its JSON body.
     Route& takes(const schema::Fields& fields);
@@ -102,8 +103,11 @@ struct Route {
 
 using Routes = std::vector<Route>;
 
-/// Every route.
-[[nodiscard]] std::span<const Route> routes();
+/// Routes that /openapi.json shows under one name.
+struct Resource {
+    std::string_view name;
+    Routes routes;
+};
 
 [[nodiscard]] std::optional<PathValues> match_path(std::string_view pattern,
                                                    const std::vector<std::string>& segments);

@@ -52,4 +52,10 @@ using Fields = std::vector<std::pair<std::string_view, Schema>>;
 [[nodiscard]] Schema deletion();
 
 }  // namespace schema
+
+/// For `schema::Fields` and `Json::Members` alike.
+template <typename Field>
+void append(std::vector<Field>& fields, const std::vector<Field>& more) {
+    fields.insert(fields.end(), more.begin(), more.end());
+}
 }  // namespace redirect_guard

@@ -9,6 +9,7 @@
 #include <system_error>
 
 #include "redirect_guard/publisher.h"
+#include "sidecar/cli/capabilities.h"
 #include "sidecar/config/state.h"
 #include "sidecar/database/sqlite.h"
 #include "sidecar/domains/redirect_checks.h"
@@ -146,7 +147,8 @@ int run_import(const Config& config, const ImportOptions& options) {
     const auto suffixes = load_suffix_list(suffix_list_file(config));
     Store store = open_store(config, options.dry_run);
     const Time now = std::chrono::floor<Time::duration>(std::chrono::system_clock::now());
-    const ImportRules rules{*suffixes, config.dns.label, config.recheck.interval, now};
+    const ImportRules rules{*suffixes, config.dns.label, config.recheck.interval, now,
+                            domain_extensions(installed_capabilities())};
     const ImportReport report = import_file(piped ? std::cin : file, store, rules, options);
     const std::string name = piped ? "standard input" : options.file;
     print_remarks(report.notes, "warning: " + name);

@@ -7,11 +7,14 @@
 #include "redirect_guard/publisher.h"
 #include "sidecar/api/api.h"
 #include "sidecar/base/log.h"
+#include "sidecar/cli/capabilities.h"
 #include "sidecar/config/state.h"
+#include "sidecar/console/files.h"
 #include "sidecar/dns/network_resolver.h"
 #include "sidecar/domains/redirect_checks.h"
 #include "sidecar/http/server.h"
 #include "sidecar/notify/dispatcher.h"
+#include "sidecar/routes/table.h"
 #include "sidecar/schedule/recheck_scheduler.h"
 #include "sidecar/store/signer.h"
 #include "sidecar/store/snapshots.h"
@@ -133,9 +136,14 @@ void serve(const Config& config) {
     enroll_signer(store, signing_key.public_key());
     note_suffix_list(store, suffixes->digest());
     const Digest secret = sha256("redirect-guard database secret\n" + signing_key.to_pem());
-    const Services services{store,       *resolver,         *suffixes,
-                            system_time, policy_of(config), !config.email.smtp.empty(),
-                            secret};
+    const Services services{.store = store,
+                            .resolver = *resolver,
+                            .suffixes = *suffixes,
+                            .now = system_time,
+                            .policy = policy_of(config),
+                            .sends_email = !config.email.smtp.empty(),
+                            .secret = secret,
+                            .extensions = domain_extensions(installed_capabilities())};
     const Dispatcher dispatcher(store, system_time, config.email, secret);
 
     StoredSnapshots snapshots(store, boundaries_in(*suffixes), signing_key.public_key());
@@ -145,8 +153,9 @@ void serve(const Config& config) {
                                              config.dns.timeout);
     std::jthread suffix_follower = suffixes->follow_changes(store);
 
-    const Api api(services, operator_token, [&publisher] { return publisher.status(); },
-                  {config.rate_limit.per_minute, config.rate_limit.burst});
+    const Api api(services, operator_token,
+                  all_routes(installed_capabilities(), [&publisher] { return publisher.status(); }),
+                  console_file_route, {config.rate_limit.per_minute, config.rate_limit.burst});
     answer_until_stopped(config.listen, api, stop_signals);
 
     rechecks.reset();

@@ -7,7 +7,7 @@
 namespace redirect_guard {
 
 /// The route of the console's files, if the path is one of theirs or leads to them. They are no
-/// part of the API, so `routes` leaves it out.
+/// part of the API, so /openapi.json leaves it out.
 [[nodiscard]] const Route* console_file_route(std::string_view path);
 
 }  // namespace redirect_guard

@@ -285,7 +285,7 @@ Claims list_claims(const Context& context, const PageRequest& page, const ClaimF
     std::erase_if(domains.records, [&](const Domain& domain) { return is_beyond(domain.name); });
     std::erase_if(challenges.records,
                   [&](const ChallengeReport& report) { return is_beyond(report.challenge.name); });
-    auto descriptions = describe_domains(transaction, domains.records);
+    auto descriptions = describe_domains(transaction, context.services.extensions, domains.records);
     return {std::move(domains.records), std::move(descriptions), std::move(challenges.records),
             last};
 }

@@ -1,7 +1,6 @@
 #include "sidecar/domains/description.h"
 #include <map>
-#include "sidecar/capabilities/enrollment/queries.h"
-#include "sidecar/capabilities/sso/queries.h"
+#include "sidecar/domains/extension.h"
 #include "sidecar/store/key_lists.h"
 
 namespace redirect_guard {
@@ -75,15 +74,20 @@ void DomainDescriptions::add_count(std::string_view name, std::string_view rows)
 }
 
 std::vector<Json::Members> describe_domains(const Transaction& transaction,
+                                            const DomainExtensions& extensions,
                                             std::span<const Domain> domains) {
     DomainDescriptions descriptions(transaction, domains);
-    add_enrollment(descriptions);
-    add_connections(descriptions);
+    for (const DomainExtension* extension : extensions) {
+        if (extension->describe != nullptr) {
+            extension->describe(descriptions);
+        }
+    }
     return std::move(descriptions).take();
 }
 
-Json::Members describe_domain(const Transaction& transaction, const Domain& domain) {
-    return describe_domains(transaction, {&domain, 1}).front();
+Json::Members describe_domain(const Transaction& transaction, const DomainExtensions& extensions,
+                              const Domain& domain) {
+    return describe_domains(transaction, extensions, {&domain, 1}).front();
 }
 
 }  // namespace redirect_guard

@@ -5,6 +5,7 @@
 #include <string_view>
 #include <vector>
 #include "sidecar/base/json.h"
+#include "sidecar/operations/context.h"
 #include "sidecar/store/domains.h"
 
 namespace redirect_guard {
@@ -34,7 +35,10 @@ private:
 };
 
 [[nodiscard]] std::vector<Json::Members> describe_domains(const Transaction& transaction,
+                                                          const DomainExtensions& extensions,
                                                           std::span<const Domain> domains);
-[[nodiscard]] Json::Members describe_domain(const Transaction& transaction, const Domain& domain);
+[[nodiscard]] Json::Members describe_domain(const Transaction& transaction,
+                                            const DomainExtensions& extensions,
+                                            const Domain& domain);
 
 }  // namespace redirect_guard

@@ -2,9 +2,9 @@
 
 #include <array>
 
-#include "sidecar/capabilities/enrollment/queries.h"
 #include "sidecar/domains/description.h"
 #include "sidecar/domains/emails.h"
+#include "sidecar/domains/extension.h"
 #include "sidecar/store/outbox.h"
 #include "sidecar/store/webhook_endpoints.h"
 
@@ -16,9 +16,10 @@ std::string name_of(DomainChange change) {
     return names.at(static_cast<std::size_t>(change));
 }
 
-Json webhook_payload(const Transaction& transaction, const EventId& event, const Author& author,
-                     DomainChange change, const Domain& domain, std::string_view cause) {
-    Json::Members data = describe_domain(transaction, domain);
+Json webhook_payload(const Transaction& transaction, const EventId& event,
+                     const DomainAuthor& author, DomainChange change, const Domain& domain,
+                     std::string_view cause) {
+    Json::Members data = describe_domain(transaction, author.extensions, domain);
     data.emplace_back("organization_id", domain.organization);
     data.emplace_back("cause", cause);
     return Json::object({{"type", "organizationDomain." + name_of(change)},
@@ -70,17 +71,17 @@ Announcement announcement_of(DomainCause cause) {
 }
 
 /// A member's ID is no business of the organization that loses a domain to theirs.
-Author author_of(const Context& context, const OrganizationId& reader) {
+DomainAuthor author_of(const Context& context, const OrganizationId& reader) {
     if (context.caller.organization != reader && context.caller.actor != "operator") {
-        return {"another_organization", context.services.now()};
+        return {{"another_organization", context.services.now()}, context.services.extensions};
     }
     return context;
 }
 
 }  // namespace
 
-void record_domain_change(WriteTransaction& transaction, const Author& author, DomainChange change,
-                          const Domain& domain, std::string_view cause,
+void record_domain_change(WriteTransaction& transaction, const DomainAuthor& author,
+                          DomainChange change, const Domain& domain, std::string_view cause,
                           const Json::Members& details) {
     Json::Members all_details{
         {"apex_domain", domain.name}, {"status", to_string(domain.status)}, {"cause", cause}};
@@ -103,11 +104,14 @@ void record_domain_change(WriteTransaction& transaction, const Author& author, D
 void record_change(WriteTransaction& transaction, const Context& context, const Domain& domain,
                    DomainCause cause) {
     const Announcement announcement = announcement_of(cause);
-    record_domain_change(
-        transaction, author_of(context, domain.organization), announcement.change, domain,
-        announcement.cause,
-        {{"patterns_required", domain.patterns_required},
-         {"enrollment_mode", to_string(enrollment_mode_of(transaction, domain.id))}});
+    Json::Members settings{{"patterns_required", domain.patterns_required}};
+    for (const DomainExtension* extension : context.services.extensions) {
+        for (const DomainSetting& setting : extension->settings) {
+            settings.emplace_back(setting.name, setting.read(transaction, domain.id));
+        }
+    }
+    record_domain_change(transaction, author_of(context, domain.organization), announcement.change,
+                         domain, announcement.cause, settings);
     if (announcement.notice) {
         notify_owners(transaction, context.services, domain, *announcement.notice);
     }

@@ -13,12 +13,21 @@ namespace redirect_guard {
 
 // How each change to a domain or a challenge is told to the audit log, webhooks and owners.
 
+/// An author, with what it takes to describe a domain in a webhook. A `Context` converts to one.
+struct DomainAuthor : Author {
+    DomainAuthor(const Context& context) : DomainAuthor(context, context.services.extensions) {}
+    DomainAuthor(Author author, const DomainExtensions& extensions)
+        : Author(std::move(author)), extensions(extensions) {}
+
+    const DomainExtensions& extensions;
+};
+
 enum class DomainChange : std::uint8_t { created, updated, deleted };
 
 /// Records the event `domain.created` (and so on) for the domain's own organization, and queues a
 /// webhook for each endpoint. `domain` is as the change left it; `cause` is in snake_case.
-void record_domain_change(WriteTransaction& transaction, const Author& author, DomainChange change,
-                          const Domain& domain, std::string_view cause,
+void record_domain_change(WriteTransaction& transaction, const DomainAuthor& author,
+                          DomainChange change, const Domain& domain, std::string_view cause,
                           const Json::Members& details = {});
 
 enum class DomainCause : std::uint8_t {

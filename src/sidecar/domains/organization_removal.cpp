@@ -10,7 +10,7 @@ Organization remove_organization(const Context& context) {
     constexpr std::size_t domains_at_once = 1000;
     WriteTransaction transaction = context.services.store.write();
     Organization organization = require_organization(transaction, context.caller);
-    const Author author = context;
+    const DomainAuthor author = context;
     for (std::optional<std::string> after = ""; after;) {
         const Page<Domain> page =
             select_domains(transaction, organization.id, {domains_at_once, *after});

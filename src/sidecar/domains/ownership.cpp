@@ -1,6 +1,5 @@
 #include "sidecar/domains/ownership.h"
 
-#include "sidecar/capabilities/enrollment/queries.h"
 #include "sidecar/domains/events.h"
 #include "sidecar/domains/subdomain_claims.h"
 #include "sidecar/operations/failure.h"
@@ -141,13 +140,17 @@ Domain get_domain(const Context& context, const DomainId& id) {
 Domain change_domain(const Context& context, const DomainId& id, const DomainSettings& settings) {
     WriteTransaction transaction = context.services.store.write();
     Domain domain = require_domain(transaction, context.caller, id);
-    const EnrollmentMode old_mode = enrollment_mode_of(transaction, id);
-    const EnrollmentMode mode = settings.enrollment_mode.value_or(old_mode);
     const bool patterns_required = settings.patterns_required.value_or(domain.patterns_required);
-    if (mode != old_mode || patterns_required != domain.patterns_required) {
+    bool changed = patterns_required != domain.patterns_required;
+    for (const auto& [setting, value] : settings.of_capabilities) {
+        if (value != setting->read(transaction, id)) {
+            setting->save(transaction, id, value);
+            changed = true;
+        }
+    }
+    if (changed) {
         domain.patterns_required = patterns_required;
         save_domain(transaction, domain);
-        save_enrollment_mode(transaction, id, mode);
         record_change(transaction, context, domain, DomainCause::settings_changed);
         transaction.commit();
     }

@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "sidecar/capabilities/enrollment/mode.h"
+#include "sidecar/domains/extension.h"
 #include "sidecar/operations/context.h"
 #include "sidecar/store/challenges.h"
 #include "sidecar/store/domains.h"
@@ -47,7 +47,8 @@ Acquisition reverse_takeover(const Context& context, const DomainId& id);
 /// A setting that is left out stays as it is.
 struct DomainSettings {
     std::optional<bool> patterns_required;
-    std::optional<EnrollmentMode> enrollment_mode{};
+    /// Each value has passed its setting's `parse`.
+    std::vector<std::pair<const DomainSetting*, std::string>> of_capabilities{};
 };
 
 Domain change_domain(const Context& context, const DomainId& id, const DomainSettings& settings);

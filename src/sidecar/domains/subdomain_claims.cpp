@@ -44,7 +44,7 @@ bool move_pattern(WriteTransaction& transaction, const RegisteredPattern& regist
     return true;
 }
 
-void adopt_from(WriteTransaction& transaction, const Author& author, Domain parent,
+void adopt_from(WriteTransaction& transaction, const DomainAuthor& author, Domain parent,
                 const Domain& claim) {
     bool moved = false;
     for (const RegisteredPattern& pattern : select_patterns_of(transaction, parent.id)) {
@@ -84,7 +84,8 @@ bool lies_under_narrowed_claim(const Transaction& transaction, const Domain& cla
     return false;
 }
 
-void adopt_patterns(WriteTransaction& transaction, const Author& author, const Domain& claim) {
+void adopt_patterns(WriteTransaction& transaction, const DomainAuthor& author,
+                    const Domain& claim) {
     for (Domain& parent : claims_above(transaction, claim)) {
         adopt_from(transaction, author, std::move(parent), claim);
     }

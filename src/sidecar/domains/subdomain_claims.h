@@ -20,7 +20,7 @@ namespace redirect_guard {
 
 /// Moves to an active subdomain claim those patterns of the claims above it whose hosts it covers.
 /// A claim that gives up its last pattern comes to require patterns, or it would allow everything.
-void adopt_patterns(WriteTransaction& transaction, const Author& author, const Domain& claim);
+void adopt_patterns(WriteTransaction& transaction, const DomainAuthor& author, const Domain& claim);
 
 [[nodiscard]] bool has_patterns(const Transaction& transaction, const DomainId& domain);
 

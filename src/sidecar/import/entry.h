@@ -6,6 +6,7 @@
 
 #include "redirect_guard/pattern.h"
 #include "sidecar/import/rows.h"
+#include "sidecar/operations/context.h"
 #include "sidecar/operations/suffix_list.h"
 #include "sidecar/store/domains.h"
 
@@ -17,6 +18,8 @@ struct ImportRules {
     std::string label;
     std::chrono::milliseconds recheck_interval;
     Time now;
+    /// For the webhooks of the domains that an import changes in passing.
+    DomainExtensions extensions;
 };
 
 /// A row that is sound in itself, whatever the database holds.

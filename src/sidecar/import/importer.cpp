@@ -41,7 +41,7 @@ public:
 private:
     void apply_waiting() {
         if (!merger_) {
-            merger_ = std::make_unique<Merger>(store_, rules_.now, report_);
+            merger_ = std::make_unique<Merger>(store_, rules_, report_);
         }
         for (; !waiting_.empty(); waiting_.pop_front()) {
             const auto& [line, entry] = waiting_.front();

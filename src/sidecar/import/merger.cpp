@@ -34,15 +34,14 @@ std::optional<Problem> Merger::add(const ImportEntry& entry) {
 }
 
 void Merger::commit() {
-    const Author author("import", now_);
     if (counts_by_organization_.size() <= max_organizations_with_import_event) {
         for (const auto& [organization, counts] : counts_by_organization_) {
-            record_event(transaction_, author, organization, "organization.imported",
+            record_event(transaction_, author_, organization, "organization.imported",
                          organization.text(), describe(counts));
         }
     }
     if (!counts_by_organization_.empty()) {
-        record_event(transaction_, author, {}, "import.completed", "", describe(counts_));
+        record_event(transaction_, author_, {}, "import.completed", "", describe(counts_));
     }
     transaction_.commit();
 }
@@ -52,7 +51,7 @@ void Merger::add_organization(const ImportEntry& entry) {
     if (organization_.id != entry.organization) {
         const auto known = find_organization(transaction_, entry.organization);
         organization_ =
-            known.value_or(Organization{entry.organization, entry.organization_name, now_});
+            known.value_or(Organization{entry.organization, entry.organization_name, author_.time});
         if (!known) {
             insert_organization(transaction_, organization_);
             count(&ImportCounts::organizations_added);
@@ -87,7 +86,7 @@ std::optional<Problem> Merger::add_domain(const Domain& wanted) {
     count(known ? &ImportCounts::records_updated : &ImportCounts::domains_added);
     if (domain_.base_domain && domain_.status == DomainStatus::active) {
         any_subdomain_claim_ = true;
-        adopt_patterns(transaction_, {"import", now_}, domain_);
+        adopt_patterns(transaction_, author_, domain_);
     }
     return std::nullopt;
 }
@@ -105,9 +104,8 @@ std::optional<Problem> Merger::clear_name_for(const Domain& wanted) {
     // A claim that is downgraded already stays so, and has no need of the name.
     const auto known = find_domain(transaction_, wanted.organization, wanted.name);
     if (!known || known->verified_via == VerifiedVia::email) {
-        displace_email_proof(transaction_, *holder, now_);
-        record_domain_change(transaction_, {"import", now_}, DomainChange::updated, *holder,
-                             "displaced");
+        displace_email_proof(transaction_, *holder, author_.time);
+        record_domain_change(transaction_, author_, DomainChange::updated, *holder, "displaced");
     }
     return std::nullopt;
 }
@@ -162,7 +160,7 @@ std::optional<Problem> Merger::add_pattern_to(const Domain& domain, const Patter
     if (const auto problem = check_room_for_regex(transaction_, domain.id, pattern)) {
         return Problem{problem->reason, "pattern: " + problem->message};
     }
-    insert_pattern(transaction_, domain, pattern, now_);
+    insert_pattern(transaction_, domain, pattern, author_.time);
     count(&ImportCounts::patterns_added);
     return std::nullopt;
 }

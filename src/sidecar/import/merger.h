@@ -4,6 +4,7 @@
 #include <map>
 #include <optional>
 
+#include "sidecar/domains/events.h"
 #include "sidecar/import/entry.h"
 #include "sidecar/store/organizations.h"
 
@@ -22,8 +23,10 @@ struct ImportCounts {
 /// Adds entries to the database, and is its only writer for as long as it lasts.
 class Merger {
 public:
-    Merger(Store& store, Time now, ImportCounts& counts)
-        : transaction_(store.write()), now_(now), counts_(counts) {
+    Merger(Store& store, const ImportRules& rules, ImportCounts& counts)
+        : transaction_(store.write()),
+          author_({"import", rules.now}, rules.extensions),
+          counts_(counts) {
         transaction_.connection().expect_bulk();
     }
 
@@ -42,7 +45,7 @@ private:
     void count(std::size_t ImportCounts::*kind);
 
     WriteTransaction transaction_;
-    Time now_;
+    DomainAuthor author_;
     ImportCounts& counts_;
     /// Without one, no pattern need look for a longer claim.
     bool any_subdomain_claim_ = any_subdomain_claim(transaction_);

@@ -3,6 +3,7 @@
 #include <chrono>
 #include <functional>
 #include <string>
+#include <vector>
 
 #include "redirect_guard/names.h"
 #include "sidecar/operations/resolver.h"
@@ -27,6 +28,9 @@ struct Policy {
     std::chrono::milliseconds link_lifetime{};
 };
 
+/// What the capabilities add to domains. Each is defined in domains/extension.h.
+using DomainExtensions = std::vector<const struct DomainExtension*>;
+
 /// All that an operation may know of the world.
 struct Services {
     Store& store;
@@ -38,6 +42,7 @@ struct Services {
     bool sends_email = false;
     /// Keys what a copy of the database alone must not give away. All sidecars have the same.
     Digest secret{};
+    DomainExtensions extensions{};
 };
 
 struct Caller {

@@ -3,9 +3,8 @@
 #include "sidecar/api/body.h"
 #include "sidecar/api/envelope.h"
 #include "sidecar/api/paging.h"
-#include "sidecar/capabilities/email_codes/routes.h"
 #include "sidecar/routes/challenges.h"
-#include "sidecar/routes/resources.h"
+#include "sidecar/routes/table.h"
 
 namespace redirect_guard {
 namespace {
@@ -48,14 +47,6 @@ Schema preview_schema() {
                                                     http_error(feature_disabled).code}))}});
 }
 
-Schema any_challenge_schema() {
-    Schema either = challenge_schema();
-    Schema by_email = email_challenge_schema();
-    either.json = Json::object({{"anyOf", std::vector{either.json, by_email.json}}});
-    either.components.merge(by_email.components);
-    return either;
-}
-
 Response post_challenge(const Call& call) {
     const Body body(call);
     const ClaimScope scope = scope_in(body);
@@ -86,28 +77,53 @@ Response get_challenges(const Call& call) {
     return ok(render_page("challenges", page, render_challenge));
 }
 
-Response get_challenge(const Call& call) {
-    if (names_email_challenge(call)) {
-        return get_email_challenge(call);
+std::string_view name_of(ChallengeStatus status) {
+    if (status == ChallengeStatus::pending) {
+        return "pending";
+    }
+    return status == ChallengeStatus::verified ? "verified" : "expired";
+}
+
+/// Null for a DNS challenge.
+const ChallengeKind* kind_named(Capabilities capabilities, const Call& call) {
+    for (const Capability& capability : capabilities) {
+        if (capability.challenges &&
+            call.path.at("id").starts_with(capability.challenges->id_prefix)) {
+            return &*capability.challenges;
+        }
+    }
+    return nullptr;
+}
+
+Response get_challenge(Capabilities capabilities, const Call& call) {
+    if (const ChallengeKind* kind = kind_named(capabilities, call)) {
+        return ok(kind->read(call));
     }
     return ok(render_challenge(poll_challenge(call.context, call.id<ChallengeId>())));
 }
 
-Response delete_challenge(const Call& call) {
+Response delete_any_challenge(Capabilities capabilities, const Call& call) {
     const auto id = call.id<ChallengeId>();
-    if (names_email_challenge(call)) {
-        cancel_email_challenge(call.context, call.id<EmailChallengeId>());
+    if (const ChallengeKind* kind = kind_named(capabilities, call)) {
+        kind->cancel(call);
     } else {
         cancel_challenge(call.context, id);
     }
     return ok(Json::object({{"id", id}, {"deleted", true}, {"status", "deleted"}}));
 }
 
-std::string_view name_of(ChallengeStatus status) {
-    if (status == ChallengeStatus::pending) {
-        return "pending";
+Schema any_challenge_schema(Capabilities capabilities) {
+    Schema any = challenge_schema();
+    std::vector<Json> kinds(1, any.json);
+    for (const Capability& capability : capabilities) {
+        if (capability.challenges) {
+            const Schema& kind = capability.challenges->schema;
+            kinds.push_back(kind.json);
+            any.components.insert(kind.components.begin(), kind.components.end());
+        }
     }
-    return status == ChallengeStatus::verified ? "verified" : "expired";
+    any.json = Json::object({{"anyOf", kinds}});
+    return any;
 }
 
 }  // namespace
@@ -177,7 +193,7 @@ Schema acquisition_schema() {
                                   {"takeover_from", rival_schema()}}));
 }
 
-Routes challenge_routes() {
+Routes challenge_routes(Capabilities capabilities) {
     const Fields entry{{"apex_domain", text()}, {"scope", omissible(choice({"domain", "host"}))}};
     return {
         Route("POST", "/v1/auth/orgs/domain-checks", Access::owner,
@@ -200,12 +216,12 @@ Routes challenge_routes() {
               "List unfinished challenges", get_challenges)
             .lists(page("challenges", challenge_schema())),
         Route("GET", "/v1/auth/orgs/domains/challenges/{id}", Access::reader, "Poll a challenge",
-              get_challenge)
-            .answers(any_challenge_schema())
+              std::bind_front(get_challenge, capabilities))
+            .answers(any_challenge_schema(capabilities))
             .fails_with({challenge_not_found})
             .rate_limited(),
         Route("DELETE", "/v1/auth/orgs/domains/challenges/{id}", Access::owner,
-              "Cancel a challenge", delete_challenge)
+              "Cancel a challenge", std::bind_front(delete_any_challenge, capabilities))
             .answers(object({{"id", text()}, {"deleted", flag()}, {"status", choice({"deleted"})}}))
             .fails_with({challenge_not_found}),
     };

@@ -2,7 +2,7 @@
 #include "sidecar/api/body.h"
 #include "sidecar/api/cookies.h"
 #include "sidecar/api/envelope.h"
-#include "sidecar/routes/resources.h"
+#include "sidecar/routes/table.h"
 #include "sidecar/store/organizations.h"
 
 namespace redirect_guard {

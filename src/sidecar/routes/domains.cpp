@@ -1,12 +1,11 @@
 #include "sidecar/api/body.h"
 #include "sidecar/api/envelope.h"
 #include "sidecar/api/paging.h"
-#include "sidecar/capabilities/enrollment/mode.h"
 #include "sidecar/domains/description.h"
 #include "sidecar/domains/ownership.h"
 #include "sidecar/domains/rechecks.h"
 #include "sidecar/routes/challenges.h"
-#include "sidecar/routes/resources.h"
+#include "sidecar/routes/table.h"
 
 namespace redirect_guard {
 namespace {
@@ -14,46 +13,37 @@ namespace {
 using namespace schema;
 using enum ErrorCode;
 
-Json render_domain(const Call& call, const Domain& domain) {
-    return Json::object(describe_domain(call.context.services.store.read(), domain));
+Json::Members fields_of(const Call& call, const Domain& domain) {
+    const Services& services = call.context.services;
+    return describe_domain(services.store.read(), services.extensions, domain);
 }
 
-Schema mode_schema() {
-    return named("EnrollmentMode",
-                 choice({enrollment_mode_names.begin(), enrollment_mode_names.end()}));
+Fields domain_fields(Capabilities capabilities) {
+    Fields fields{{"id", text()},
+                  {"apex_domain", text()},
+                  {"status", choice({"active", "downgraded"})},
+                  {"verified_at", time()},
+                  {"verified_via", choice({"dns", "operator", "email"})},
+                  {"last_checked_at", nullable(time())},
+                  {"next_check_at", nullable(time())},
+                  {"consecutive_misses", integer()},
+                  {"downgraded_at", nullable(time())},
+                  {"downgrade_reason", nullable(text())},
+                  {"patterns_required", flag()},
+                  {"total_patterns", integer()}};
+    for (const Capability& capability : capabilities) {
+        append(fields, capability.domain_fields);
+    }
+    append(fields, {{"scope", choice({"domain", "host"})},
+                    {"base_domain", text()},
+                    {"tld", text()},
+                    {"sld", text()},
+                    {"trd", nullable(text())},
+                    {"resolving", nullable(flag())}});
+    return fields;
 }
 
-Fields domain_fields() {
-    return {{"id", text()},
-            {"apex_domain", text()},
-            {"status", choice({"active", "downgraded"})},
-            {"verified_at", time()},
-            {"verified_via", choice({"dns", "operator", "email"})},
-            {"last_checked_at", nullable(time())},
-            {"next_check_at", nullable(time())},
-            {"consecutive_misses", integer()},
-            {"downgraded_at", nullable(time())},
-            {"downgrade_reason", nullable(text())},
-            {"patterns_required", flag()},
-            {"total_patterns", integer()},
-            {"enrollment_mode", mode_schema()},
-            {"total_pending_invitations", integer()},
-            {"total_pending_suggestions", integer()},
-            {"connection_ids", list(text())},
-            {"scope", choice({"domain", "host"})},
-            {"base_domain", text()},
-            {"tld", text()},
-            {"sld", text()},
-            {"trd", nullable(text())},
-            {"resolving", nullable(flag())}};
-}
-
-Schema domain_schema() {
-    return named("Domain", object(domain_fields()));
-}
-
-Schema checked_domain_schema() {
-    Fields fields = domain_fields();
+Schema checked_domain_schema(Fields fields) {
     fields.emplace_back("dns", nullable(look_up_schema()));
     for (const char* name : {"record_name", "record_host", "record_value"}) {
         fields.emplace_back(name, nullable(text()));
@@ -85,20 +75,27 @@ Response get_domains(const Call& call) {
 }
 
 Response get_one_domain(const Call& call) {
-    return ok(render_domain(call, get_domain(call.context, call.id<DomainId>())));
+    return ok(Json::object(fields_of(call, get_domain(call.context, call.id<DomainId>()))));
 }
 
 Response patch_domain(const Call& call) {
     const Body body(call);
-    const DomainSettings settings{body.optional_flag("patterns_required"),
-                                  body.optional_parsed("enrollment_mode", parse_enrollment_mode)};
-    return ok(render_domain(call, change_domain(call.context, call.id<DomainId>(), settings)));
+    DomainSettings settings{body.optional_flag("patterns_required")};
+    for (const DomainExtension* extension : call.context.services.extensions) {
+        for (const DomainSetting& setting : extension->settings) {
+            if (const auto value = body.optional_parsed(setting.name, setting.parse)) {
+                settings.of_capabilities.emplace_back(&setting, *value);
+            }
+        }
+    }
+    return ok(
+        Json::object(fields_of(call, change_domain(call.context, call.id<DomainId>(), settings))));
 }
 
 Response post_domain_check(const Call& call) {
     const Body no_fields(call);
     const Recheck checked = check_domain_now(call.context, call.id<DomainId>());
-    Json::Members fields = describe_domain(call.context.services.store.read(), checked.domain);
+    Json::Members fields = fields_of(call, checked.domain);
     fields.emplace_back("dns", checked.proof ? render_proof(*checked.proof) : Json(nullptr));
     const ProofRecord record = record_of(call.context.services, checked.domain);
     fields.emplace_back("record_name", checked.proof ? Json(record.name) : Json(nullptr));
@@ -123,17 +120,23 @@ Response delete_domain(const Call& call) {
 
 }  // namespace
 
-Routes domain_routes() {
+Routes domain_routes(Capabilities capabilities) {
+    const Fields fields = domain_fields(capabilities);
+    const Schema domain = named("Domain", object(fields));
+    Fields settings{{"patterns_required", omissible(flag())}};
+    for (const Capability& capability : capabilities) {
+        append(settings, capability.domain_settings);
+    }
     return {
         Route("GET", "/v1/auth/orgs/domains", Access::reader,
               "List domains and unfinished challenges", get_domains)
             .filtered_by(
                 {{"search", text()}, {"status", choice({"active", "downgraded", "pending"})}})
-            .lists(object({{"domains", list(domain_schema())},
+            .lists(object({{"domains", list(domain)},
                            {"challenges", list(challenge_schema())},
                            {"next_cursor", nullable(text())}})),
         Route("GET", "/v1/auth/orgs/domains/{id}", Access::reader, "Read a domain", get_one_domain)
-            .answers(domain_schema())
+            .answers(domain)
             .fails_with({domain_not_found}),
         Route("DELETE", "/v1/auth/orgs/domains/{id}", Access::owner,
               "Remove a domain and its patterns", delete_domain)
@@ -141,14 +144,13 @@ Routes domain_routes() {
             .fails_with({domain_not_found}),
         Route("PATCH", "/v1/auth/orgs/domains/{id}", Access::owner, "Change a domain's settings",
               patch_domain)
-            .takes({{"patterns_required", omissible(flag())},
-                    {"enrollment_mode", omissible(mode_schema())}})
-            .answers(domain_schema())
+            .takes(settings)
+            .answers(domain)
             .fails_with({domain_not_found}),
         Route("POST", "/v1/auth/orgs/domains/{id}/verify", Access::owner, "Check a domain now",
               post_domain_check)
             .takes({})
-            .answers(checked_domain_schema())
+            .answers(checked_domain_schema(fields))
             .fails_with({domain_not_found})
             .rate_limited(),
         Route("POST", "/v1/auth/orgs/domains/{id}/regenerate", Access::owner,

@@ -1,8 +1,7 @@
 #include "sidecar/api/envelope.h"
-#include "sidecar/api/openapi.h"
 #include "sidecar/base/log.h"
 #include "sidecar/base/metrics.h"
-#include "sidecar/routes/resources.h"
+#include "sidecar/routes/table.h"
 #include "sidecar/store/inventory.h"
 
 namespace redirect_guard {
@@ -29,8 +28,8 @@ Response get_health(const Call& /*call*/) {
     return ok(Json::object({{"status", "ok"}}));
 }
 
-Response get_readiness(const Call& call) {
-    const Publisher::Status publisher = call.publisher_status();
+Response get_readiness(const PublisherStatus& publisher_status, const Call& call) {
+    const Publisher::Status publisher = publisher_status();
     const Version version = database_version(call.context.services.store);
     const char* hint = "Changes are still accepted, and reach the edge once they are published.";
     if (!publisher.error.empty()) {
@@ -43,9 +42,9 @@ Response get_readiness(const Call& call) {
         {{"status", "ready"}, {"version", version}, {"published_version", publisher.published}}));
 }
 
-Response get_snapshot(const Call& call) {
+Response get_snapshot(const PublisherStatus& publisher_status, const Call& call) {
     const Services& services = call.context.services;
-    const Publisher::Status publisher = call.publisher_status();
+    const Publisher::Status publisher = publisher_status();
     const Transaction transaction = services.store.read();
     const Version version = current_version(transaction.connection());
     const Inventory inventory = take_inventory(transaction, services.now());
@@ -78,36 +77,31 @@ Schema snapshot_schema() {
                    {"pending_challenges", integer()}});
 }
 
-Response get_metrics(const Call& call) {
-    published_version.set(static_cast<double>(call.publisher_status().published));
-    publishing.set(call.publisher_status().error.empty() ? 1 : 0);
+Response get_metrics(const PublisherStatus& publisher_status, const Call& /*call*/) {
+    published_version.set(static_cast<double>(publisher_status().published));
+    publishing.set(publisher_status().error.empty() ? 1 : 0);
     return {.body = render_metrics(), .content_type = "text/plain; version=0.0.4; charset=utf-8"};
-}
-
-Response get_description(const Call& /*call*/) {
-    static const std::string document = describe_api(routes());
-    return {.body = document};
 }
 
 }  // namespace
 
-Routes health_routes() {
+Routes health_routes(const PublisherStatus& publisher_status) {
     using namespace schema;
     return {
         Route("GET", "/healthz", Access::anyone, "Whether the process is up", get_health)
             .answers(object({{"status", choice({"ok"})}})),
-        Route("GET", "/readyz", Access::anyone, "Whether changes can reach the edge", get_readiness)
+        Route("GET", "/readyz", Access::anyone, "Whether changes can reach the edge",
+              std::bind_front(get_readiness, publisher_status))
             .answers(object({{"status", choice({"ready"})},
                              {"version", integer()},
                              {"published_version", integer()}}))
             .fails_with({ErrorCode::not_ready}),
         Route("GET", "/v1/snapshot", Access::operator_only, "What the edges are offered",
-              get_snapshot)
+              std::bind_front(get_snapshot, publisher_status))
             .answers(snapshot_schema()),
-        Route("GET", "/metrics", Access::anyone, "Metrics for Prometheus", get_metrics)
+        Route("GET", "/metrics", Access::anyone, "Metrics for Prometheus",
+              std::bind_front(get_metrics, publisher_status))
             .serves("text/plain", text()),
-        Route("GET", "/openapi.json", Access::anyone, "This document", get_description)
-            .serves(json_type, any_object()),
     };
 }
 

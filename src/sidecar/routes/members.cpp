@@ -4,7 +4,7 @@
 #include "sidecar/api/body.h"
 #include "sidecar/api/envelope.h"
 #include "sidecar/api/paging.h"
-#include "sidecar/routes/resources.h"
+#include "sidecar/routes/table.h"
 
 namespace redirect_guard {
 namespace {

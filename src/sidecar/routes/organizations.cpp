@@ -5,7 +5,7 @@
 #include "sidecar/api/envelope.h"
 #include "sidecar/api/paging.h"
 #include "sidecar/domains/organization_removal.h"
-#include "sidecar/routes/resources.h"
+#include "sidecar/routes/table.h"
 
 namespace redirect_guard {
 namespace {

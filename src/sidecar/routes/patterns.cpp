@@ -3,7 +3,7 @@
 #include "sidecar/api/envelope.h"
 #include "sidecar/api/paging.h"
 #include "sidecar/routes/patterns.h"
-#include "sidecar/routes/resources.h"
+#include "sidecar/routes/table.h"
 
 namespace redirect_guard {
 namespace {

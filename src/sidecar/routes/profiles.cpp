@@ -3,12 +3,12 @@
 #include "sidecar/api/body.h"
 #include "sidecar/api/envelope.h"
 #include "sidecar/api/paging.h"
-#include "sidecar/capabilities/branding/branding.h"
-#include "sidecar/capabilities/branding/routes.h"
-#include "sidecar/routes/resources.h"
+#include "sidecar/routes/table.h"
 
 namespace redirect_guard {
 namespace {
+
+using Extensions = std::vector<ProfileExtension>;
 
 Json with_business_fields(Json::Members fields, const Profile& profile) {
     fields.emplace_back("legal_name", profile.legal_name);
@@ -24,58 +24,71 @@ schema::Fields with_business_fields(schema::Fields fields, const Schema& each) {
     return fields;
 }
 
-Response render_own(const Call& call, const OwnProfile& own) {
-    const bool has_logo = has_own_image(call.context, std::nullopt, ImageKind::logo);
-    return ok(
-        with_business_fields({{"public", own.is_public}, {"has_logo", has_logo}}, own.profile));
+Response render_own(const Extensions& extensions, const Call& call, const OwnProfile& own) {
+    Json::Members fields{{"public", own.is_public}};
+    for (const ProfileExtension& extension : extensions) {
+        append(fields, extension.describe_own(call.context));
+    }
+    return ok(with_business_fields(fields, own.profile));
 }
 
-Response get_profile(const Call& call) {
-    return render_own(call, read_own_profile(call.context));
+Response get_profile(const Extensions& extensions, const Call& call) {
+    return render_own(extensions, call, read_own_profile(call.context));
 }
 
-Response put_profile(const Call& call) {
+Response put_profile(const Extensions& extensions, const Call& call) {
     const Body body(call);
     const auto field = [&](std::string_view name) {
         return body.optional_parsed(name, parse_profile_field).value_or(std::nullopt);
     };
     const Profile profile{field("legal_name"), field("jurisdiction"), field("registration_number")};
-    return render_own(call, replace_profile(call.context, profile));
+    return render_own(extensions, call, replace_profile(call.context, profile));
 }
 
-Response get_public_profile(const Call& call) {
+Response get_public_profile(const Extensions& extensions, const Call& call) {
     Store& store = call.context.services.store;
     const OrganizationId id(call.path.at("org"));
     const PublicProfile shown = read_public_profile(store, id, requested_page(call.request));
     Json::Members fields{{"name", shown.name},
                          {"verified_domains", shown.verified_domains.records},
                          {"next_cursor", render_cursor(shown.verified_domains.next)}};
-    const Json::Members links = branding_links(store, id, shown.verified_domains.records);
-    fields.insert(fields.end(), links.begin(), links.end());
+    for (const ProfileExtension& extension : extensions) {
+        append(fields, extension.describe_public(store, id, shown.verified_domains.records));
+    }
     return for_any_origin(ok(with_business_fields(fields, shown.profile)));
 }
 
 }  // namespace
 
-Routes profile_routes() {
+Routes profile_routes(Capabilities capabilities) {
     using namespace schema;
-    const Schema own = named(
-        "Profile",
-        object(with_business_fields({{"public", flag()}, {"has_logo", flag()}}, nullable(text()))));
+    Extensions extensions;
+    Fields read_only{{"public", flag()}};
     Fields shown{
         {"name", text()}, {"verified_domains", list(text())}, {"next_cursor", nullable(text())}};
-    const Fields links = branding_link_fields();
-    shown.insert(shown.end(), links.begin(), links.end());
+    for (const Capability& capability : capabilities) {
+        if (capability.profile) {
+            extensions.push_back(*capability.profile);
+            append(read_only, capability.profile->own_fields);
+            append(shown, capability.profile->public_fields);
+        }
+    }
+    const Schema own = named("Profile", object(with_business_fields(read_only, nullable(text()))));
+    // What is read may be sent back as it is.
+    for (auto& [name, field] : read_only) {
+        field = omissible(field);
+    }
     return {
-        Route("GET", "/v1/auth/orgs/profile", Access::reader, "Read the profile", get_profile)
+        Route("GET", "/v1/auth/orgs/profile", Access::reader, "Read the profile",
+              std::bind_front(get_profile, extensions))
             .answers(own),
-        Route("PUT", "/v1/auth/orgs/profile", Access::owner, "Replace the profile", put_profile)
-            .takes(with_business_fields(
-                {{"public", omissible(flag())}, {"has_logo", omissible(flag())}},
-                omissible(text())))
+        Route("PUT", "/v1/auth/orgs/profile", Access::owner, "Replace the profile",
+              std::bind_front(put_profile, extensions))
+            .takes(with_business_fields(read_only, omissible(text())))
             .answers(own),
         Route("GET", "/v1/public/orgs/{org}", Access::anyone,
-              "Read what an organization has proved", get_public_profile)
+              "Read what an organization has proved",
+              std::bind_front(get_public_profile, extensions))
             .lists(object(with_business_fields(shown, nullable(text()))))
             .fails_with({ErrorCode::database_unavailable}),
     };

@@ -1,48 +1,51 @@
-#include "sidecar/capabilities/branding/routes.h"
-#include "sidecar/capabilities/email_codes/routes.h"
-#include "sidecar/routes/resources.h"
+#include "sidecar/routes/table.h"
+#include <memory>
+#include "sidecar/api/envelope.h"
+#include "sidecar/api/openapi.h"
 
 namespace redirect_guard {
 namespace {
 
-constexpr std::pair<std::string_view, Routes (*)()> resources[]{
-    {"Operation", health_routes},
-    {"Organizations", organization_routes},
-    {"Members", member_routes},
-    {"Keys", key_routes},
-    {"Profile", profile_routes},
-    {"Email codes", email_code_routes},
-    {"Challenges", challenge_routes},
-    {"Domains", domain_routes},
-    {"Branding", branding_routes},
-    {"Redirects", pattern_routes},
-    {"Redirects", redirect_check_routes},
-    {"Enrollment", enrollment_routes},
-    {"Invitations", invitation_routes},
-    {"Membership requests", membership_request_routes},
-    {"SSO routing", sso_routes},
-    {"Console sessions", session_routes},
-    {"Console links", console_link_routes},
-    {"Events", event_routes},
-    {"Webhooks", webhook_routes},
-};
-
-Routes join_resources() {
-    Routes all;
-    for (const auto& [name, routes_of] : resources) {
-        for (Route& route : routes_of()) {
-            route.resource = name;
-            all.push_back(std::move(route));
-        }
-    }
-    return all;
+Route description_route(const std::shared_ptr<const std::string>& document) {
+    return Route("GET", "/openapi.json", Access::anyone, "This document",
+                 [document](const Call& /*call*/) { return Response{.body = *document}; })
+        .serves(json_type, schema::any_object());
 }
 
 }  // namespace
 
-std::span<const Route> routes() {
-    static const Routes table = join_resources();
-    return table;
+Routes all_routes(Capabilities capabilities, const PublisherStatus& publisher_status) {
+    // It describes its own route too, and so is written last.
+    const auto document = std::make_shared<std::string>();
+    std::vector<Resource> resources{
+        {"Operation", health_routes(publisher_status)},
+        {"Operation", {description_route(document)}},
+        {"Organizations", organization_routes()},
+        {"Members", member_routes()},
+        {"Keys", key_routes()},
+        {"Profile", profile_routes(capabilities)},
+        {"Challenges", challenge_routes(capabilities)},
+        {"Domains", domain_routes(capabilities)},
+        {"Redirects", pattern_routes()},
+        {"Redirects", redirect_check_routes()},
+        {"Console sessions", session_routes()},
+        {"Console links", console_link_routes()},
+        {"Events", event_routes()},
+        {"Webhooks", webhook_routes()},
+    };
+    for (const Capability& capability : capabilities) {
+        resources.insert(resources.end(), capability.resources.begin(), capability.resources.end());
+    }
+
+    Routes all;
+    for (Resource& resource : resources) {
+        for (Route& route : resource.routes) {
+            route.resource = resource.name;
+            all.push_back(std::move(route));
+        }
+    }
+    *document = describe_api(all);
+    return all;
 }
 
 }  // namespace redirect_guard

@@ -4,7 +4,7 @@
 #include "sidecar/base/encoding.h"
 #include "sidecar/config/values.h"
 #include "sidecar/notify/webhook_endpoints.h"
-#include "sidecar/routes/resources.h"
+#include "sidecar/routes/table.h"
 
 namespace redirect_guard {
 namespace {

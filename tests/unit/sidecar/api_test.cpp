@@ -1,6 +1,9 @@
 #include "sidecar/api/api.h"
 
 #include "sidecar/api/json.h"
+#include "sidecar/cli/capabilities.h"
+#include "sidecar/console/files.h"
+#include "sidecar/routes/table.h"
 #include "world.h"
 
 namespace redirect_guard {
@@ -8,6 +11,8 @@ namespace {
 
 class AdminApi : public world::World {
 protected:
+    AdminApi() { services.extensions = domain_extensions(installed_capabilities()); }
+
     Response send(std::string_view method, const std::string& path, const std::string& body = "",
                   const std::string& query = "") {
         return api.handle({std::string(method), path, query, headers, body, "127.0.0.1"});
@@ -26,13 +31,14 @@ protected:
 
     Publisher::Status publisher;
     Headers headers{{"authorization", "bearer secret"}, {"x-organization-id", "acme"}};
-    Api api{services, "secret", [this] { return publisher; }, {.per_minute = 60, .burst = 1000}};
+    Routes routes = all_routes(installed_capabilities(), [this] { return publisher; });
+    Api api{services, "secret", routes, console_file_route, {.per_minute = 60, .burst = 1000}};
 };
 
 TEST_F(AdminApi, EveryRouteButTheOpenOnesNeedsTheToken) {
     for (const char* authorization : {"", "Bearer ", "Bearer secre", "secret", "Basic c2VjcmV0"}) {
         headers[0].second = authorization;
-        for (const Route& route : routes()) {
+        for (const Route& route : routes) {
             const bool open = !route.path.starts_with("/v1/") ||
                               route.path.starts_with("/v1/public/") ||
                               route.path == "/v1/console/session";

@@ -1,4 +1,5 @@
 #include <gmock/gmock.h>
+#include "sidecar/cli/capabilities.h"
 #include "sidecar/notify/webhook_endpoints.h"
 #include "world.h"
 
@@ -41,6 +42,8 @@ private:
 
 class Statements : public world::World {
 protected:
+    Statements() { counted_services.extensions = domain_extensions(installed_capabilities()); }
+
     Work work_of(const std::function<void()>& operation) {
         work = {};
         operation();

@@ -2,6 +2,7 @@
 #include <set>
 
 #include "sidecar/base/encoding.h"
+#include "sidecar/cli/capabilities.h"
 #include "sidecar/domains/organization_removal.h"
 #include "sidecar/domains/ownership.h"
 #include "sidecar/store/limits.h"
@@ -244,7 +245,8 @@ TEST_F(Storage, NoOperationScansATable) {
     }
     std::set<std::string> slow;
     Store watched([&] { return std::make_unique<PlanWatcher>(database.connect(), slow); });
-    const Services watched_services{watched, zone, suffixes, services.now, services.policy};
+    Services watched_services{watched, zone, suffixes, services.now, services.policy};
+    watched_services.extensions = domain_extensions(installed_capabilities());
     const Context owner{watched_services, acme.caller};
     StoredSnapshots source(watched, boundaries_in(suffixes));
     const Version first = source.version();

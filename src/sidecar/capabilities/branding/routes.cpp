@@ -200,8 +200,6 @@ void add_image_routes(Routes& routes, std::string_view own, std::string_view sho
              .fails_with(failures({image_not_found, database_unavailable}, brand_not_found))});
 }
 
-}  // namespace
-
 Routes branding_routes() {
     Routes routes = settings_routes();
     add_image_routes<logo>(routes, "/v1/auth/orgs/domains/{id}/logo",
@@ -227,6 +225,20 @@ schema::Fields branding_link_fields() {
     using namespace schema;
     return {{"logo_url", nullable(text())},
             {"brands", list(object({{"apex_domain", text()}, {"url", text()}}))}};
+}
+
+Json::Members describe_own_logo(const Context& context) {
+    return {{"has_logo", has_own_image(context, std::nullopt, logo)}};
+}
+
+}  // namespace
+
+Capability branding_capability() {
+    return {.resources = {{"Branding", branding_routes()}},
+            .profile = ProfileExtension{.own_fields = {{"has_logo", schema::flag()}},
+                                        .describe_own = describe_own_logo,
+                                        .public_fields = branding_link_fields(),
+                                        .describe_public = branding_links}};
 }
 
 }  // namespace redirect_guard

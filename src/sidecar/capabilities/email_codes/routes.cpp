@@ -8,6 +8,7 @@
 #include "sidecar/api/paging.h"
 #include "sidecar/base/trim.h"
 #include "sidecar/capabilities/email_codes/limits.h"
+#include "sidecar/capabilities/email_codes/rules.h"
 
 namespace redirect_guard {
 namespace {
@@ -55,7 +56,13 @@ Response post_answer(const Call& call) {
     return ok(Json::object({{"domain_id", domain.id}, {"apex_domain", domain.name}}));
 }
 
-}  // namespace
+Json read_challenge(const Call& call) {
+    return render(read_email_challenge(call.context, call.id<EmailChallengeId>()));
+}
+
+void cancel(const Call& call) {
+    cancel_email_challenge(call.context, call.id<EmailChallengeId>());
+}
 
 Schema email_challenge_schema() {
     return named("EmailChallenge", object({{"challenge_id", text()},
@@ -65,14 +72,6 @@ Schema email_challenge_schema() {
                                            {"tries_left", integer()},
                                            {"expires_at", schema::time()},
                                            {"domain_id", nullable(text())}}));
-}
-
-bool names_email_challenge(const Call& call) {
-    return call.path.at("id").starts_with(email_challenge_prefix);
-}
-
-Response get_email_challenge(const Call& call) {
-    return ok(render(read_email_challenge(call.context, call.id<EmailChallengeId>())));
 }
 
 Routes email_code_routes() {
@@ -94,6 +93,14 @@ Routes email_code_routes() {
                          feature_disabled})
             .rate_limited(),
     };
+}
+
+}  // namespace
+
+Capability email_codes_capability() {
+    return {.resources = {{"Email codes", email_code_routes()}},
+            .challenges = ChallengeKind{email_challenge_prefix, email_challenge_schema(),
+                                        read_challenge, cancel}};
 }
 
 }  // namespace redirect_guard

@@ -45,19 +45,27 @@ EnrollmentMode stored_mode(std::string_view name) {
         .value_or(EnrollmentMode::manual_invitation);
 }
 
-}  // namespace
-
-std::string_view to_string(EnrollmentMode mode) {
+std::string_view name_of(EnrollmentMode mode) {
     return enrollment_mode_names.at(static_cast<std::size_t>(mode));
 }
 
-Result<EnrollmentMode> parse_enrollment_mode(std::string_view text) {
-    if (const auto mode = value_named<EnrollmentMode>(enrollment_mode_names, text)) {
-        return *mode;
+Result<std::string> parse_enrollment_mode(std::string_view text) {
+    if (value_named<EnrollmentMode>(enrollment_mode_names, text)) {
+        return std::string(text);
     }
     return Problem{"unknown_mode",
                    "It must be manual_invitation, automatic_invitation or automatic_suggestion."};
 }
+
+void save_enrollment_mode(WriteTransaction& transaction, const DomainId& domain,
+                          std::string_view mode) {
+    transaction.execute(
+        "INSERT INTO enrollment_modes (domain_id, mode) VALUES ($1, $2) "
+        "ON CONFLICT (domain_id) DO UPDATE SET mode = excluded.mode",
+        {domain, mode});
+}
+
+}  // namespace
 
 std::string_view to_string(AdmissionKind kind) {
     return kind == AdmissionKind::invitation ? "invitation" : "membership_request";
@@ -75,14 +83,6 @@ EnrollmentMode enrollment_mode_of(const Transaction& transaction, const DomainId
     const auto name = transaction.one("SELECT mode FROM enrollment_modes WHERE domain_id = $1",
                                       {domain}, read_text);
     return stored_mode(name.value_or(""));
-}
-
-void save_enrollment_mode(WriteTransaction& transaction, const DomainId& domain,
-                          EnrollmentMode mode) {
-    transaction.execute(
-        "INSERT INTO enrollment_modes (domain_id, mode) VALUES ($1, $2) "
-        "ON CONFLICT (domain_id) DO UPDATE SET mode = excluded.mode",
-        {domain, to_string(mode)});
 }
 
 Role default_role_of(const Transaction& transaction, const OrganizationId& organization) {
@@ -153,12 +153,19 @@ void delete_admission(WriteTransaction& transaction, const AdmissionId& id) {
     transaction.execute("DELETE FROM admissions WHERE id = $1", {id});
 }
 
+DomainSetting enrollment_mode_setting() {
+    const auto read = [](const Transaction& transaction, const DomainId& domain) {
+        return std::string(name_of(enrollment_mode_of(transaction, domain)));
+    };
+    return {"enrollment_mode", parse_enrollment_mode, read, save_enrollment_mode};
+}
+
 void add_enrollment(DomainDescriptions& domains) {
     std::map<DomainId, EnrollmentMode> modes;
     domains.select(
         "SELECT domain_id, mode FROM enrollment_modes WHERE domain_id IN ($keys)",
         [&](const Row& row) { modes.emplace(row.copy<DomainId>(0), stored_mode(row.text(1))); });
-    domains.add("enrollment_mode", [&](const DomainId& id) { return to_string(modes[id]); });
+    domains.add("enrollment_mode", [&](const DomainId& id) { return name_of(modes[id]); });
     const std::string pending = "admissions WHERE domain_id IN ($keys) AND status = 'pending' AND ";
     domains.add_count("total_pending_invitations", pending + "kind = 'invitation'");
     domains.add_count("total_pending_suggestions", pending + "kind = 'membership_request'");

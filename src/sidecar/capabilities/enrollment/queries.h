@@ -6,12 +6,23 @@
 #include <string>
 #include <string_view>
 
-#include "sidecar/capabilities/enrollment/mode.h"
-#include "sidecar/domains/description.h"
+#include "sidecar/domains/extension.h"
 #include "sidecar/store/domains.h"
 #include "sidecar/store/members.h"
 
 namespace redirect_guard {
+
+/// What becomes of a sign-up that no one invited: nothing, a membership or a request.
+enum class EnrollmentMode : std::uint8_t {
+    /// The default.
+    manual_invitation,
+    automatic_invitation,
+    automatic_suggestion,
+};
+
+/// As the database and the API spell them.
+inline constexpr std::array<std::string_view, 3> enrollment_mode_names{
+    "manual_invitation", "automatic_invitation", "automatic_suggestion"};
 
 using AdmissionId = Name<struct AdmissionIdTag>;
 
@@ -68,6 +79,8 @@ void save_default_role(WriteTransaction& transaction, const OrganizationId& orga
 /// Inserts it, or updates the role and the decision of the one with its ID.
 void save_admission(WriteTransaction& transaction, const Admission& admission);
 void delete_admission(WriteTransaction& transaction, const AdmissionId& id);
+
+[[nodiscard]] DomainSetting enrollment_mode_setting();
 
 /// Adds this capability's fields to each.
 void add_enrollment(DomainDescriptions& domains);

@@ -1,10 +1,11 @@
+#include "sidecar/capabilities/enrollment/routes.h"
+
 #include "sidecar/accounts/input.h"
 #include "sidecar/api/body.h"
 #include "sidecar/api/envelope.h"
 #include "sidecar/api/paging.h"
 #include "sidecar/capabilities/enrollment/admissions.h"
 #include "sidecar/capabilities/enrollment/sign_ups.h"
-#include "sidecar/routes/resources.h"
 
 namespace redirect_guard {
 namespace {
@@ -193,8 +194,6 @@ Routes admission_routes() {
     };
 }
 
-}  // namespace
-
 Routes enrollment_routes() {
     const Fields settings{{"default_role", role_schema()}};
     return {
@@ -223,8 +222,19 @@ Routes invitation_routes() {
     return all;
 }
 
-Routes membership_request_routes() {
-    return admission_routes<requests>();
+}  // namespace
+
+Capability enrollment_capability() {
+    const Schema mode = named("EnrollmentMode",
+                              choice({enrollment_mode_names.begin(), enrollment_mode_names.end()}));
+    return {.resources = {{"Enrollment", enrollment_routes()},
+                          {"Invitations", invitation_routes()},
+                          {"Membership requests", admission_routes<requests>()}},
+            .domains = {.describe = add_enrollment, .settings = {enrollment_mode_setting()}},
+            .domain_fields = {{"enrollment_mode", mode},
+                              {"total_pending_invitations", integer()},
+                              {"total_pending_suggestions", integer()}},
+            .domain_settings = {{"enrollment_mode", omissible(mode)}}};
 }
 
 }  // namespace redirect_guard

@@ -1,24 +1,24 @@
 #include "sidecar/capabilities/enrollment/sign_ups.h"
 
 #include "sidecar/capabilities/enrollment/admissions.h"
-#include "sidecar/capabilities/sso/connections.h"
 #include "sidecar/domains/addresses.h"
 
 namespace redirect_guard {
 namespace {
 
 /// Nothing if the sign-up names a connection that does not serve the domain.
-std::optional<Role> joining_role(const Transaction& transaction, const Domain& domain,
-                                 const SignUp& sign_up) {
+std::optional<Role> joining_role(const Transaction& transaction, const Services& services,
+                                 const Domain& domain, const SignUp& sign_up) {
     const Role fallback = default_role_of(transaction, domain.organization);
     if (!sign_up.connection) {
         return fallback;
     }
-    const auto serving = connections_serving(transaction, domain, sign_up.connection);
-    if (serving.empty()) {
-        return std::nullopt;
+    for (const DomainExtension* extension : services.extensions) {
+        if (extension->role_through != nullptr) {
+            return extension->role_through(transaction, domain, *sign_up.connection, fallback);
+        }
     }
-    return serving.front().default_role.value_or(fallback);
+    return std::nullopt;
 }
 
 /// For an address that is no member's.
@@ -48,7 +48,7 @@ Enrollment enroll_by_mode(WriteTransaction& transaction, const Context& context,
 /// What has been settled about an address comes before the mode, which may have changed since.
 Enrollment enroll(WriteTransaction& transaction, const Context& context, const Domain& domain,
                   const SignUp& sign_up) {
-    const std::optional<Role> role = joining_role(transaction, domain, sign_up);
+    const std::optional<Role> role = joining_role(transaction, context.services, domain, sign_up);
     if (!role) {
         return {.reason = "wrong_connection"};
     }

@@ -5,7 +5,6 @@
 #include <string_view>
 
 #include "sidecar/capabilities/enrollment/queries.h"
-#include "sidecar/capabilities/sso/queries.h"
 #include "sidecar/operations/context.h"
 
 namespace redirect_guard {

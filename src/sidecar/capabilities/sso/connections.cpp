@@ -83,6 +83,19 @@ ConnectionReport with_settings(ConnectionReport report, const ConnectionSettings
     return report;
 }
 
+/// Those that may sign in the domain's addresses now. `chosen` narrows them, and never adds one.
+std::vector<SsoConnection> connections_serving(const Transaction& transaction, const Domain& domain,
+                                               const std::optional<SsoConnectionId>& chosen) {
+    if (domain.status != DomainStatus::active) {
+        return {};
+    }
+    std::vector<SsoConnection> connections = select_connections_on(transaction, domain.id);
+    std::erase_if(connections, [&](const SsoConnection& connection) {
+        return !connection.enabled || (chosen && connection.id != *chosen);
+    });
+    return connections;
+}
+
 }  // namespace
 
 ConnectionReport create_connection(const Context& context, const ConnectionSettings& settings) {
@@ -139,18 +152,6 @@ SsoConnection remove_connection(const Context& context, const SsoConnectionId& i
     return report.connection;
 }
 
-std::vector<SsoConnection> connections_serving(const Transaction& transaction, const Domain& domain,
-                                               const std::optional<SsoConnectionId>& chosen) {
-    if (domain.status != DomainStatus::active) {
-        return {};
-    }
-    std::vector<SsoConnection> connections = select_connections_on(transaction, domain.id);
-    std::erase_if(connections, [&](const SsoConnection& connection) {
-        return !connection.enabled || (chosen && connection.id != *chosen);
-    });
-    return connections;
-}
-
 std::vector<SsoConnection> route_sign_in(const Services& services, std::string_view identifier,
                                          const std::optional<SsoConnectionId>& chosen) {
     const Result<std::string> address = parse_email_address(identifier);
@@ -161,6 +162,13 @@ std::vector<SsoConnection> route_sign_in(const Services& services, std::string_v
     const auto domain = find_domain_of_address(transaction, services.suffixes, *address);
     return domain ? connections_serving(transaction, *domain, chosen)
                   : std::vector<SsoConnection>();
+}
+
+std::optional<Role> role_through(const Transaction& transaction, const Domain& domain,
+                                 const SsoConnectionId& connection, Role usual) {
+    const auto serving = connections_serving(transaction, domain, connection);
+    return serving.empty() ? std::nullopt
+                           : std::optional(serving.front().default_role.value_or(usual));
 }
 
 }  // namespace redirect_guard

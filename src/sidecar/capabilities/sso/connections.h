@@ -32,14 +32,14 @@ ConnectionReport change_connection(const Context& context, const SsoConnectionId
                                    const ConnectionSettings& settings);
 SsoConnection remove_connection(const Context& context, const SsoConnectionId& id);
 
-/// Those that may sign in the domain's addresses now. `chosen` narrows them, and never adds one.
-[[nodiscard]] std::vector<SsoConnection> connections_serving(
-    const Transaction& transaction, const Domain& domain,
-    const std::optional<SsoConnectionId>& chosen);
-
-/// The same, for whatever a person typed. What is no email address has none.
+/// The connections that may sign in whatever a person typed; what is no email address has none.
+/// `chosen` narrows them, and never adds one.
 [[nodiscard]] std::vector<SsoConnection> route_sign_in(
     const Services& services, std::string_view identifier,
     const std::optional<SsoConnectionId>& chosen);
+
+/// See `DomainExtension`.
+[[nodiscard]] std::optional<Role> role_through(const Transaction& transaction, const Domain& domain,
+                                               const SsoConnectionId& connection, Role usual);
 
 }  // namespace redirect_guard

@@ -5,13 +5,11 @@
 #include <string>
 #include <vector>
 
-#include "sidecar/domains/description.h"
+#include "sidecar/domains/extension.h"
 #include "sidecar/store/domains.h"
 #include "sidecar/store/members.h"
 
 namespace redirect_guard {
-
-using SsoConnectionId = Name<struct SsoConnectionIdTag>;
 
 /// Stands for an identity provider that the platform has set up elsewhere.
 struct SsoConnection {

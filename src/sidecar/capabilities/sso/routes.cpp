@@ -1,3 +1,5 @@
+#include "sidecar/capabilities/sso/routes.h"
+
 #include "redirect_guard/url.h"
 #include "sidecar/accounts/input.h"
 #include "sidecar/api/body.h"
@@ -6,7 +8,6 @@
 #include "sidecar/capabilities/sso/connections.h"
 #include "sidecar/capabilities/sso/limits.h"
 #include "sidecar/operations/input.h"
-#include "sidecar/routes/resources.h"
 
 namespace redirect_guard {
 namespace {
@@ -127,8 +128,6 @@ Schema route_schema() {
                          {"candidates", list(object({{"id", text()}, {"name", text()}}))}}));
 }
 
-}  // namespace
-
 Routes sso_routes() {
     using namespace schema;
     using enum ErrorCode;
@@ -172,6 +171,14 @@ Routes sso_routes() {
             .takes({{"identifier", text()}, {"connection_id", omissible(text())}})
             .answers(route_schema()),
     };
+}
+
+}  // namespace
+
+Capability sso_capability() {
+    return {.resources = {{"SSO routing", sso_routes()}},
+            .domains = {.describe = add_connections, .role_through = role_through},
+            .domain_fields = {{"connection_ids", schema::list(schema::text())}}};
 }
 
 }  // namespace redirect_guard
