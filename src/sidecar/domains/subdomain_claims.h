@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "sidecar/operations/audit_log.h"
+#include "sidecar/domains/events.h"
 #include "sidecar/operations/suffix_list.h"
 #include "sidecar/store/domains.h"
 

@@ -52,8 +52,6 @@ struct Admission {
 
 [[nodiscard]] EnrollmentMode enrollment_mode_of(const Transaction& transaction,
                                                 const DomainId& domain);
-void save_enrollment_mode(WriteTransaction& transaction, const DomainId& domain,
-                          EnrollmentMode mode);
 
 [[nodiscard]] Role default_role_of(const Transaction& transaction,
                                    const OrganizationId& organization);
