@@ -35,7 +35,7 @@ file(GLOB capability_names CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR
      capabilities/*/routes.cpp)
 list(TRANSFORM capability_names REPLACE "/.*" "")
 foreach(name IN LISTS capability_names)
-    add_folder(${name} capabilities/${name} PUBLIC capabilities PRIVATE OpenSSL::Crypto)
+    add_folder(${name} capabilities/${name} PUBLIC capabilities)
 endforeach()
 
 add_folder(console console PUBLIC api)

@@ -1,9 +1,8 @@
 #include "sidecar/api/authentication.h"
 
-#include <strings.h>
-
 #include <algorithm>
 
+#include "redirect_guard/ascii.h"
 #include "sidecar/accounts/input.h"
 #include "sidecar/accounts/organizations.h"
 #include "sidecar/accounts/tokens.h"
@@ -16,10 +15,9 @@ namespace {
 
 constexpr std::string_view organization_header = "x-organization-id";
 
-/// What follows `scheme`, which ends in a space and may be written in any case.
+/// What follows `scheme`, which is in lower case and ends in a space. Any case matches it.
 std::optional<std::string_view> credentials(std::string_view header, std::string_view scheme) {
-    if (header.size() <= scheme.size() ||
-        strncasecmp(header.data(), scheme.data(), scheme.size()) != 0) {
+    if (header.size() <= scheme.size() || !ascii::starts_with_folded(header, scheme)) {
         return std::nullopt;
     }
     return header.substr(std::min(header.find_first_not_of(' ', scheme.size()), header.size()));
@@ -34,10 +32,10 @@ std::string password_in(std::string_view encoded) {
 
 std::string presented_token(const Request& request) {
     const std::string_view header = request.header("authorization").value_or("");
-    if (const auto token = credentials(header, "Bearer ")) {
+    if (const auto token = credentials(header, "bearer ")) {
         return std::string(*token);
     }
-    if (const auto encoded = credentials(header, "Basic ")) {
+    if (const auto encoded = credentials(header, "basic ")) {
         return password_in(*encoded);
     }
     throw Failure(

@@ -68,13 +68,6 @@ Email write_notice(DomainNotice notice, const std::string& name, const std::stri
 
 }  // namespace
 
-void email_owners(WriteTransaction& transaction, const Services& services,
-                  const OrganizationId& organization, const Email& email) {
-    for (const Member& owner : select_owners(transaction, organization)) {
-        email_address(transaction, services, owner.email, email);
-    }
-}
-
 void email_address(WriteTransaction& transaction, const Services& services,
                    std::string_view address, const Email& email) {
     if (services.sends_email) {
@@ -96,7 +89,9 @@ void notify_owners(WriteTransaction& transaction, const Services& services, cons
     Email email =
         write_notice(notice, domain.name.text(), record_to_publish(domain, services.policy));
     email.body += "\nYou receive this as an owner of " + organization->name + ".\n";
-    email_owners(transaction, services, organization->id, email);
+    for (const Member& owner : select_owners(transaction, organization->id)) {
+        email_address(transaction, services, owner.email, email);
+    }
 }
 
 }  // namespace redirect_guard

@@ -14,11 +14,7 @@ struct Email {
     std::string body;
 };
 
-// Both only queue: the email leaves once the transaction commits. Without a mail server they do
-// nothing.
-
-void email_owners(WriteTransaction& transaction, const Services& services,
-                  const OrganizationId& organization, const Email& email);
+/// Queues it, to leave once the transaction commits. Without a mail server it does nothing.
 void email_address(WriteTransaction& transaction, const Services& services,
                    std::string_view address, const Email& email);
 

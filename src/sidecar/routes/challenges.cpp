@@ -30,6 +30,15 @@ ClaimScope scope_in(const Body& body) {
     return body.optional_parsed("scope", parse_scope).value_or(ClaimScope::domain);
 }
 
+/// Only its name: one organization has no business with another's ID.
+Json render_rival(const std::optional<Organization>& rival) {
+    return rival ? Json::object({{"organization_name", rival->name}}) : Json(nullptr);
+}
+
+Schema rival_schema() {
+    return nullable(object({{"organization_name", text()}}));
+}
+
 Json render_preview(const std::optional<ClaimPreview>& claim, const Json& error) {
     return Json::object({{"valid", claim.has_value()},
                          {"apex_domain", claim ? Json(claim->name) : nullptr},
@@ -141,14 +150,6 @@ Schema look_up_schema() {
                                    {"found", list(text())},
                                    {"reason", nullable(text())},
                                    {"hint", nullable(text())}}));
-}
-
-Json render_rival(const std::optional<Organization>& rival) {
-    return rival ? Json::object({{"organization_name", rival->name}}) : Json(nullptr);
-}
-
-Schema rival_schema() {
-    return nullable(object({{"organization_name", text()}}));
 }
 
 Json render_challenge(const ChallengeReport& report) {

@@ -10,10 +10,6 @@ namespace redirect_guard {
 [[nodiscard]] Json render_proof(const Proof& proof);
 [[nodiscard]] Schema look_up_schema();
 
-/// Only its name: one organization has no business with another's ID.
-[[nodiscard]] Json render_rival(const std::optional<Organization>& rival);
-[[nodiscard]] Schema rival_schema();
-
 [[nodiscard]] Json render_challenge(const ChallengeReport& report);
 [[nodiscard]] Schema challenge_schema();
 

@@ -65,13 +65,14 @@ void cancel(const Call& call) {
 }
 
 Schema email_challenge_schema() {
-    return named("EmailChallenge", object({{"challenge_id", text()},
-                                           {"status", choice({"pending", "verified", "expired"})},
-                                           {"apex_domain", text()},
-                                           {"affiliation_email_address", text()},
-                                           {"tries_left", integer()},
-                                           {"expires_at", schema::time()},
-                                           {"domain_id", nullable(text())}}));
+    return named("EmailChallenge",
+                 object({{"challenge_id", text()},
+                         {"status", choice({status_names.begin(), status_names.end()})},
+                         {"apex_domain", text()},
+                         {"affiliation_email_address", text()},
+                         {"tries_left", integer()},
+                         {"expires_at", schema::time()},
+                         {"domain_id", nullable(text())}}));
 }
 
 Routes email_code_routes() {

@@ -1,11 +1,10 @@
 #include "sidecar/capabilities/email_codes/rules.h"
 
-#include <openssl/crypto.h>
-
 #include <algorithm>
 #include <array>
 
 #include "sidecar/accounts/organizations.h"
+#include "sidecar/accounts/tokens.h"
 #include "sidecar/base/encryption.h"
 #include "sidecar/base/identifiers.h"
 #include "sidecar/capabilities/email_codes/limits.h"
@@ -41,9 +40,8 @@ std::string digest_of_code(const Services& services, const EmailChallenge& chall
 }
 
 bool is_right(const Services& services, const EmailChallenge& challenge, std::string_view code) {
-    const std::string given = digest_of_code(services, challenge, code);
-    return given.size() == challenge.code_digest.size() &&
-           CRYPTO_memcmp(given.data(), challenge.code_digest.data(), given.size()) == 0;
+    return same_digest(sha256(digest_of_code(services, challenge, code)),
+                       sha256(challenge.code_digest));
 }
 
 EmailChallengeReport report_on(const Transaction& transaction, const EmailChallenge& challenge,
