@@ -60,12 +60,14 @@ protected:
 TEST_F(Statements, AWebhookIsBuiltOnceForAllEndpoints) {
     const Domain domain = prove(acme, "acme.com");
     create_webhook_endpoint(acme, "https://hooks.example/0");
-    const Work for_one = work_of([&] { change_domain(owner, domain.id, {true}); });
+    // A store's first change prunes the log too.
+    change_domain(owner, domain.id, {true});
+    const Work for_one = work_of([&] { change_domain(owner, domain.id, {false}); });
     for (const char* url : {"https://hooks.example/1", "https://hooks.example/2"}) {
         create_webhook_endpoint(acme, url);
     }
-    EXPECT_EQ(work_of([&] { change_domain(owner, domain.id, {false}); }).queries, for_one.queries);
-    EXPECT_EQ(outbox_backlog(store.read()).messages, 1 + 3);
+    EXPECT_EQ(work_of([&] { change_domain(owner, domain.id, {true}); }).queries, for_one.queries);
+    EXPECT_EQ(outbox_backlog(store.read()).messages, 2 + 3);
 }
 
 TEST_F(Statements, AListOfDomainsIsOneTransactionWhoseQueriesDoNotGrowWithThePage) {
