@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <memory>
+#include <utility>
 
 namespace redirect_guard {
 namespace {
@@ -10,6 +11,7 @@ constexpr ngx_msec_t tick_interval = 250;
 
 std::unique_ptr<Worker> worker;
 ngx_event_t ticker;
+bool start_has_failed = false;
 
 void log_from_thread(Severity severity, const std::string& message) {
     const ngx_uint_t level = severity == Severity::error     ? NGX_LOG_ERR
@@ -23,6 +25,20 @@ const MainConfiguration* main_configuration() {
         ngx_http_cycle_get_module_main_conf(ngx_cycle, ngx_http_redirect_guard_module));
 }
 
+/// A failure is logged when it begins and when it ends, not at every tick.
+void try_to_start(ngx_log_t* log) noexcept {
+    try {
+        worker = std::make_unique<Worker>(*main_configuration());
+        if (start_has_failed) {
+            ngx_log_error(NGX_LOG_NOTICE, log, 0, "redirect guard has started");
+        }
+    } catch (const std::exception& error) {
+        if (!std::exchange(start_has_failed, true)) {
+            ngx_log_error(NGX_LOG_ALERT, log, 0, "redirect guard cannot start: %s", error.what());
+        }
+    }
+}
+
 void tick(ngx_event_t* event) noexcept {
     if (ngx_exiting != 0) {
         // This worker may drain for hours, and the new configuration may name another Redis.
@@ -31,13 +47,8 @@ void tick(ngx_event_t* event) noexcept {
         }
         return;
     }
-    try {
-        if (!worker) {
-            worker = std::make_unique<Worker>(*main_configuration());
-        }
-    } catch (const std::exception& error) {
-        ngx_log_error(NGX_LOG_ALERT, event->log, 0, "redirect guard cannot start: %s",
-                      error.what());
+    if (!worker) {
+        try_to_start(event->log);
     }
     ngx_add_timer(event, tick_interval);
 }

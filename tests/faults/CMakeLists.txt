@@ -1,5 +1,5 @@
 # Each is preloaded into programs that may have no sanitizer's runtime.
-foreach(library faulty_disk scripted_names)
+foreach(library faulty_disk no_descriptors scripted_names)
     add_library(${library} MODULE ${library}.c)
     target_compile_options(${library} PRIVATE -Wall -Wextra -Werror -fno-sanitize=all)
     target_link_options(${library} PRIVATE -fno-sanitize=all)

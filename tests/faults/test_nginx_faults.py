@@ -11,7 +11,7 @@ import pytest
 from processes import fetching_worker, usage
 from stack import Response, wait_until
 from stack.nginx import WORKER_HEADER, Nginx
-from stack.paths import SANITIZER_RUNTIME
+from stack.paths import BUILD, SANITIZER_RUNTIME
 from stack.ports import LOOPBACK
 from stack.waiting import DEADLINE_SECONDS
 from traffic import ALLOW, GUARDED, OURS, STANDING, Traffic, await_verdicts, target, verdict
@@ -90,6 +90,24 @@ def test_a_restart_with_redis_down_loses_no_change(stack, owner, nginx):
         assert traffic.write()
         traffic.flow()
         stack.redis.start()
+
+
+def test_a_worker_that_cannot_start_says_so_once_and_keeps_trying(stack, owner):
+    nginx = stack.nginx(GUARDED, workers=1, start=False)
+    preloaded = nginx.environment.get("LD_PRELOAD", "")
+    nginx.environment["LD_PRELOAD"] = f"{preloaded} {BUILD / 'no_descriptors.so'}".strip()
+    denials = nginx.folder / "no-descriptors"
+    denials.touch()
+    denials.chmod(0o666)
+    nginx.expect_complaint("redirect guard cannot start")
+    nginx.start()
+    wait_until(lambda: denials.stat().st_size >= 3, "three attempts to start")
+    assert nginx.request(target(OURS)).reason == "internal_error"
+
+    denials.unlink()
+    await_verdicts(nginx, STANDING)
+    assert nginx.log.count("redirect guard cannot start") == 1
+    assert nginx.log.count("redirect guard has started") == 1
 
 
 def ask_on(connection):
