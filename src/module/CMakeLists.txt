@@ -16,6 +16,11 @@ else()
 endif()
 
 add_folder(module . PRIVATE verdict channel)
+# A request runs through most of these small files once, with cold caches, so they are optimised
+# as one: see guard_request. Fat objects still link where NGINX is built with another compiler.
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND NOT REDIRECT_GUARD_SANITIZE)
+    target_compile_options(module PRIVATE $<$<CONFIG:Release>:-flto=auto -ffat-lto-objects>)
+endif()
 target_include_directories(module SYSTEM PRIVATE ${nginx_includes})
 
 add_library(ngx_http_redirect_guard_module MODULE modules.c)

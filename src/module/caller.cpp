@@ -75,7 +75,7 @@ bool Caller::add_key(std::string_view key) {
 }
 
 /// OAuth clients form-encode the user name and the password (RFC 6749, 2.3.1), and others do not.
-bool Caller::add_basic() {
+[[gnu::noinline]] bool Caller::add_basic() {
     ngx_str_t encoded = borrow(after_scheme(credential_, "basic ").value_or(""));
     std::array<u_char, ngx_base64_decoded_length(max_basic_bytes)> room;
     ngx_str_t pair{0, room.data()};

@@ -52,15 +52,10 @@ bool must_read(const ngx_http_request_t* r, const LocationConfiguration& locatio
            (!has_pass_type(r, location) || opening_of(preread_of(r)) == Opening::json);
 }
 
-/// Judges what there is of a request whose body another module will read. Nothing is decided yet
-/// if the body filter has to see the rest.
-std::optional<Decision> decide_unread(ngx_http_request_t* r, Context& context,
-                                      const Question& question) {
+/// Judges all but the body. Nothing is decided yet if the body filter has to see that too.
+[[gnu::noinline]] std::optional<Decision> decide_meanwhile(ngx_http_request_t* r, Context& context,
+                                                           const Question& question) {
     const LocationConfiguration& location = question.location;
-    if (auto body = body_from(r, location, preread_of(r), came_with_headers(r))) {
-        body->padded = is_padded(r->header_in, body->bytes.size());
-        return decide(r, question, *body);
-    }
     Decision meanwhile = decide(r, question, {});
     const bool searched = !has_pass_type(r, location);
     const bool key_may_follow = !meanwhile.enforced && searched &&
@@ -78,7 +73,18 @@ std::optional<Decision> decide_unread(ngx_http_request_t* r, Context& context,
     return std::nullopt;
 }
 
-Decision decide_kept(ngx_http_request_t* r, const Question& question) {
+/// Judges what there is of a request whose body another module will read.
+std::optional<Decision> decide_unread(ngx_http_request_t* r, Context& context,
+                                      const Question& question) {
+    const LocationConfiguration& location = question.location;
+    if (auto body = body_from(r, location, preread_of(r), came_with_headers(r))) {
+        body->padded = is_padded(r->header_in, body->bytes.size());
+        return decide(r, question, *body);
+    }
+    return decide_meanwhile(r, context, question);
+}
+
+[[gnu::noinline]] Decision decide_kept(ngx_http_request_t* r, const Question& question) {
     const Decision decision = decide(r, question, kept_body(r, question.location));
     // X-Accel-Redirect makes a new GET, but NGINX would pass the old body on with it.
     if (is_refusal(decision.reason) && follows_accel_redirect(r) &&
@@ -119,7 +125,8 @@ ngx_int_t judge(ngx_http_request_t* r, Context& context, const LocationConfigura
 
 }  // namespace
 
-ngx_int_t guard_request(ngx_http_request_t* r) noexcept {
+/// Flattened, so that the usual request runs through few lines of the instruction cache.
+[[gnu::flatten]] ngx_int_t guard_request(ngx_http_request_t* r) noexcept {
     Context* context = r->internal != 0 ? find_context(r->main) : nullptr;
     const bool refused = context != nullptr && context->error_page != Context::ErrorPage::none;
     if (r != r->main) {

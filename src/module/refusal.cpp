@@ -40,7 +40,8 @@ ngx_int_t finish_with_envelope(ngx_http_request_t* r, Reason reason) {
 
 }  // namespace
 
-ngx_int_t refuse(ngx_http_request_t* r, Context& context, const Decision& decision) noexcept {
+[[gnu::noinline]] ngx_int_t refuse(ngx_http_request_t* r, Context& context,
+                                   const Decision& decision) noexcept {
     return intercept(r, context, decision) ? describe(decision.reason).status
                                            : finish_with_envelope(r, decision.reason);
 }
@@ -64,7 +65,7 @@ ngx_int_t refuse_while_reading(ngx_http_request_t* r, Context& context,
     return describe(decision.reason).status;
 }
 
-ngx_int_t guard_error_page(ngx_http_request_t* r, Context& context) noexcept {
+[[gnu::noinline]] ngx_int_t guard_error_page(ngx_http_request_t* r, Context& context) noexcept {
     if (configuration_of(r).mode == Mode::on) {
         context.error_page = Context::ErrorPage::guarded;
     }

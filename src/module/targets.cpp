@@ -14,7 +14,7 @@ Target as_written(const ngx_http_request_t* r) {
 
 /// NGINX keeps no copy of the first `$uri`, so its parser makes it again. Decoding alone would not
 /// do: a `..` can take the host out of a URL in the path.
-std::string_view first_uri(ngx_http_request_t* r) {
+[[gnu::noinline]] std::string_view first_uri(ngx_http_request_t* r) {
     const auto* server = static_cast<ngx_http_core_srv_conf_t*>(
         ngx_http_get_module_srv_conf(r, ngx_http_core_module));
     ngx_http_request_t probe{};
