@@ -15,7 +15,7 @@ add_folder(base base PUBLIC CURL::libcurl snapshot
                    PkgConfig::prometheus spdlog::spdlog)
 add_folder(files files PRIVATE base)
 add_folder(config config PUBLIC base channel PRIVATE files OpenSSL::Crypto tomlplusplus::tomlplusplus)
-add_folder(http http PUBLIC Threads::Threads PRIVATE base Boost::headers)
+add_folder(http http PUBLIC base Threads::Threads PRIVATE Boost::headers)
 add_folder(database database PUBLIC base Threads::Threads
            PRIVATE PkgConfig::pq SQLite::SQLite3)
 add_folder(store store PUBLIC database verdict)

@@ -1,4 +1,4 @@
-"""Holds every answer of every sidecar to the OpenAPI document that the sidecar itself serves."""
+"""Holds every answer of every sidecar to its own OpenAPI document, and to its list of errors."""
 
 import re
 from urllib.parse import urlsplit
@@ -6,6 +6,7 @@ from urllib.parse import urlsplit
 from jsonschema import Draft202012Validator, FormatChecker
 from jsonschema.exceptions import best_match
 
+from error_table import ERRORS
 from stack import Stack, request
 from stack.sidecar import Sidecar
 
@@ -77,3 +78,6 @@ class Observer:
             self.contract = Contract(request(port, DOCUMENT).expect(200).json)
         if breach := self.contract.breach(method, target, response):
             raise AssertionError(f"{method} {target} breaks {DOCUMENT}: {breach}\n{response!r}")
+        if response.status >= 400:
+            error = (response.status, response.code, response.json["error"]["details"]["reason"])
+            assert error in ERRORS, f"{method} {target} answers an error that is not listed"

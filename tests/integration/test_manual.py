@@ -6,25 +6,13 @@ from pathlib import Path
 
 import pytest
 
+from error_table import ERRORS
 from stack.paths import EXAMPLES, PROJECT, SIDECAR
 
 DOCS = PROJECT / "docs"
 README = PROJECT / "README.md"
 PAGES = [README, *sorted(DOCS.glob("*.md"))]
 FENCED = re.compile(r"^ *```.*?^ *```$", re.MULTILINE | re.DOTALL)
-
-# The sources whose refusals reach a caller of the admin API.
-API = [
-    *(f"sidecar/{folder}/**/*" for folder in ("api", "capabilities", "console", "domains", "http")),
-    "url/pattern.cpp",
-    "verdict/check_regexes.cpp",
-]
-# A reason is written just before its message, unless a shared function words that message.
-REASON_AND_MESSAGE = r'"([a-z_]+)",\s*(?:"[A-Za-z][^" ]* |[\w.*>()-]+ \+\s*" )'
-REASON_ALONE = r'"(too_many_\w+|wrong_type)"'
-NOT_REASONS = re.compile(r'(?:Counter|Gauge) \w+\{"\w+"|\{"(?:description|title)"')
-# An import prints only their messages.
-IMPORT_ONLY = {"not_a_host", "not_registrable"}
 
 
 def source(*globs):
@@ -75,13 +63,11 @@ def edge_codes():
 
 
 def api_reasons():
-    text = NOT_REASONS.sub("", source(*API))
-    return (found(REASON_AND_MESSAGE, text) | found(REASON_ALONE, text)) - IMPORT_ONLY
+    return {reason for _, _, reason in ERRORS}
 
 
 def api_codes():
-    text = source(*API)
-    return found(r'"([A-Z_]{5,})",\s*[45]\d\d\b', text) | found(r'\d,\s*"([A-Z_]{5,})"', text)
+    return {code for _, code, _ in ERRORS}
 
 
 def metrics():

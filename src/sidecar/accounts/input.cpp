@@ -4,6 +4,7 @@
 #include "redirect_guard/ascii.h"
 #include "sidecar/accounts/limits.h"
 #include "sidecar/base/encoding.h"
+#include "sidecar/base/errors.h"
 #include "sidecar/operations/input.h"
 
 namespace redirect_guard {
@@ -29,11 +30,11 @@ Result<OrganizationId> parse_organization_id(std::string_view text) {
         return *problem;
     }
     if (!std::ranges::all_of(text, is_identifier_character)) {
-        return Problem{"invalid_character",
-                       "An organization ID may hold only letters, digits and _-.:|@"};
+        return bad_input("invalid_character",
+                         "An organization ID may hold only letters, digits and _-.:|@");
     }
     if (text == "." || text == "..") {
-        return Problem{"dot_segment", "An organization ID must be usable in a URL's path."};
+        return bad_input("dot_segment", "An organization ID must be usable in a URL's path.");
     }
     return OrganizationId(std::string(text));
 }
@@ -54,7 +55,7 @@ Result<std::string> parse_email_address(std::string_view text) {
     const std::size_t at = text.find('@');
     if (at == std::string_view::npos || !is_dot_atom(text.substr(0, at)) ||
         !is_dot_atom(text.substr(at + 1))) {
-        return Problem{"malformed", "Write one bare address, such as ada@example.com."};
+        return bad_input("malformed", "Write one bare address, such as ada@example.com.");
     }
     std::string address(text);
     std::ranges::transform(address, address.begin(), ascii::to_lower);
@@ -64,10 +65,11 @@ Result<std::string> parse_email_address(std::string_view text) {
 Result<Role> parse_joining_role(std::string_view text) {
     const std::optional<Role> role = role_named(text);
     if (role == Role::owner) {
-        return Problem{"owner_role", "It must be admin or member: only the operator makes owners."};
+        return bad_input("owner_role",
+                         "It must be admin or member: only the operator makes owners.");
     }
     if (!role) {
-        return Problem{"unknown_role", "It must be admin or member."};
+        return bad_input("unknown_role", "It must be admin or member.");
     }
     return *role;
 }
@@ -78,12 +80,12 @@ Result<std::string> digest_of_key(std::string_view key) {
     }
     // The edge would never see such a key as it was given.
     if (without_outer_spaces(key) != key) {
-        return Problem{"surrounding_space", "A key must not begin or end with a space."};
+        return bad_input("surrounding_space", "A key must not begin or end with a space.");
     }
     constexpr std::string_view scheme = "bearer ";
     const auto same_letter = [](char given, char lower) { return (given | 0x20) == lower; };
     if (std::ranges::equal(key.substr(0, scheme.size()), scheme, same_letter)) {
-        return Problem{"bearer_prefix", "Give the key without \"Bearer \" before it."};
+        return bad_input("bearer_prefix", "Give the key without \"Bearer \" before it.");
     }
     return to_hexadecimal(as_text(sha256(key)));
 }
@@ -91,10 +93,10 @@ Result<std::string> digest_of_key(std::string_view key) {
 Result<std::string> parse_key_digest(std::string_view sha256_text) {
     const std::optional<Digest> digest = digest_from_hexadecimal(sha256_text);
     if (!digest) {
-        return Problem{"malformed", "A SHA-256 digest is 64 hexadecimal digits."};
+        return bad_input("malformed", "A SHA-256 digest is 64 hexadecimal digits.");
     }
     if (*digest == sha256("")) {
-        return Problem{"empty", "This is the digest of an empty key."};
+        return bad_input("empty", "This is the digest of an empty key.");
     }
     return to_hexadecimal(as_text(*digest));
 }

@@ -39,8 +39,7 @@ Member require_member(const Transaction& transaction, const Caller& caller, cons
     if (std::optional<Member> member = find_member(transaction, caller.organization, id)) {
         return *member;
     }
-    throw Failure(ErrorCode::member_not_found,
-                  {"unknown_member", "The organization has no member with this ID."},
+    throw Failure("unknown_member", "The organization has no member with this ID.",
                   "Use an id from the organization's list of members.");
 }
 
@@ -64,8 +63,7 @@ IssuedMember create_member(const Context& context, const std::string& email, Rol
     WriteTransaction transaction = context.services.store.write();
     const OrganizationId organization = require_organization(transaction, context.caller).id;
     if (const auto known = find_member_by_email(transaction, organization, email)) {
-        throw Failure(ErrorCode::member_exists,
-                      {"email_taken", "The member " + known->id.text() + " has this address."},
+        throw Failure("email_taken", "The member " + known->id.text() + " has this address.",
                       "Change that member's role, or issue a new token for it.");
     }
     IssuedMember issued = add_member(transaction, context, organization, email, role, with_token);

@@ -14,8 +14,7 @@ Organization require_organization(const Transaction& transaction, const Caller& 
     if (auto organization = find_organization(transaction, caller.organization)) {
         return *organization;
     }
-    throw Failure(ErrorCode::organization_not_found,
-                  {"unknown_organization", "No organization has this ID."},
+    throw Failure("unknown_organization", "No organization has this ID.",
                   "GET /v1/orgs lists them, and POST /v1/orgs makes one.");
 }
 
@@ -26,8 +25,7 @@ Organization create_organization(const Context& context, const std::optional<Org
                               .created_at = context.services.now()};
     WriteTransaction transaction = context.services.store.write();
     if (!insert_organization(transaction, organization)) {
-        throw Failure(ErrorCode::organization_exists,
-                      {"id_taken", "An organization has the ID " + organization.id.text() + "."},
+        throw Failure("id_taken", "An organization has the ID " + organization.id.text() + ".",
                       "Choose another ID, or leave it out to have one made.");
     }
     record_event(transaction, context, organization.id, "organization.created",
@@ -59,8 +57,7 @@ IssuedKey create_key(const Context& context, const std::optional<std::string>& d
         if (known->organization == key.organization) {
             return {*known, std::nullopt};
         }
-        throw Failure(ErrorCode::key_exists,
-                      {"key_taken", "This key belongs to another organization."},
+        throw Failure("key_taken", "This key belongs to another organization.",
                       "A key names one organization. Delete it there first.");
     }
     require_below(count_keys(transaction, key.organization), max_keys_per_organization,
@@ -79,8 +76,7 @@ ApiKey revoke_key(const Context& context, const KeyId& id) {
     WriteTransaction transaction = context.services.store.write();
     const std::optional<ApiKey> key = find_key(transaction, context.caller.organization, id);
     if (!key) {
-        throw Failure(ErrorCode::key_not_found,
-                      {"unknown_key", "The organization has no key with this ID."},
+        throw Failure("unknown_key", "The organization has no key with this ID.",
                       "Use an id from the organization's list of keys, not the key itself.");
     }
     delete_key(transaction, *key);

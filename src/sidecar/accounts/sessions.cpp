@@ -47,8 +47,8 @@ Session Sessions::start_with_link(std::string_view secret) const {
             return start(transaction, member, link->id);
         }
     }
-    throw Failure(ErrorCode::unauthorized,
-                  {"unknown_link", "This link has been used, or has expired."},
+    throw Failure({ErrorCode::unauthorized, "unknown_link"},
+                  "This link has been used, or has expired.",
                   "Get a new link from where you got this one, or sign in with a token.");
 }
 
@@ -87,9 +87,8 @@ IssuedLink Sessions::create_link(const Caller& caller, const MemberId& member) c
     const Member holder = require_member(transaction, caller, member);
     if (count_links(transaction, member, services_.now()) >= max_links_per_member) {
         throw Failure(
-            ErrorCode::limit_reached,
-            {"too_many_links", "A member may have at most " + std::to_string(max_links_per_member) +
-                                   " unused links."},
+            "too_many_links",
+            "A member may have at most " + std::to_string(max_links_per_member) + " unused links.",
             "Make a link only when the member asks to open the console.");
     }
     const std::string secret = random_hexadecimal(console_secret_random_bytes);
@@ -112,8 +111,8 @@ void Sessions::remove_link(const Caller& caller, const MemberId& member,
     WriteTransaction transaction = services_.store.write();
     const Member holder = require_member(transaction, caller, member);
     if (!delete_link(transaction, member, id)) {
-        throw Failure(ErrorCode::console_link_not_found,
-                      {"unknown_link", "The member has no unused link with this ID."},
+        throw Failure({ErrorCode::console_link_not_found, "unknown_link"},
+                      "The member has no unused link with this ID.",
                       "Use an id from the member's list of console links.");
     }
     record(transaction, {services_, caller}, "console_link.deleted", id, details_of(holder));

@@ -15,7 +15,7 @@ Member require_token_holder(const Transaction& transaction, std::string_view tok
     if (auto member = find_member_by_token(transaction, to_hexadecimal(as_text(sha256(token))))) {
         return std::move(*member);
     }
-    throw Failure(ErrorCode::unauthorized, {"unknown_token", "The token is not known."},
+    throw Failure("unknown_token", "The token is not known.",
                   "Use a member's token, or the operator's, which is in state_dir as "
                   "operator-token.");
 }

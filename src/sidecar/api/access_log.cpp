@@ -40,7 +40,7 @@ void log_exchange(const Exchange& exchange, const Response& response) {
 Response answer_refusal(const HttpRefusal& refusal) {
     const Request unread;
     Response response = render_refusal(refusal);
-    log_exchange({.request = unread, .reason = std::string(refusal.reason)}, response);
+    log_exchange({.request = unread, .reason = std::string(refusal.reason.name)}, response);
     return response;
 }
 

@@ -28,25 +28,22 @@ std::string methods_at(const Routes& routes, std::string_view path) {
 }
 
 Response method_not_allowed(Exchange& exchange, const std::string& methods) {
-    return refuse(exchange,
-                  {ErrorCode::method_not_allowed,
-                   {"wrong_method", "This path does not take this method."},
-                   "It takes " + methods + "."},
-                  {{"Allow", methods}});
+    return refuse(
+        exchange,
+        {"wrong_method", "This path does not take this method.", "It takes " + methods + "."},
+        {{"Allow", methods}});
 }
 
-Response database_unavailable(Exchange& exchange, const DatabaseError& error,
-                              const Problem& problem) {
+Response database_unavailable(Exchange& exchange, const DatabaseError& error, ErrorReason reason,
+                              const char* message) {
     write_log(LogLevel::error, "the database failed a request", {{"cause", error.what()}});
-    return refuse(exchange, {ErrorCode::database_unavailable, problem, "Try again shortly."},
-                  {{"Retry-After", "1"}});
+    return refuse(exchange, {reason, message, "Try again shortly."}, {{"Retry-After", "1"}});
 }
 
 Response rate_limited(Exchange& exchange, RateLimiter::Clock::duration wait) {
     const auto seconds = std::to_string(std::chrono::ceil<std::chrono::seconds>(wait).count());
     return refuse(exchange,
-                  {ErrorCode::rate_limited,
-                   {"organization_rate", "The organization is asking for checks too quickly."},
+                  {"organization_rate", "The organization is asking for checks too quickly.",
                    "Try again in " + seconds + " s."},
                   {{"Retry-After", seconds}});
 }
@@ -71,8 +68,7 @@ Response Api::dispatch(Exchange& exchange) const {
     const std::vector<std::string> segments = exchange.request.segments();
     const Route* const best = best_fit(routes_, segments);
     if (best == nullptr) {
-        return refuse(exchange, {ErrorCode::not_found,
-                                 {"unknown_route", "No route has this path."},
+        return refuse(exchange, {"unknown_route", "No route has this path.",
                                  "GET /openapi.json lists the routes."});
     }
     for (const Route& route : routes_) {
@@ -105,13 +101,11 @@ Response Api::run(Exchange& exchange, const PathValues& path) const {
     } catch (const Failure& failure) {
         return refuse(exchange, failure);
     } catch (const DatabaseBusy& error) {
-        return database_unavailable(
-            exchange, error,
-            {"database_busy", "Another writer, such as an import, holds the database."});
+        return database_unavailable(exchange, error, "database_busy",
+                                    "Another writer, such as an import, holds the database.");
     } catch (const DatabaseError& error) {
-        return database_unavailable(
-            exchange, error,
-            {"database_error", "The database failed. The sidecar's log has the cause."});
+        return database_unavailable(exchange, error, "database_error",
+                                    "The database failed. The sidecar's log has the cause.");
     }
 }
 

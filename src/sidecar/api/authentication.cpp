@@ -39,15 +39,14 @@ std::string presented_token(const Request& request) {
         return password_in(*encoded);
     }
     throw Failure(
-        ErrorCode::unauthorized, {"missing_token", "The request has no token."},
+        "missing_token", "The request has no token.",
         "Send Authorization: Bearer TOKEN. The operator's is in state_dir, as operator-token.");
 }
 
 Caller signed_in_caller(const Request& request, const Sessions& sessions, std::string_view cookie) {
     const std::optional<Session> session = sessions.find(cookie);
     if (!session) {
-        throw Failure(ErrorCode::unauthorized, {"session_ended", "The session has ended."},
-                      "Sign in again.");
+        throw Failure("session_ended", "The session has ended.", "Sign in again.");
     }
     require_csrf_token(request, sessions.csrf_token(*session));
     return caller_for(session->member);
@@ -55,7 +54,7 @@ Caller signed_in_caller(const Request& request, const Sessions& sessions, std::s
 
 Failure bad_organization_header(const Problem& problem) {
     return {ErrorCode::invalid_parameter,
-            {problem.reason, "X-Organization-Id: " + problem.message},
+            Problem{problem.reason, "X-Organization-Id: " + problem.message},
             "Name the organization to act for in one X-Organization-Id header.",
             {{"field", "X-Organization-Id"}}};
 }
@@ -63,11 +62,11 @@ Failure bad_organization_header(const Problem& problem) {
 OrganizationId organization_in_header(const Request& request) {
     // A proxy may have vetted one of two, and not the one that would be used here.
     if (std::ranges::count(request.headers, organization_header, &Headers::value_type::first) > 1) {
-        throw bad_organization_header({"duplicate_header", "It is given twice."});
+        throw bad_organization_header(bad_input("duplicate_header", "It is given twice."));
     }
     const std::optional<std::string_view> header = request.header(organization_header);
     if (!header) {
-        throw bad_organization_header({"missing_header", "This route requires it."});
+        throw bad_organization_header(bad_input("missing_header", "This route requires it."));
     }
     Result<OrganizationId> id = parse_organization_id(*header);
     if (!id) {
@@ -78,23 +77,21 @@ OrganizationId organization_in_header(const Request& request) {
 
 void require_permission(const Caller& member, const Request& request, Access access) {
     if (access == Access::operator_only) {
-        throw Failure(ErrorCode::forbidden, {"operator_only", "Only the operator may do this."},
+        throw Failure("operator_only", "Only the operator may do this.",
                       "A member's routes are under /v1/auth/orgs.");
     }
     // The other is not looked up, so that the answer cannot tell whether it exists.
     if (request.header(organization_header) &&
         organization_in_header(request) != member.organization) {
-        throw Failure(ErrorCode::forbidden,
-                      {"other_organization", "The token is for another organization."},
+        throw Failure("other_organization", "The token is for another organization.",
                       "Leave X-Organization-Id out: a member's token names its organization.");
     }
     if (access == Access::admin && member.role < Role::admin) {
-        throw Failure(ErrorCode::forbidden,
-                      {"admin_only", "Only an admin or an owner may do this."},
+        throw Failure("admin_only", "Only an admin or an owner may do this.",
                       "Ask an admin or an owner of the organization.");
     }
     if (access == Access::owner && member.role != Role::owner) {
-        throw Failure(ErrorCode::forbidden, {"owner_only", "Only an owner may do this."},
+        throw Failure("owner_only", "Only an owner may do this.",
                       "Ask an owner of the organization.");
     }
 }

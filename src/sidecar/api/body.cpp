@@ -24,8 +24,8 @@ Failure unknown_field(const std::string& name, const std::vector<std::string_vie
     for (const std::string_view field : known) {
         list.append(list.empty() ? "" : ", ").append(field);
     }
-    return {ErrorCode::invalid_request_body,
-            {"unknown_field", "This request has no field named " + name + "."},
+    return {"unknown_field",
+            "This request has no field named " + name + ".",
             known.empty() ? "Send no body, or {}." : "Its fields are: " + list + ".",
             {{"field", name}}};
 }
@@ -40,7 +40,7 @@ std::optional<Value> field_of_type(const JsonObject& fields, std::string_view na
     if (const Value* value = std::get_if<Value>(&field->second)) {
         return *value;
     }
-    throw invalid_field(name, {"wrong_type", expectation});
+    throw invalid_field(name, bad_input("wrong_type", expectation));
 }
 
 }  // namespace
@@ -48,7 +48,7 @@ std::optional<Value> field_of_type(const JsonObject& fields, std::string_view na
 Failure invalid_field(std::string_view name, const Problem& problem) {
     const std::string field(name);
     return {ErrorCode::invalid_request_body,
-            {problem.reason, field + ": " + problem.message},
+            Problem{problem.reason, field + ": " + problem.message},
             "Correct " + field + " and send the request again.",
             {{"field", field}}};
 }
@@ -66,7 +66,7 @@ std::string Body::text(std::string_view name) const {
     if (std::optional<std::string> value = optional_text(name)) {
         return std::move(*value);
     }
-    throw invalid_field(name, {"missing_field", "This field is required."});
+    throw invalid_field(name, bad_input("missing_field", "This field is required."));
 }
 
 std::optional<std::string> Body::optional_text(std::string_view name) const {
@@ -79,7 +79,8 @@ std::optional<std::vector<std::string>> Body::optional_texts(std::string_view na
         field_of_type<std::vector<std::string>>(fields_, name, "It must be a list of strings.");
     if (texts && texts->size() > most) {
         throw invalid_field(
-            name, {"too_many_items", "It may have at most " + std::to_string(most) + " items."});
+            name,
+            bad_input("too_many_items", "It may have at most " + std::to_string(most) + " items."));
     }
     return texts;
 }

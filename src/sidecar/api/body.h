@@ -31,8 +31,8 @@ public:
     [[nodiscard]] std::optional<Id> optional_id(std::string_view name) const {
         std::optional<std::string> id = optional_text(name);
         if (id && (id->empty() || !could_be_identifier(*id))) {
-            throw invalid_field(name,
-                                {"invalid_character", "It must be an ID that this API gave."});
+            throw invalid_field(
+                name, bad_input("invalid_character", "It must be an ID that this API gave."));
         }
         return id ? std::optional(Id(std::move(*id))) : std::nullopt;
     }

@@ -55,15 +55,13 @@ std::string_view require_csrf_header(const Request& request) {
     if (const std::optional<std::string_view> token = request.header(csrf_header)) {
         return *token;
     }
-    throw Failure(ErrorCode::forbidden,
-                  {"missing_csrf_token", "The request has no X-CSRF-Token header."},
+    throw Failure("missing_csrf_token", "The request has no X-CSRF-Token header.",
                   "Send the session's csrf_token in it, or any text until that is known.");
 }
 
 void require_csrf_token(const Request& request, const std::string& expected) {
     if (!same_digest(sha256(require_csrf_header(request)), sha256(expected))) {
-        throw Failure(ErrorCode::forbidden,
-                      {"wrong_csrf_token", "X-CSRF-Token is not this session's."},
+        throw Failure("wrong_csrf_token", "X-CSRF-Token is not this session's.",
                       "Reload the page.");
     }
 }

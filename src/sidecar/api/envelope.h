@@ -12,19 +12,10 @@ namespace redirect_guard {
 
 inline constexpr std::string_view json_type = "application/json";
 
-struct HttpError {
-    std::string_view code;
-    unsigned status;
-};
-
-[[nodiscard]] HttpError http_error(ErrorCode code);
-
 /// What the server may answer by itself, on any route.
-inline constexpr auto server_errors = std::to_array<HttpError>({{"INVALID_REQUEST", 400},
-                                                                {"PAYLOAD_TOO_LARGE", 413},
-                                                                {"HEADERS_TOO_LARGE", 431},
-                                                                {"INTERNAL_ERROR", 500},
-                                                                {"SERVICE_UNAVAILABLE", 503}});
+inline constexpr std::array server_errors{ErrorCode::invalid_request, ErrorCode::payload_too_large,
+                                          ErrorCode::headers_too_large, ErrorCode::internal_error,
+                                          ErrorCode::service_unavailable};
 
 [[nodiscard]] Schema success_schema(const Schema& data);
 [[nodiscard]] Schema error_schema(const std::vector<std::string_view>& codes);

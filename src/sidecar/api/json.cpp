@@ -3,6 +3,7 @@
 #include <nlohmann/json.hpp>
 
 #include "sidecar/api/limits.h"
+#include "sidecar/base/errors.h"
 
 namespace redirect_guard {
 namespace {
@@ -89,8 +90,8 @@ private:
         return true;
     }
 
-    bool refuse(std::string reason, std::string message) {
-        problem_ = {std::move(reason), std::move(message)};
+    bool refuse(InputReason reason, std::string message) {
+        problem_ = bad_input(reason, std::move(message));
         return false;
     }
 
@@ -114,7 +115,7 @@ bool is_utf8(std::string_view text) {
 Result<JsonObject> parse_json_object(std::string_view text) {
     // The library would take a NUL for the end, and overlook what follows.
     if (text.find('\0') != std::string_view::npos) {
-        return Problem{"malformed_json", "The body holds a NUL byte. Send JSON in UTF-8."};
+        return bad_input("malformed_json", "The body holds a NUL byte. Send JSON in UTF-8.");
     }
     ObjectReader reader;
     nlohmann::json::sax_parse(text, &reader);

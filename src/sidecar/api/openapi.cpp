@@ -38,12 +38,11 @@ CodesByStatus error_codes(const Route& route) {
     add_if(route.rated, {rate_limited});
 
     CodesByStatus codes;
+    failures.insert(failures.end(), server_errors.begin(), server_errors.end());
     for (const ErrorCode failure : failures) {
-        codes[http_error(failure).status].insert(http_error(failure).code);
+        codes[kind_of(failure).status].insert(kind_of(failure).name);
     }
-    for (const HttpError& refusal : server_errors) {
-        codes[refusal.status].insert(refusal.code);
-    }
+
     return codes;
 }
 
@@ -76,7 +75,7 @@ Json failure(unsigned status, const std::set<std::string_view>& codes, Component
     Json::Members members{
         {"description", status < 500 ? "Refused" : "Failed"},
         {"content", content(json_type, failure_schema({codes.begin(), codes.end()}), components)}};
-    if (status == http_error(ErrorCode::rate_limited).status) {
+    if (status == kind_of(ErrorCode::rate_limited).status) {
         const Json seconds = Json::object({{"required", true}, {"schema", schema::integer().json}});
         members.emplace_back("headers", Json::object({{"Retry-After", seconds}}));
     }

@@ -15,10 +15,10 @@ std::size_t parse_limit(const std::string& text) {
     std::size_t limit = 0;
     const char* end = text.data() + text.size();
     if (std::from_chars(text.data(), end, limit).ptr != end || limit < 1 || limit > max_page_size) {
-        throw Failure(ErrorCode::invalid_parameter,
-                      {"invalid_limit", "limit must be a whole number from 1 to " +
-                                            std::to_string(max_page_size) + "."},
-                      "Follow next_cursor to read a longer list.", {{"field", "limit"}});
+        throw Failure(
+            "invalid_limit",
+            "limit must be a whole number from 1 to " + std::to_string(max_page_size) + ".",
+            "Follow next_cursor to read a longer list.", {{"field", "limit"}});
     }
     return limit;
 }
@@ -26,8 +26,7 @@ std::size_t parse_limit(const std::string& text) {
 std::string parse_cursor(const std::string& text) {
     std::optional<std::string> after = from_hexadecimal(text);
     if (!after || !could_be_identifier(*after)) {
-        throw Failure(ErrorCode::invalid_parameter,
-                      {"invalid_cursor", "cursor is not one that a list has given."},
+        throw Failure("invalid_cursor", "cursor is not one that a list has given.",
                       "Pass the previous page's next_cursor unchanged.", {{"field", "cursor"}});
     }
     return std::move(*after);
@@ -44,7 +43,7 @@ PageRequest requested_page(const Request& request) {
 std::string requested_search(const Request& request) {
     const std::string text = request.parameter("search").value_or("");
     if (!is_utf8(text)) {
-        throw invalid_filter("search", {"invalid_character", "It must be UTF-8."});
+        throw invalid_filter("search", bad_input("invalid_character", "It must be UTF-8."));
     }
     const std::string_view search = without_outer_spaces(text);
     if (const auto problem = check_line(search, "It", max_search_bytes);
@@ -56,7 +55,7 @@ std::string requested_search(const Request& request) {
 
 Failure invalid_filter(const std::string& name, const Problem& problem) {
     return {ErrorCode::invalid_parameter,
-            {problem.reason, name + ": " + problem.message},
+            Problem{problem.reason, name + ": " + problem.message},
             "Correct " + name + ", or leave it out.",
             {{"field", name}}};
 }

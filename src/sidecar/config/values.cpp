@@ -7,6 +7,7 @@
 #include <sstream>
 #include <utility>
 
+#include "sidecar/base/errors.h"
 #include "sidecar/base/urls.h"
 
 namespace redirect_guard {
@@ -222,16 +223,16 @@ Result<Starttls> parse_starttls(std::string_view text) {
 Result<std::string> parse_webhook_url(std::string_view text) {
     const std::string url(text);
     if (url.size() > max_webhook_url_bytes) {
-        return Problem{"too_long", "A URL may have at most " +
-                                       std::to_string(max_webhook_url_bytes) + " bytes."};
+        return bad_input("too_long", "A URL may have at most " +
+                                         std::to_string(max_webhook_url_bytes) + " bytes.");
     }
     const std::string scheme = url_part(url, CURLUPART_SCHEME);
     if (!parse_text(url) || (scheme != "http" && scheme != "https")) {
-        return Problem{"invalid_url", "Write a whole URL that begins https:// or http://."};
+        return bad_input("invalid_url", "Write a whole URL that begins https:// or http://.");
     }
     if (url_has_credentials(url)) {
-        return Problem{"credentials_in_url",
-                       "Leave out the user and password: the signature proves the sender."};
+        return bad_input("credentials_in_url",
+                         "Leave out the user and password: the signature proves the sender.");
     }
     return url;
 }

@@ -33,8 +33,7 @@ std::string media_type_of(std::string_view name) {
 const Asset& require_asset(std::string_view name) {
     const auto asset = std::ranges::find(console_assets(), name, &Asset::name);
     if (asset == console_assets().end()) {
-        throw Failure(ErrorCode::not_found, {"unknown_file", "The console has no such file."},
-                      "Open /console/.");
+        throw Failure("unknown_file", "The console has no such file.", "Open /console/.");
     }
     return *asset;
 }

@@ -4,6 +4,7 @@
 #include <string>
 
 #include "redirect_guard/url.h"
+#include "sidecar/base/errors.h"
 #include "sidecar/base/trim.h"
 
 namespace redirect_guard {
@@ -12,11 +13,11 @@ namespace {
 constexpr std::size_t npos = std::string_view::npos;
 
 Problem malformed() {
-    return {"malformed", "This is not a domain name. Enter one such as example.com."};
+    return bad_input("malformed", "This is not a domain name. Enter one such as example.com.");
 }
 
 Problem international() {
-    return {"idn", "Internationalized (IDN or xn--) domain names are not supported."};
+    return bad_input("idn", "Internationalized (IDN or xn--) domain names are not supported.");
 }
 
 /// Drops what a pasted URL has around its host. An `@` stays, and so is refused.
@@ -39,10 +40,10 @@ Result<std::string> normal_host(std::string_view text) {
     std::string_view host;
     const Reason reason = parse_host(text, buffer, host);
     if (reason == Reason::ip_address || std::ranges::count(text, ':') > 1) {
-        return Problem{"ip_address", "An IP address cannot be verified. Enter a domain name."};
+        return bad_input("ip_address", "An IP address cannot be verified. Enter a domain name.");
     }
     if (reason == Reason::host_too_long) {
-        return Problem{"too_long", "A domain name has at most 253 characters."};
+        return bad_input("too_long", "A domain name has at most 253 characters.");
     }
     if (reason != Reason::none) {
         return malformed();
@@ -64,10 +65,10 @@ bool is_registrable_spelling(const std::string& name) {
 Result<DomainName> reduce_to_apex(std::string_view entry, const SuffixList& suffixes) {
     entry = trim_blanks(entry);
     if (entry.empty()) {
-        return Problem{"empty", "The domain is empty. Enter one such as example.com."};
+        return bad_input("empty", "The domain is empty. Enter one such as example.com.");
     }
     if (entry.size() > max_url_bytes) {
-        return Problem{"too_long", "The entry is too long. Enter the domain name alone."};
+        return bad_input("too_long", "The entry is too long. Enter the domain name alone.");
     }
     const auto host = normal_host(host_part(entry));
     if (!host) {
@@ -75,9 +76,9 @@ Result<DomainName> reduce_to_apex(std::string_view entry, const SuffixList& suff
     }
     const auto apex = suffixes.registrable_domain(*host);
     if (!apex) {
-        return Problem{"public_suffix", *host +
-                                            " is a public suffix or a bare name, which no one "
-                                            "can claim. Enter a domain under it."};
+        return bad_input("public_suffix", *host +
+                                              " is a public suffix or a bare name, which no one "
+                                              "can claim. Enter a domain under it.");
     }
     if (!is_registrable_spelling(apex->text())) {
         return malformed();

@@ -57,8 +57,7 @@ ChallengeReport read_report(const Transaction& transaction, const Context& conte
     if (const auto challenge = find_challenge(transaction, context.caller.organization, id)) {
         return report_on(transaction, context.services, *challenge);
     }
-    throw Failure(ErrorCode::challenge_not_found,
-                  {"unknown_challenge", "The organization has no challenge with this ID."},
+    throw Failure("unknown_challenge", "The organization has no challenge with this ID.",
                   "Start a challenge, and use its challenge_id.");
 }
 
@@ -71,22 +70,19 @@ Page<ChallengeReport> read_reports(const Transaction& transaction, const Context
 
 void require_usable(const ChallengeReport& report) {
     if (report.challenge.state == ChallengeState::used) {
-        throw Failure(ErrorCode::challenge_not_found,
-                      {"challenge_used", "This challenge has been verified already."},
+        throw Failure("challenge_used", "This challenge has been verified already.",
                       "GET /v1/auth/orgs/domains shows the domain.");
     }
     if (report.status == ChallengeStatus::expired) {
-        throw Failure(ErrorCode::challenge_expired,
-                      {"challenge_expired", "This challenge has expired."},
+        throw Failure("challenge_expired", "This challenge has expired.",
                       "Start a new challenge, and publish its value.");
     }
 }
 
 void require_no_conflict(const ChallengeReport& report) {
     if (report.conflict) {
-        throw Failure(ErrorCode::apex_takeover_required,
-                      {"held_by_another_organization",
-                       "Another organization holds " + report.challenge.name.text() + "."},
+        throw Failure({ErrorCode::apex_takeover_required, "held_by_another_organization"},
+                      "Another organization holds " + report.challenge.name.text() + ".",
                       "To take the domain from it, verify with acknowledge_takeover: true.",
                       {{"conflictingOrganizationName", report.conflict->name}});
     }
@@ -97,13 +93,13 @@ void require_found(const Proof& proof, const ProofRecord& record) {
     const Detail name{"record_name", record.name};
     if (proof.outcome == ProofOutcome::missing) {
         throw Failure(ErrorCode::dns_not_propagated,
-                      {reason, "The expected TXT record is not at " + record.name + "."},
+                      Problem{reason, "The expected TXT record is not at " + record.name + "."},
                       proof.hint, {name, {"expected", record.value}, {"found", proof.found}});
     }
     if (proof.outcome != ProofOutcome::found) {
         throw Failure(ErrorCode::dns_lookup_failed,
-                      {reason, "DNS gave no usable answer for " + record.name + "."}, proof.hint,
-                      {name});
+                      Problem{reason, "DNS gave no usable answer for " + record.name + "."},
+                      proof.hint, {name});
     }
 }
 
@@ -147,14 +143,13 @@ Challenge issue_challenge(WriteTransaction& transaction, const Context& context,
 
 DomainName name_to_claim(const Services& services, std::string_view entry, ClaimScope scope) {
     if (scope == ClaimScope::host && !services.policy.allow_subdomain_claims) {
-        throw Failure(ErrorCode::feature_disabled,
-                      {"subdomain_claims_disabled", "Subdomain claims are turned off."},
+        throw Failure("subdomain_claims_disabled", "Subdomain claims are turned off.",
                       "Claim the whole domain, or ask the operator to set allow_subdomain_claims.");
     }
     Result<DomainName> name =
         (scope == ClaimScope::host ? reduce_to_host : reduce_to_apex)(entry, services.suffixes);
     if (name && ProofRecord(services.policy.label, *name, {}).name.size() > max_host_bytes) {
-        name = Problem{"too_long", "The name leaves no room for the TXT record's label."};
+        name = bad_input("too_long", "The name leaves no room for the TXT record's label.");
     }
     if (!name) {
         throw Failure(ErrorCode::apex_invalid, name.problem(),

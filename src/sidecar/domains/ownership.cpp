@@ -46,9 +46,8 @@ DomainCause cause_of_acquisition(bool claimed_before, bool takeover) {
 void require_taken(const Domain& domain) {
     if (domain.downgrade_reason != downgrade_reason::takeover &&
         domain.downgrade_reason != downgrade_reason::takeover_reversed) {
-        throw Failure(ErrorCode::domain_not_taken_over,
-                      {"not_taken_over",
-                       "The organization has not lost " + domain.name.text() + " to a takeover."},
+        throw Failure("not_taken_over",
+                      "The organization has not lost " + domain.name.text() + " to a takeover.",
                       "Name the organization that lost the domain, and its own ID for the domain.");
     }
 }
@@ -59,8 +58,7 @@ Domain require_domain(const Transaction& transaction, const Caller& caller, cons
     if (std::optional<Domain> domain = find_domain(transaction, caller.organization, id)) {
         return *domain;
     }
-    throw Failure(ErrorCode::domain_not_found,
-                  {"unknown_domain", "The organization has no domain with this ID."},
+    throw Failure("unknown_domain", "The organization has no domain with this ID.",
                   "Use an id from GET /v1/auth/orgs/domains, not the domain's name.");
 }
 

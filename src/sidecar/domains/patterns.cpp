@@ -18,9 +18,8 @@ Domain require_domain_for(const Transaction& transaction, const Context& context
     const auto domain =
         find_covering_domain(transaction, context.caller.organization, pattern.host);
     if (!domain || !covers(domain->name, pattern, context.services.suffixes)) {
-        throw Failure(ErrorCode::domain_not_found,
-                      {"domain_not_verified",
-                       "No active domain of the organization covers " + pattern.host + "."},
+        throw Failure("domain_not_verified",
+                      "No active domain of the organization covers " + pattern.host + ".",
                       "Verify the domain first, then register its patterns.");
     }
     return *domain;
@@ -81,9 +80,9 @@ std::optional<Problem> check_room_for_regex(const Transaction& transaction, cons
                                             const Pattern& pattern) {
     const bool has_regex = !pattern.subdomain_regex.empty() || !pattern.path_regex.empty();
     if (has_regex && count_regex_patterns(transaction, domain) >= max_regex_patterns_per_domain) {
-        return Problem{"too_many_regexes", "A domain may have at most " +
-                                               std::to_string(max_regex_patterns_per_domain) +
-                                               " patterns with a regex."};
+        return bad_input("too_many_regexes", "A domain may have at most " +
+                                                 std::to_string(max_regex_patterns_per_domain) +
+                                                 " patterns with a regex.");
     }
     return std::nullopt;
 }
@@ -124,8 +123,7 @@ RegisteredPattern remove_pattern(const Context& context, const PatternId& id) {
     WriteTransaction transaction = context.services.store.write();
     const auto pattern = find_pattern(transaction, context.caller.organization, id);
     if (!pattern) {
-        throw Failure(ErrorCode::pattern_not_found,
-                      {"unknown_pattern", "The organization has no pattern with this ID."},
+        throw Failure("unknown_pattern", "The organization has no pattern with this ID.",
                       "Use an id from GET /v1/auth/orgs/redirect-uris.");
     }
     delete_pattern(transaction, *pattern);
@@ -140,8 +138,8 @@ Result<Pattern> parse_whole_pattern(const PatternText& text) {
         return pattern;
     }
     if (has_control_character(text.subdomain_regex) || has_control_character(text.path_regex)) {
-        return Problem{"control_character",
-                       "A regex must not hold control characters; write them as \\xNN."};
+        return bad_input("control_character",
+                         "A regex must not hold control characters; write them as \\xNN.");
     }
     pattern->match = text.match;
     pattern->subdomain_regex = text.subdomain_regex;

@@ -6,13 +6,14 @@
 #include <optional>
 #include <utility>
 
+#include "sidecar/base/errors.h"
 #include "sidecar/base/trim.h"
 
 namespace redirect_guard {
 namespace {
 
 struct Slip {
-    std::string_view reason;
+    InputReason reason;
     std::string hint;
 };
 
@@ -135,7 +136,7 @@ std::optional<Slip> find_misplaced(Resolver& resolver, const ProofRecord& record
 }
 
 void attach(Slip slip, Proof& proof) {
-    proof.reason = slip.reason;
+    proof.reason = slip.reason.name;
     proof.hint = std::move(slip.hint);
 }
 

@@ -51,22 +51,22 @@ struct Service {
 };
 
 HttpRefusal malformed(const std::string& cause) {
-    return {400, "INVALID_REQUEST", "malformed_http", "The request is not valid HTTP: " + cause};
+    return {"malformed_http", "The request is not valid HTTP: " + cause};
 }
 
 HttpRefusal overloaded() {
-    return {503, "SERVICE_UNAVAILABLE", "too_many_connections",
+    return {{ErrorCode::service_unavailable, "too_many_connections"},
             "The server has too many connections. Try again shortly."};
 }
 
 /// Nothing if the client has gone or fallen silent, and so would read no answer.
 std::optional<HttpRefusal> refusal_for(const Error& error, const HttpLimits& limits) {
     if (error == http::error::body_limit) {
-        return HttpRefusal{413, "PAYLOAD_TOO_LARGE", "body_too_large",
+        return HttpRefusal{"body_too_large",
                            "The body is over " + std::to_string(limits.body_bytes) + " bytes."};
     }
     if (error == http::error::header_limit || error == http::error::buffer_overflow) {
-        return HttpRefusal{431, "HEADERS_TOO_LARGE", "headers_too_large",
+        return HttpRefusal{"headers_too_large",
                            "Headers are over " + std::to_string(limits.header_bytes) + " bytes."};
     }
     if (error.category() == make_error_code(http::error::bad_method).category()) {
@@ -115,8 +115,8 @@ http::response<http::string_body> answer(const Service& service, const Request& 
     } catch (const std::exception& error) {
         write_log(LogLevel::error, "a request failed",
                   {{"method", request.method}, {"path", request.path}, {"error", error.what()}});
-        return to_message(service.render_refusal(
-            {500, "INTERNAL_ERROR", "internal_error", "The request failed. The log says why."}));
+        return to_message(
+            service.render_refusal({"internal_error", "The request failed. The log says why."}));
     }
 }
 

@@ -8,6 +8,7 @@
 #include <string>
 #include <string_view>
 
+#include "sidecar/base/errors.h"
 #include "sidecar/http/message.h"
 
 namespace redirect_guard {
@@ -26,11 +27,7 @@ struct HttpLimits {
 
 /// An answer that the server decides on by itself: 400, 413, 431, 500 or 503.
 struct HttpRefusal {
-    unsigned status;
-    /// Such as `PAYLOAD_TOO_LARGE`.
-    std::string_view code;
-    /// Such as `body_too_large`.
-    std::string_view reason;
+    ErrorReason reason;
     std::string message;
 };
 

@@ -15,9 +15,8 @@ WebhookEndpoint create_webhook_endpoint(const Context& context, const std::strin
     WriteTransaction transaction = context.services.store.write();
     if (all_webhook_endpoints(transaction).size() >= max_webhook_endpoints) {
         throw Failure(
-            ErrorCode::limit_reached,
-            {"too_many_webhooks", "There may be at most " + std::to_string(max_webhook_endpoints) +
-                                      " webhook endpoints."},
+            "too_many_webhooks",
+            "There may be at most " + std::to_string(max_webhook_endpoints) + " webhook endpoints.",
             "Delete one that is no longer needed.");
     }
     insert_webhook_endpoint(transaction, endpoint);
@@ -41,8 +40,7 @@ WebhookEndpoint remove_webhook_endpoint(const Context& context, const WebhookEnd
     WriteTransaction transaction = context.services.store.write();
     const std::optional<WebhookEndpoint> endpoint = find_webhook_endpoint(transaction, id);
     if (!endpoint) {
-        throw Failure(ErrorCode::webhook_not_found,
-                      {"unknown_webhook", "No webhook endpoint has this ID."},
+        throw Failure("unknown_webhook", "No webhook endpoint has this ID.",
                       "Use an id from GET /v1/webhooks.");
     }
     delete_webhook_endpoint(transaction, id);

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <chrono>
-#include <cstdint>
+#include <concepts>
 #include <optional>
 #include <stdexcept>
 #include <string>
@@ -9,52 +9,9 @@
 #include <variant>
 #include <vector>
 
-#include "redirect_guard/result.h"
+#include "sidecar/base/errors.h"
 
 namespace redirect_guard {
-
-/// api/envelope.cpp gives each its name and its status.
-enum class ErrorCode : std::uint8_t {
-    invalid_request_body,
-    invalid_parameter,
-    unauthorized,
-    forbidden,
-    rate_limited,
-    limit_reached,
-    member_not_found,
-    member_exists,
-    not_found,
-    method_not_allowed,
-    organization_not_found,
-    organization_exists,
-    key_not_found,
-    key_exists,
-    webhook_not_found,
-    apex_invalid,
-    apex_takeover_required,
-    challenge_not_found,
-    challenge_expired,
-    dns_not_propagated,
-    dns_lookup_failed,
-    domain_not_found,
-    domain_not_taken_over,
-    invalid_pattern,
-    pattern_not_found,
-    feature_disabled,
-    domain_held,
-    code_incorrect,
-    invitation_not_found,
-    membership_request_not_found,
-    enrollment_not_pending,
-    connection_not_found,
-    invalid_image,
-    image_not_found,
-    brand_not_found,
-    console_link_not_found,
-    payload_too_large,
-    database_unavailable,
-    not_ready,
-};
 
 struct Detail {
     std::string name;
@@ -64,7 +21,15 @@ struct Detail {
 /// Why an operation was refused. Throwing it rolls back the operation's transaction.
 class Failure : public std::runtime_error {
 public:
-    Failure(ErrorCode code, Problem problem, std::string hint, std::vector<Detail> details = {})
+    Failure(ErrorReason reason, std::string message, std::string hint,
+            std::vector<Detail> details = {})
+        : Failure(reason.code, Problem{std::string(reason.name), std::move(message)},
+                  std::move(hint), std::move(details)) {}
+
+    /// Passes on what a check of some input found. As a template it takes no `{"reason", ...}`,
+    /// which the compiler would not hold to the list.
+    template <std::same_as<Problem> Found>
+    Failure(ErrorCode code, Found problem, std::string hint, std::vector<Detail> details = {})
         : std::runtime_error(problem.message),
           code(code),
           reason(std::move(problem.reason)),

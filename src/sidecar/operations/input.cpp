@@ -1,6 +1,7 @@
 #include "sidecar/operations/input.h"
 
 #include <algorithm>
+#include "sidecar/base/errors.h"
 
 namespace redirect_guard {
 
@@ -24,14 +25,14 @@ std::string_view without_outer_spaces(std::string_view text) {
 std::optional<Problem> check_line(std::string_view text, const std::string& subject,
                                   std::size_t max_bytes) {
     if (text.empty()) {
-        return Problem{"empty", subject + " must not be empty."};
+        return bad_input("empty", subject + " must not be empty.");
     }
     if (text.size() > max_bytes) {
-        return Problem{"too_long",
-                       subject + " may have at most " + std::to_string(max_bytes) + " bytes."};
+        return bad_input("too_long",
+                         subject + " may have at most " + std::to_string(max_bytes) + " bytes.");
     }
     if (has_control_character(text)) {
-        return Problem{"control_character", subject + " must not hold control characters."};
+        return bad_input("control_character", subject + " must not hold control characters.");
     }
     return std::nullopt;
 }

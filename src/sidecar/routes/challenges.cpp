@@ -14,14 +14,14 @@ using enum ErrorCode;
 
 Result<ChallengeId> parse_challenge_id(std::string_view text) {
     if (!could_be_identifier(text)) {
-        return Problem{"invalid_character", "It must be the ID that the challenge was given."};
+        return bad_input("invalid_character", "It must be the ID that the challenge was given.");
     }
     return ChallengeId(std::string(text));
 }
 
 Result<ClaimScope> parse_scope(std::string_view text) {
     if (text != "domain" && text != "host") {
-        return Problem{"unknown_scope", "It must be domain or host."};
+        return bad_input("unknown_scope", "It must be domain or host.");
     }
     return text == "host" ? ClaimScope::host : ClaimScope::domain;
 }
@@ -52,8 +52,8 @@ Schema preview_schema() {
                    {"apex_domain", nullable(text())},
                    {"conflict", rival_schema()},
                    {"domain_id", nullable(text())},
-                   {"error", nullable(error_schema({http_error(apex_invalid).code,
-                                                    http_error(feature_disabled).code}))}});
+                   {"error", nullable(error_schema(
+                                 {kind_of(apex_invalid).name, kind_of(feature_disabled).name}))}});
 }
 
 Response post_challenge(const Call& call) {

@@ -40,7 +40,8 @@ Session start_session(const Call& call) {
     const Body body(call);
     const std::optional<std::string> link = body.optional_text("link");
     if (link && body.optional_text("token")) {
-        throw invalid_field("link", {"conflicting_fields", "Give a token or a link, not both."});
+        throw invalid_field("link",
+                            bad_input("conflicting_fields", "Give a token or a link, not both."));
     }
     return link ? call.sessions.start_with_link(*link)
                 : call.sessions.start_with_token(body.text("token"));

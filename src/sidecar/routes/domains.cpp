@@ -60,8 +60,8 @@ ClaimFilter requested_claims(const Request& request) {
         }
     }
     if (status && !filter.only_challenges && !filter.domains.status) {
-        throw invalid_filter("status",
-                             {"unknown_status", "It must be active, downgraded or pending."});
+        throw invalid_filter(
+            "status", bad_input("unknown_status", "It must be active, downgraded or pending."));
     }
     return filter;
 }

@@ -10,17 +10,13 @@ namespace {
 constexpr Gauge published_version{"published_version", "The newest version that is in Redis."};
 constexpr Gauge publishing{"publishing", "0 while changes cannot be published, otherwise 1."};
 
-Failure not_ready(const char* reason, const std::string& message, const char* hint) {
-    return {ErrorCode::not_ready, {reason, message}, hint};
-}
-
 Version database_version(Store& store) {
     try {
         return current_version(store.read().connection());
     } catch (const DatabaseError& error) {
         write_log(LogLevel::error, "the database cannot be read", {{"cause", error.what()}});
-        throw not_ready("database", "The database cannot be read.",
-                        "The sidecar's log has the cause.");
+        throw Failure("database", "The database cannot be read.",
+                      "The sidecar's log has the cause.");
     }
 }
 
@@ -33,10 +29,10 @@ Response get_readiness(const PublisherStatus& publisher_status, const Call& call
     const Version version = database_version(call.context.services.store);
     const char* hint = "Changes are still accepted, and reach the edge once they are published.";
     if (!publisher.error.empty()) {
-        throw not_ready("redis", "The sidecar is not ready: " + publisher.error, hint);
+        throw Failure("redis", "The sidecar is not ready: " + publisher.error, hint);
     }
     if (publisher.published == 0) {
-        throw not_ready("first_snapshot", "The first snapshot is not in Redis yet.", hint);
+        throw Failure("first_snapshot", "The first snapshot is not in Redis yet.", hint);
     }
     return ok(Json::object(
         {{"status", "ready"}, {"version", version}, {"published_version", publisher.published}}));

@@ -17,7 +17,8 @@ Response post_key(const Call& call) {
     const auto of_key = body.optional_parsed("key", digest_of_key);
     const auto given = body.optional_parsed("sha256", parse_key_digest);
     if (of_key && given) {
-        throw invalid_field("sha256", {"conflicting_fields", "Give key or sha256, not both."});
+        throw invalid_field("sha256",
+                            bad_input("conflicting_fields", "Give key or sha256, not both."));
     }
     const IssuedKey issued = create_key(call.context, of_key ? of_key : given);
     Json::Members members = members_of(issued.record);

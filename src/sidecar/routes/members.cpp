@@ -32,7 +32,7 @@ Result<Role> parse_role(std::string_view text) {
     if (const std::optional<Role> role = role_named(text)) {
         return *role;
     }
-    return Problem{"unknown_role", "It must be owner, admin or member."};
+    return bad_input("unknown_role", "It must be owner, admin or member.");
 }
 
 Response post_member(const Call& call) {

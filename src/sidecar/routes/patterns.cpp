@@ -14,7 +14,7 @@ Result<Match> parse_match(std::string_view text) {
             return match;
         }
     }
-    return Problem{"unknown_match", "It must be prefix or exact."};
+    return bad_input("unknown_match", "It must be prefix or exact.");
 }
 
 PatternText pattern_in(const Call& call) {
@@ -50,7 +50,8 @@ Response post_pattern_preview(const Call& call) {
 std::optional<DomainId> requested_domain(const Request& request) {
     const std::optional<std::string> id = request.parameter("domain_id");
     if (id && (id->empty() || !could_be_identifier(*id))) {
-        throw invalid_filter("domain_id", {"invalid_character", "It must be a domain's ID."});
+        throw invalid_filter("domain_id",
+                             bad_input("invalid_character", "It must be a domain's ID."));
     }
     return id ? std::optional(DomainId(*id)) : std::nullopt;
 }
@@ -67,8 +68,8 @@ Response delete_pattern(const Call& call) {
 
 Schema preview_schema() {
     using namespace schema;
-    const Schema error = error_schema({http_error(ErrorCode::invalid_pattern).code,
-                                       http_error(ErrorCode::domain_not_found).code});
+    const Schema error = error_schema(
+        {kind_of(ErrorCode::invalid_pattern).name, kind_of(ErrorCode::domain_not_found).name});
     return object({{"valid", flag()},
                    {"pattern", nullable(text())},
                    {"domain_id", nullable(text())},

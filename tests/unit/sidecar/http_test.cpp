@@ -28,7 +28,7 @@ Response echo(const Request& request) {
 
 HttpServer serve(HttpHandler handler, HttpLimits limits = {}) {
     const auto render = [](const HttpRefusal& refusal) {
-        return Response{refusal.status, std::string(refusal.reason)};
+        return Response{kind_of(refusal.reason.code).status, std::string(refusal.reason.name)};
     };
     return {"127.0.0.1", 0, std::move(handler), render, limits};
 }

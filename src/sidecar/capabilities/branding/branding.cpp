@@ -19,9 +19,8 @@ bool is_public(const Domain& domain) {
 
 void require_more_than_email(const Domain& domain) {
     if (domain.verified_via == VerifiedVia::email) {
-        throw Failure(ErrorCode::forbidden,
-                      {"dns_proof_required",
-                       domain.name.text() + " is proved only by email, which unlocks no branding."},
+        throw Failure("dns_proof_required",
+                      domain.name.text() + " is proved only by email, which unlocks no branding.",
                       "Prove the domain with a DNS challenge.");
     }
 }
@@ -30,8 +29,7 @@ Domain require_public_domain(const Transaction& transaction, const OrganizationI
                              const DomainName& name) {
     std::optional<Domain> domain = find_domain(transaction, organization, name);
     if (!domain || !is_public(*domain)) {
-        throw Failure(ErrorCode::brand_not_found,
-                      {"domain_not_active", "The organization is not active on this domain."},
+        throw Failure("domain_not_active", "The organization is not active on this domain.",
                       "Use a url from the brands of GET /v1/public/orgs/{org}.");
     }
     return std::move(*domain);
@@ -45,8 +43,7 @@ std::optional<Domain> require_holder(const Transaction& transaction, const Calle
 }
 
 Failure no_image(ImageKind kind) {
-    return {ErrorCode::image_not_found,
-            {"no_image", "There is no " + to_string(kind) + " here."},
+    return {"no_image", "There is no " + to_string(kind) + " here.",
             "An owner can upload one. It is public only with an active domain."};
 }
 
@@ -64,10 +61,9 @@ FetchedImage fetch(const Transaction& transaction, const ImageSlot& slot,
 
 Image vet_image(std::string_view bytes) {
     if (bytes.size() > max_image_bytes) {
-        throw Failure(ErrorCode::payload_too_large,
-                      {"image_too_large", "The image has " + std::to_string(bytes.size()) +
-                                              " bytes, and the limit is " +
-                                              std::to_string(max_image_bytes) + "."},
+        throw Failure("image_too_large",
+                      "The image has " + std::to_string(bytes.size()) +
+                          " bytes, and the limit is " + std::to_string(max_image_bytes) + ".",
                       "Scale it down, or compress it.");
     }
     const Result<std::string_view> media_type = sniff_image(bytes);
@@ -83,8 +79,7 @@ Image vet_image(std::string_view bytes) {
 void require_room(const Transaction& transaction, const ImageSlot& slot, const Image& image) {
     if (size_of_other_images(transaction, slot) + image.size > max_organization_image_bytes) {
         const std::string most = std::to_string(max_organization_image_bytes);
-        throw Failure(ErrorCode::limit_reached,
-                      {"too_many_images", "An organization's images may take " + most + " bytes."},
+        throw Failure("too_many_images", "An organization's images may take " + most + " bytes.",
                       "Delete some, or replace them with smaller ones.");
     }
 }

@@ -115,8 +115,7 @@ Response get_public_image(const Call& call) {
 template <ImageKind kind>
 Response post_image(const Call& call) {
     if (ascii::starts_with_folded(call.request.header("content-type").value_or(""), "multipart/")) {
-        throw Failure(ErrorCode::invalid_image,
-                      {"multipart_body", "The body is a form, and not the image itself."},
+        throw Failure("multipart_body", "The body is a form, and not the image itself.",
                       "Send the file as the whole body: curl --data-binary @logo.png, not -F.");
     }
     const Image image = replace_image(call.context, domain_id_in(call), kind, call.request.body);

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "redirect_guard/ascii.h"
+#include "sidecar/base/errors.h"
 #include "sidecar/base/trim.h"
 #include "sidecar/capabilities/branding/limits.h"
 
@@ -43,7 +44,7 @@ bool is_language(std::string_view subtag) {
 }
 
 Problem too_long(std::size_t most) {
-    return {"too_long", "It is over " + std::to_string(most) + " bytes."};
+    return bad_input("too_long", "It is over " + std::to_string(most) + " bytes.");
 }
 
 /// The signature is at `offset`, and the file goes on after it.
@@ -63,7 +64,7 @@ Result<std::string> parse_color(std::string_view text) {
     const bool shaped = text.starts_with('#') && (text.size() == 4 || text.size() == 7);
     if (!shaped ||
         std::ranges::any_of(text.substr(1), [](char each) { return ascii::hex_value(each) < 0; })) {
-        return Problem{"invalid_color", "Write # and 3 or 6 hexadecimal digits, as in #1a73e8."};
+        return bad_input("invalid_color", "Write # and 3 or 6 hexadecimal digits, as in #1a73e8.");
     }
     return std::string(text);
 }
@@ -73,16 +74,17 @@ Result<std::string> parse_font_family(std::string_view text) {
         return too_long(max_font_family_bytes);
     }
     if (!every_piece(text, ',', is_font_name)) {
-        return Problem{"invalid_font_family",
-                       "Write names of ASCII letters, digits, spaces, - and _, without quotes and "
-                       "with commas between them, as in Helvetica Neue, sans-serif."};
+        return bad_input(
+            "invalid_font_family",
+            "Write names of ASCII letters, digits, spaces, - and _, without quotes and "
+            "with commas between them, as in Helvetica Neue, sans-serif.");
     }
     return std::string(text);
 }
 
 Result<std::string> parse_corner_style(std::string_view text) {
     if (std::ranges::find(corner_styles, text) == corner_styles.end()) {
-        return Problem{"invalid_corner_style", "It must be rounded, square or pill."};
+        return bad_input("invalid_corner_style", "It must be rounded, square or pill.");
     }
     return std::string(text);
 }
@@ -92,7 +94,7 @@ Result<std::string> parse_locale(std::string_view text) {
         return too_long(max_locale_bytes);
     }
     if (!is_language(text.substr(0, text.find('-'))) || !every_piece(text, '-', is_subtag)) {
-        return Problem{"invalid_locale", "Write a language tag, such as en or pt-BR."};
+        return bad_input("invalid_locale", "Write a language tag, such as en or pt-BR.");
     }
     return std::string(text);
 }
@@ -109,12 +111,12 @@ Result<std::string_view> sniff_image(std::string_view bytes) {
         return "image/webp"sv;
     }
     if (bytes.empty()) {
-        return Problem{"empty_image", "The body is empty."};
+        return bad_input("empty_image", "The body is empty.");
     }
     if (is_markup(bytes)) {
-        return Problem{"markup_image", "The body is SVG, HTML or XML, which can carry scripts."};
+        return bad_input("markup_image", "The body is SVG, HTML or XML, which can carry scripts.");
     }
-    return Problem{"unsupported_image", "The body is not a PNG, JPEG or WebP image."};
+    return bad_input("unsupported_image", "The body is not a PNG, JPEG or WebP image.");
 }
 
 }  // namespace redirect_guard

@@ -34,7 +34,7 @@ Result<std::string> parse_code(std::string_view entry) {
     const std::string_view code = trim_blanks(entry);
     if (code.size() != email_code_digits ||
         code.find_first_not_of("0123456789") != std::string_view::npos) {
-        return Problem{"malformed", "It must be the six digits in the email."};
+        return bad_input("malformed", "It must be the six digits in the email.");
     }
     return std::string(code);
 }

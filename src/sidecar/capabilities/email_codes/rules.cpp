@@ -57,30 +57,26 @@ EmailChallengeReport report_on(const Transaction& transaction, const EmailChalle
 
 void require_enabled(const Services& services) {
     if (!services.policy.allow_email_codes) {
-        throw Failure(ErrorCode::feature_disabled,
-                      {"email_codes_disabled", "Email codes are turned off."},
+        throw Failure("email_codes_disabled", "Email codes are turned off.",
                       "Use a DNS challenge, or ask the operator to set allow_email_codes.");
     }
     if (!services.sends_email) {
-        throw Failure(ErrorCode::feature_disabled,
-                      {"no_mail_server", "There is no mail server to send a code."},
+        throw Failure("no_mail_server", "There is no mail server to send a code.",
                       "Use a DNS challenge, or ask the operator to set email.smtp.");
     }
 }
 
 void require_telling_inbox(const DomainName& name, const std::string& address) {
     if (std::ranges::count(public_mail_domains, name.text()) != 0) {
-        throw Failure(ErrorCode::apex_invalid,
-                      {"public_mail_domain", "Anyone can have an address at " + name.text() + "."},
+        throw Failure("public_mail_domain", "Anyone can have an address at " + name.text() + ".",
                       "Enter the organization's own domain.", {{"field", "apex_domain"}});
     }
     // Some mail servers relay to the host that a local part names beside `%` or `!`.
     if (!address.ends_with('@' + name.text()) || address.find_first_of("%!") != std::string::npos) {
-        throw Failure(
-            ErrorCode::invalid_request_body,
-            {"address_not_at_domain", "The address must be a plain one at " + name.text() + "."},
-            "Use an address such as admin@" + name.text() + ".",
-            {{"field", "affiliation_email_address"}});
+        throw Failure("address_not_at_domain",
+                      "The address must be a plain one at " + name.text() + ".",
+                      "Use an address such as admin@" + name.text() + ".",
+                      {{"field", "affiliation_email_address"}});
     }
 }
 
@@ -91,16 +87,14 @@ std::optional<Domain> require_free_name(const Transaction& transaction,
     std::optional<Domain> own = find_domain(transaction, organization, name);
     if (own &&
         (own->status != DomainStatus::downgraded || own->verified_via != VerifiedVia::email)) {
-        throw Failure(
-            ErrorCode::domain_held,
-            {"already_claimed", "The organization has a claim on " + name.text() + " already."},
-            "A DNS challenge restores or strengthens it.");
+        throw Failure("already_claimed",
+                      "The organization has a claim on " + name.text() + " already.",
+                      "A DNS challenge restores or strengthens it.");
     }
     if (find_holder(transaction, name)) {
-        throw Failure(
-            ErrorCode::domain_held,
-            {"held_by_another_organization", "Another organization holds " + name.text() + "."},
-            "An email code cannot take a domain over. Use a DNS challenge.");
+        throw Failure({ErrorCode::domain_held, "held_by_another_organization"},
+                      "Another organization holds " + name.text() + ".",
+                      "An email code cannot take a domain over. Use a DNS challenge.");
     }
     return own;
 }
@@ -113,10 +107,9 @@ void require_below_rate(const SentCodes& sent, Time now) {
                                    free_at(sent.for_domain, max_codes_per_domain),
                                    free_at(sent.for_organization, max_codes_per_organization)});
     if (allowed > now) {
-        Failure failure(
-            ErrorCode::rate_limited,
-            {"code_rate", "Too many codes have been sent for this domain or organization."},
-            "Try again later, or use a DNS challenge.");
+        Failure failure("code_rate",
+                        "Too many codes have been sent for this domain or organization.",
+                        "Try again later, or use a DNS challenge.");
         failure.retry_after = std::chrono::ceil<std::chrono::seconds>(allowed - now);
         throw std::move(failure);
     }
@@ -150,8 +143,7 @@ EmailChallenge require_challenge(const Transaction& transaction, const Context& 
     if (auto challenge = find_email_challenge(transaction, context.caller.organization, id)) {
         return *challenge;
     }
-    throw Failure(ErrorCode::challenge_not_found,
-                  {"unknown_challenge", "The organization has no email challenge with this ID."},
+    throw Failure("unknown_challenge", "The organization has no email challenge with this ID.",
                   "Start an email challenge, and use its challenge_id.");
 }
 
@@ -159,17 +151,15 @@ EmailChallenge require_answerable(const Transaction& transaction, const Context&
                                   const EmailChallengeId& id) {
     EmailChallenge challenge = require_challenge(transaction, context, id);
     if (challenge.domain) {
-        throw Failure(ErrorCode::challenge_not_found,
-                      {"challenge_used", "This challenge has been answered already."},
+        throw Failure("challenge_used", "This challenge has been answered already.",
                       "GET /v1/auth/orgs/domains shows the domain.");
     }
     if (report_on(transaction, challenge, context.services.now()).status !=
         EmailChallengeStatus::pending) {
-        throw Failure(ErrorCode::challenge_expired,
-                      challenge.tries_left > 0
-                          ? Problem{"challenge_expired", "This code has expired."}
-                          : Problem{"too_many_tries", "This code has no tries left."},
-                      "Start the challenge again, for a new code.");
+        const char* hint = "Start the challenge again, for a new code.";
+        throw challenge.tries_left > 0
+            ? Failure("challenge_expired", "This code has expired.", hint)
+            : Failure("too_many_tries", "This code has no tries left.", hint);
     }
     return challenge;
 }
@@ -180,7 +170,7 @@ EmailChallenge require_answerable(const Transaction& transaction, const Context&
     save_email_challenge(transaction, challenge);
     record(transaction, context, "challenge.failed", challenge);
     transaction.commit();
-    throw Failure(ErrorCode::code_incorrect, {"wrong_code", "This is not the code that was sent."},
+    throw Failure("wrong_code", "This is not the code that was sent.",
                   "Use the code in the latest email. Tries left: " +
                       std::to_string(challenge.tries_left) + ".");
 }

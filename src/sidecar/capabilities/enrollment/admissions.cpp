@@ -20,12 +20,10 @@ Admission require_admission(const Transaction& transaction, const Caller& caller
         return std::move(*admission);
     }
     if (kind == AdmissionKind::invitation) {
-        throw Failure(ErrorCode::invitation_not_found,
-                      {"unknown_invitation", "The organization has no invitation with this ID."},
+        throw Failure("unknown_invitation", "The organization has no invitation with this ID.",
                       "Use an id from GET /v1/auth/orgs/invitations.");
     }
-    throw Failure(ErrorCode::membership_request_not_found,
-                  {"unknown_request", "The organization has no membership request with this ID."},
+    throw Failure("unknown_request", "The organization has no membership request with this ID.",
                   "Use an id from GET /v1/auth/orgs/membership-requests.");
 }
 
@@ -33,9 +31,8 @@ Domain require_own_address(const Transaction& transaction, const Context& contex
                            const std::string& email) {
     auto domain = find_domain_of_address(transaction, context.services.suffixes, email);
     if (!domain || domain->organization != context.caller.organization) {
-        throw Failure(ErrorCode::domain_not_found,
-                      {"domain_not_verified",
-                       "The address " + email + " is at no active domain of the organization."},
+        throw Failure("domain_not_verified",
+                      "The address " + email + " is at no active domain of the organization.",
                       "Verify its domain, or have the operator add the member.");
     }
     return std::move(*domain);
@@ -44,8 +41,13 @@ Domain require_own_address(const Transaction& transaction, const Context& contex
 void require_pending(const Admission& admission) {
     if (admission.status != AdmissionStatus::pending) {
         const std::string status(to_string(admission.status));
-        throw Failure(ErrorCode::enrollment_not_pending,
-                      {"already_" + status, "It has been " + status + " already."},
+        constexpr ErrorReason approved = "already_approved";
+        constexpr ErrorReason rejected = "already_rejected";
+        constexpr ErrorReason revoked = "already_revoked";
+        const ErrorReason refused =
+            admission.status == AdmissionStatus::rejected ? rejected : revoked;
+        throw Failure(admission.status == AdmissionStatus::approved ? approved : refused,
+                      "It has been " + status + " already.",
                       "To let the address join after all, invite it.");
     }
 }
@@ -79,7 +81,7 @@ Admission open_admission(WriteTransaction& transaction, const Context& context, 
     const bool invited = kind == AdmissionKind::invitation;
     require_below(count_pending_admissions(transaction, domain.id, kind),
                   max_pending_admissions_per_domain,
-                  invited ? "too_many_invitations" : "too_many_requests",
+                  invited ? ErrorReason("too_many_invitations") : ErrorReason("too_many_requests"),
                   invited ? "pending invitations on a domain" : "pending requests on a domain");
     Admission admission{.id = AdmissionId(new_identifier(invited ? "inv_" : "req_")),
                         .kind = kind,
@@ -116,7 +118,7 @@ Admission invite(const Context& context, const std::string& email, std::optional
     WriteTransaction transaction = context.services.store.write();
     const Domain domain = require_own_address(transaction, context, email);
     if (find_member_by_email(transaction, domain.organization, email)) {
-        throw Failure(ErrorCode::member_exists, {"email_taken", "A member has this address."},
+        throw Failure("email_taken", "A member has this address.",
                       "The operator can change a member's role.");
     }
     auto invitation = find_admission_by_email(transaction, domain.organization, kind, email);

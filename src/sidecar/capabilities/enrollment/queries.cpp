@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <map>
 #include <span>
+#include "sidecar/base/errors.h"
 
 namespace redirect_guard {
 namespace {
@@ -53,8 +54,8 @@ Result<std::string> parse_enrollment_mode(std::string_view text) {
     if (value_named<EnrollmentMode>(enrollment_mode_names, text)) {
         return std::string(text);
     }
-    return Problem{"unknown_mode",
-                   "It must be manual_invitation, automatic_invitation or automatic_suggestion."};
+    return bad_input("unknown_mode",
+                     "It must be manual_invitation, automatic_invitation or automatic_suggestion.");
 }
 
 void save_enrollment_mode(WriteTransaction& transaction, const DomainId& domain,

@@ -44,8 +44,7 @@ std::optional<AdmissionStatus> requested_status(const Request& request) {
     const std::optional<std::string> name = request.parameter("status");
     const std::optional<AdmissionStatus> status = admission_status_named(name.value_or(""));
     if (name && !status) {
-        throw Failure(ErrorCode::invalid_parameter,
-                      {"unknown_status", "status must be pending, approved, rejected or revoked."},
+        throw Failure("unknown_status", "status must be pending, approved, rejected or revoked.",
                       "Leave it out to list them all.", {{"field", "status"}});
     }
     return status;

@@ -20,8 +20,7 @@ ConnectionReport require_connection(const Transaction& transaction, const Caller
     if (auto connection = find_connection(transaction, caller.organization, id)) {
         return {std::move(*connection), select_linked_domains(transaction, id)};
     }
-    throw Failure(ErrorCode::connection_not_found,
-                  {"unknown_connection", "The organization has no connection with this ID."},
+    throw Failure("unknown_connection", "The organization has no connection with this ID.",
                   "Use an id from GET /v1/auth/orgs/connections.");
 }
 
@@ -29,10 +28,10 @@ Domain require_routable(const Transaction& transaction, const Caller& caller,
                         const DomainName& name) {
     std::optional<Domain> domain = find_domain(transaction, caller.organization, name);
     if (!domain || domain->status != DomainStatus::active) {
-        throw Failure(ErrorCode::domain_not_found,
-                      {"domain_not_verified", "The organization has no active claim on " +
-                                                  name.text() + " that DNS proved."},
-                      "Verify it by DNS, and write it as its apex_domain.", {{"field", "domains"}});
+        throw Failure(
+            "domain_not_verified",
+            "The organization has no active claim on " + name.text() + " that DNS proved.",
+            "Verify it by DNS, and write it as its apex_domain.", {{"field", "domains"}});
     }
     return std::move(*domain);
 }
@@ -102,7 +101,8 @@ ConnectionReport create_connection(const Context& context, const ConnectionSetti
     WriteTransaction transaction = context.services.store.write();
     const OrganizationId organization = require_organization(transaction, context.caller).id;
     require_below(count_connections(transaction, organization), max_connections_per_organization,
-                  "too_many_connections", "connections for an organization");
+                  {ErrorCode::limit_reached, "too_many_connections"},
+                  "connections for an organization");
     const SsoConnection blank{.id = SsoConnectionId(new_identifier("con_")),
                               .organization = organization,
                               .created_at = context.services.now()};

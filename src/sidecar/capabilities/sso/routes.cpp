@@ -24,7 +24,7 @@ Result<DomainName> parse_domain_name(std::string_view text) {
     HostBuffer buffer;
     std::string_view host;
     if (parse_host(without_outer_spaces(text), buffer, host) != Reason::none) {
-        return Problem{"malformed", "Write bare domain names, such as example.com."};
+        return bad_input("malformed", "Write bare domain names, such as example.com.");
     }
     return DomainName(std::string(host));
 }
