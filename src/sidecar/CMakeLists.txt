@@ -14,7 +14,7 @@ add_folder(base base PUBLIC CURL::libcurl snapshot
            PRIVATE Boost::headers nlohmann_json::nlohmann_json OpenSSL::Crypto
                    PkgConfig::prometheus spdlog::spdlog)
 add_folder(files files PRIVATE base)
-add_folder(config config PUBLIC base channel PRIVATE files OpenSSL::Crypto tomlplusplus::tomlplusplus)
+add_folder(config config PUBLIC base channel PRIVATE files tomlplusplus::tomlplusplus)
 add_folder(http http PUBLIC base Threads::Threads PRIVATE Boost::headers)
 add_folder(database database PUBLIC base Threads::Threads
            PRIVATE PkgConfig::pq SQLite::SQLite3)
@@ -26,7 +26,7 @@ add_folder(schedule schedule PUBLIC domains)
 add_folder(dns dns PUBLIC config operations PRIVATE files PkgConfig::ldns)
 add_folder(suffixes suffixes PUBLIC config operations PRIVATE files PkgConfig::idn2 PkgConfig::psl)
 add_folder(import import PUBLIC domains PRIVATE csv files simdjson::simdjson)
-add_folder(notify notify PUBLIC config operations PRIVATE files OpenSSL::Crypto)
+add_folder(notify notify PUBLIC config operations PRIVATE files)
 add_folder(api api PUBLIC accounts http PRIVATE nlohmann_json::nlohmann_json)
 
 add_library(capabilities INTERFACE)

@@ -5,6 +5,7 @@
 #include "sidecar/accounts/limits.h"
 #include "sidecar/base/encoding.h"
 #include "sidecar/base/errors.h"
+#include "sidecar/base/text.h"
 #include "sidecar/operations/input.h"
 
 namespace redirect_guard {
@@ -57,9 +58,7 @@ Result<std::string> parse_email_address(std::string_view text) {
         !is_dot_atom(text.substr(at + 1))) {
         return bad_input("malformed", "Write one bare address, such as ada@example.com.");
     }
-    std::string address(text);
-    std::ranges::transform(address, address.begin(), ascii::to_lower);
-    return address;
+    return lower_case(text);
 }
 
 Result<Role> parse_joining_role(std::string_view text) {
@@ -82,12 +81,10 @@ Result<std::string> digest_of_key(std::string_view key) {
     if (without_outer_spaces(key) != key) {
         return bad_input("surrounding_space", "A key must not begin or end with a space.");
     }
-    constexpr std::string_view scheme = "bearer ";
-    const auto same_letter = [](char given, char lower) { return (given | 0x20) == lower; };
-    if (std::ranges::equal(key.substr(0, scheme.size()), scheme, same_letter)) {
+    if (ascii::starts_with_folded(key, "bearer ")) {
         return bad_input("bearer_prefix", "Give the key without \"Bearer \" before it.");
     }
-    return to_hexadecimal(as_text(sha256(key)));
+    return hexadecimal_sha256(key);
 }
 
 Result<std::string> parse_key_digest(std::string_view sha256_text) {

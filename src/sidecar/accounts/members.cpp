@@ -15,7 +15,7 @@ namespace {
 
 std::string give_token(Member& member, Time now) {
     std::string token = "rgm_" + random_hexadecimal(member_token_random_bytes);
-    member.token_digest = to_hexadecimal(as_text(sha256(token)));
+    member.token_digest = hexadecimal_sha256(token);
     member.token_issued_at = now;
     return token;
 }

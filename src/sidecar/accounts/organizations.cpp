@@ -48,7 +48,7 @@ IssuedKey create_key(const Context& context, const std::optional<std::string>& d
         digest ? std::nullopt : std::optional("rgk_" + random_hexadecimal(api_key_random_bytes));
     const ApiKey key{.id = KeyId(new_identifier("key_")),
                      .organization = context.caller.organization,
-                     .digest = secret ? to_hexadecimal(as_text(sha256(*secret))) : *digest,
+                     .digest = secret ? hexadecimal_sha256(*secret) : *digest,
                      .created_at = context.services.now()};
 
     WriteTransaction transaction = context.services.store.write();

@@ -12,7 +12,7 @@ bool same_digest(const Digest& left, const Digest& right) {
 }
 
 Member require_token_holder(const Transaction& transaction, std::string_view token) {
-    if (auto member = find_member_by_token(transaction, to_hexadecimal(as_text(sha256(token))))) {
+    if (auto member = find_member_by_token(transaction, hexadecimal_sha256(token))) {
         return std::move(*member);
     }
     throw Failure("unknown_token", "The token is not known.",

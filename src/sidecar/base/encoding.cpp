@@ -3,19 +3,16 @@
 #include <openssl/evp.h>
 
 #include <algorithm>
-#include <charconv>
+#include <boost/algorithm/hex.hpp>
 
 namespace redirect_guard {
 
 std::string to_hexadecimal(std::string_view bytes) {
-    constexpr std::string_view digits = "0123456789abcdef";
-    std::string text;
-    text.reserve(bytes.size() * 2);
-    for (const char byte : bytes) {
-        text += digits[static_cast<unsigned char>(byte) / 16];
-        text += digits[static_cast<unsigned char>(byte) % 16];
-    }
-    return text;
+    return boost::algorithm::hex_lower(std::string(bytes));
+}
+
+std::string hexadecimal_sha256(std::string_view bytes) {
+    return to_hexadecimal(as_text(sha256(bytes)));
 }
 
 std::string to_base64(std::string_view bytes) {
@@ -40,16 +37,11 @@ std::string from_base64(std::string_view text) {
 }
 
 std::optional<std::string> from_hexadecimal(std::string_view text) {
-    std::string bytes;
-    for (; text.size() >= 2; text.remove_prefix(2)) {
-        const char* end = text.data() + 2;
-        std::uint8_t byte = 0;
-        if (std::from_chars(text.data(), end, byte, 16).ptr != end) {
-            return std::nullopt;
-        }
-        bytes += static_cast<char>(byte);
+    try {
+        return boost::algorithm::unhex(std::string(text));
+    } catch (const boost::algorithm::hex_decode_error&) {
+        return std::nullopt;
     }
-    return text.empty() ? std::optional(bytes) : std::nullopt;
 }
 
 std::optional<Digest> digest_from_hexadecimal(std::string_view text) {

@@ -10,6 +10,8 @@
 namespace redirect_guard {
 
 [[nodiscard]] std::string to_hexadecimal(std::string_view bytes);
+/// How keys and tokens are stored.
+[[nodiscard]] std::string hexadecimal_sha256(std::string_view bytes);
 [[nodiscard]] std::string to_base64(std::string_view bytes);
 /// Empty if it is malformed.
 [[nodiscard]] std::string from_base64(std::string_view text);

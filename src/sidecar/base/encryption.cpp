@@ -23,21 +23,12 @@ const unsigned char* bytes_in(std::string_view text) {
     return reinterpret_cast<const unsigned char*>(text.data());
 }
 
-Digest hmac(const Digest& key, std::string_view text) {
-    Digest digest{};
-    if (HMAC(EVP_sha256(), key.data(), static_cast<int>(key.size()), bytes_in(text), text.size(),
-             digest.data(), nullptr) == nullptr) {
-        throw std::runtime_error("OpenSSL cannot compute an HMAC");
-    }
-    return digest;
-}
-
 /// AES-256-GCM, in place. Encrypting writes `tag`, and decrypting checks it.
 bool run_cipher(Direction direction, const Digest& key, std::string_view nonce, std::string& text,
                 std::string& tag) {
     const std::unique_ptr<EVP_CIPHER_CTX, decltype(&EVP_CIPHER_CTX_free)> cipher(
         EVP_CIPHER_CTX_new(), EVP_CIPHER_CTX_free);
-    const Digest cipher_key = hmac(key, "sealing");
+    const Digest cipher_key = hmac(as_text(key), "sealing");
     auto* const bytes = reinterpret_cast<unsigned char*>(text.data());
     const auto pass_tag = [&](Direction when, int command) {
         return direction != when ||
@@ -56,8 +47,17 @@ bool run_cipher(Direction direction, const Digest& key, std::string_view nonce, 
 
 }  // namespace
 
+Digest hmac(std::string_view key, std::string_view text) {
+    Digest digest{};
+    if (HMAC(EVP_sha256(), key.data(), static_cast<int>(key.size()), bytes_in(text), text.size(),
+             digest.data(), nullptr) == nullptr) {
+        throw std::runtime_error("OpenSSL cannot compute an HMAC");
+    }
+    return digest;
+}
+
 std::string keyed_digest(const Digest& key, std::string_view text) {
-    return to_hexadecimal(as_text(hmac(hmac(key, "digests"), text)));
+    return to_hexadecimal(as_text(hmac(as_text(hmac(as_text(key), "digests")), text)));
 }
 
 std::string encrypt(const Digest& key, std::string_view text) {

@@ -8,6 +8,9 @@
 
 namespace redirect_guard {
 
+/// HMAC-SHA-256.
+[[nodiscard]] Digest hmac(std::string_view key, std::string_view text);
+
 // For secrets that are too short to hide behind a plain digest. The key is never in the database.
 
 /// HMAC-SHA-256, in hexadecimal.

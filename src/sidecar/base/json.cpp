@@ -1,7 +1,5 @@
 #include "sidecar/base/json.h"
 
-#include <array>
-#include <ctime>
 #include <nlohmann/json.hpp>
 
 namespace redirect_guard {
@@ -9,14 +7,7 @@ namespace redirect_guard {
 Json::Json(std::string_view text)
     : text_(nlohmann::json(text).dump(-1, ' ', false, nlohmann::json::error_handler_t::replace)) {}
 
-Json::Json(Time time) {
-    const std::time_t seconds =
-        std::chrono::floor<std::chrono::seconds>(time).time_since_epoch().count();
-    std::tm parts{};
-    gmtime_r(&seconds, &parts);
-    std::array<char, 40> buffer{};
-    text_.assign(buffer.data(), std::strftime(buffer.data(), buffer.size(), "\"%FT%TZ\"", &parts));
-}
+Json::Json(Time time) : text_(format_time(time, "\"%FT%TZ\"")) {}
 
 Json Json::object(const Members& members) {
     Json object(nullptr);

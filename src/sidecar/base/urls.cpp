@@ -21,6 +21,16 @@ std::string url_part(const std::string& text, CURLUPart part) {
     return value;
 }
 
+std::string url_unescape(const std::string& text) {
+    int size = 0;
+    const std::unique_ptr<char, decltype(&curl_free)> decoded(
+        curl_easy_unescape(nullptr, text.c_str(), static_cast<int>(text.size()), &size), curl_free);
+    if (!decoded) {
+        throw std::bad_alloc();
+    }
+    return {decoded.get(), static_cast<std::size_t>(size)};
+}
+
 bool is_loopback(const std::string& host) {
     in_addr version4{};
     in6_addr version6{};

@@ -14,6 +14,8 @@ namespace redirect_guard {
 [[nodiscard]] std::string url_host(const std::string& url);
 [[nodiscard]] bool url_has_credentials(const std::string& url);
 [[nodiscard]] bool is_loopback(const std::string& host);
+/// A `%` that begins no escape stands for itself.
+[[nodiscard]] std::string url_unescape(const std::string& text);
 /// An IPv6 address as a URL writes it, or any other host, as sockets take it.
 [[nodiscard]] std::string without_brackets(std::string_view host);
 

@@ -7,6 +7,7 @@
 #include <optional>
 #include <set>
 
+#include "sidecar/base/text.h"
 #include "sidecar/config/keys.h"
 #include "sidecar/files/reading.h"
 
@@ -43,11 +44,9 @@ std::string unknown_key(const std::string& section, const std::string& name) {
     if (!names_in(name + '.').empty()) {
         return name + " is a section; write [" + name + "] above its keys";
     }
-    std::string known;
-    for (const std::string& other : names_in(section)) {
-        known += (known.empty() ? "" : ", ") + other;
-    }
-    return "unknown key " + printable(name) + "; known here are " + known;
+
+    return "unknown key " + printable(name) + "; known here are " +
+           comma_separated(names_in(section));
 }
 
 /// The value as a variable would give it, so that one parser serves both.

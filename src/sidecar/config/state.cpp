@@ -1,11 +1,9 @@
 #include "sidecar/config/state.h"
 
-#include <openssl/rand.h>
-
-#include <array>
 #include <functional>
 #include <stdexcept>
 
+#include "sidecar/base/identifiers.h"
 #include "sidecar/base/log.h"
 #include "sidecar/files/draft.h"
 #include "sidecar/files/reading.h"
@@ -41,16 +39,7 @@ std::string read_or_make_secret(const fs::path& path, const std::function<std::s
 }
 
 std::string make_operator_token() {
-    std::array<unsigned char, operator_token_random_bytes> random{};
-    if (RAND_priv_bytes(random.data(), random.size()) != 1) {
-        throw std::runtime_error("the system has no random bytes to give");
-    }
-    constexpr std::string_view digits = "0123456789abcdef";
-    std::string token = "rgo_";
-    for (const unsigned char byte : random) {
-        token += {digits[byte / digits.size()], digits[byte % digits.size()]};
-    }
-    return token + '\n';
+    return "rgo_" + random_hexadecimal(operator_token_random_bytes) + '\n';
 }
 
 /// The key is a copy for the edges, so a read-only folder of mounted secrets is no reason to stop.

@@ -2,12 +2,12 @@
 
 #include <algorithm>
 #include <array>
-#include <charconv>
 #include <optional>
 #include <sstream>
 #include <utility>
 
 #include "sidecar/base/errors.h"
+#include "sidecar/base/text.h"
 #include "sidecar/base/urls.h"
 
 namespace redirect_guard {
@@ -26,16 +26,9 @@ Problem bad_value(std::string message) {
     return {"invalid_value", std::move(message)};
 }
 
-template <typename Number>
-std::optional<Number> parse_number(std::string_view text) {
-    Number number{};
-    const auto [end, error] = std::from_chars(text.begin(), text.end(), number);
-    return error == std::errc{} && end == text.end() ? std::optional(number) : std::nullopt;
-}
-
 Result<ResolverAddress> parse_resolver(const std::string& url) {
     const std::string scheme = url_part(url, CURLUPART_SCHEME);
-    const std::string host = without_brackets(url_part(url, CURLUPART_HOST));
+    const std::string host = url_host(url);
     const auto port = parse_number<std::uint16_t>(url_part(url, CURLUPART_PORT));
     if (scheme == "dns" && !host.empty()) {
         return ResolverAddress{
@@ -168,8 +161,7 @@ Result<std::vector<ResolverAddress>> parse_resolvers(std::string_view text) {
 Result<std::string> parse_download_url(std::string_view text) {
     const std::string url(text);
     const std::string scheme = url_part(url, CURLUPART_SCHEME);
-    if (scheme == "https" ||
-        (scheme == "http" && is_loopback(without_brackets(url_part(url, CURLUPART_HOST))))) {
+    if (scheme == "https" || (scheme == "http" && is_loopback(url_host(url)))) {
         return url;
     }
     return bad_value("write an https:// address; http:// is for loopback hosts only");
@@ -203,9 +195,7 @@ Result<Mailbox> parse_sender(std::string_view text) {
     if (const std::size_t open = text.rfind('<');
         open != std::string_view::npos && text.ends_with('>')) {
         address = text.substr(open + 1, text.size() - open - 2);
-        name = text.substr(0, open);
-        name = name.substr(0, name.find_last_not_of(" \"") + 1);
-        name.remove_prefix(std::min(name.find_first_not_of(" \""), name.size()));
+        name = trim_blanks(text.substr(0, open), " \"");
     }
     if (!is_mail_address(address) || !parse_text(name)) {
         return bad_value("write an email address, or Name <address>");

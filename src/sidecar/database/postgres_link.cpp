@@ -3,10 +3,10 @@
 #include <poll.h>
 
 #include <array>
-#include <charconv>
 #include <exception>
 #include <sstream>
 
+#include "sidecar/base/text.h"
 #include "sidecar/database/limits.h"
 #include "sidecar/database/postgres_address.h"
 
@@ -23,10 +23,7 @@ public:
         return PQgetisnull(reply_, index_, column) != 0;
     }
     [[nodiscard]] std::int64_t number(int column) const override {
-        const std::string_view digits = text(column);
-        std::int64_t value = 0;
-        std::from_chars(digits.data(), digits.data() + digits.size(), value);
-        return value;
+        return parse_number<std::int64_t>(text(column)).value_or(0);
     }
     [[nodiscard]] std::string_view text(int column) const override {
         return {PQgetvalue(reply_, index_, column),

@@ -5,6 +5,7 @@
 #include <map>
 #include <set>
 
+#include "sidecar/base/text.h"
 #include "sidecar/database/limits.h"
 
 namespace redirect_guard {
@@ -43,11 +44,8 @@ std::string quoted_name(const std::string& name) {
 }
 
 std::string column_list(const TableShape& table) {
-    std::string list;
-    for (const TableShape::Column& column : table.columns) {
-        list += (list.empty() ? "" : ", ") + quoted_name(column.name);
-    }
-    return list;
+    return comma_separated(table.columns,
+                           [](const auto& column) { return quoted_name(column.name); });
 }
 
 /// Inserts many rows with one statement, since each statement waits for the server.

@@ -9,6 +9,7 @@
 #include <cstdlib>
 #include <memory>
 #include <new>
+#include "sidecar/base/text.h"
 
 namespace redirect_guard {
 namespace {
@@ -27,11 +28,7 @@ const std::uint8_t* octets(std::string_view bytes) {
 
 std::string to_text(const ldns_rdf* field) {
     const Allocated<char> allocated(ldns_rdf2str(field), std::free);
-    std::string text = allocated ? allocated.get() : "";
-    std::ranges::transform(text, text.begin(), [](unsigned char letter) {
-        return static_cast<char>(std::tolower(letter));
-    });
-    return text;
+    return lower_case(allocated ? allocated.get() : "");
 }
 
 std::string data_of(const ldns_rr* record) {

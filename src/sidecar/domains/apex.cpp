@@ -5,7 +5,7 @@
 
 #include "redirect_guard/url.h"
 #include "sidecar/base/errors.h"
-#include "sidecar/base/trim.h"
+#include "sidecar/base/text.h"
 
 namespace redirect_guard {
 namespace {

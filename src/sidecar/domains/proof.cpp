@@ -7,7 +7,7 @@
 #include <utility>
 
 #include "sidecar/base/errors.h"
-#include "sidecar/base/trim.h"
+#include "sidecar/base/text.h"
 
 namespace redirect_guard {
 namespace {

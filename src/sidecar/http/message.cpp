@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "url/percent.h"
+#include "sidecar/base/urls.h"
 
 namespace redirect_guard {
 namespace {
@@ -10,7 +10,7 @@ namespace {
 std::string form_decode(std::string_view text) {
     std::string spaced(text);
     std::ranges::replace(spaced, '+', ' ');
-    return percent_decode(spaced);
+    return url_unescape(spaced);
 }
 
 /// Removes from `text` its first piece and the separator after it, and returns the piece.
@@ -42,7 +42,7 @@ std::vector<std::string> Request::segments() const {
     std::string_view rest = path;
     take_piece(rest, '/');
     while (!rest.empty()) {
-        result.push_back(percent_decode(take_piece(rest, '/')));
+        result.push_back(url_unescape(std::string(take_piece(rest, '/'))));
     }
     return result;
 }

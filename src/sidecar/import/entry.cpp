@@ -3,11 +3,11 @@
 #include <strings.h>
 
 #include <algorithm>
-#include <charconv>
 #include <initializer_list>
 #include <utility>
 
 #include "sidecar/accounts/input.h"
+#include "sidecar/base/text.h"
 #include "sidecar/domains/apex.h"
 #include "sidecar/domains/patterns.h"
 #include "sidecar/domains/proof.h"
@@ -77,13 +77,11 @@ Result<std::optional<Time>> parse_time(const std::string& text) {
 }
 
 Result<std::int64_t> parse_misses(const std::string& text) {
-    std::uint32_t count = 0;
-    const char* const end = text.data() + text.size();
-    const auto [stop, error] = std::from_chars(text.data(), end, count);
-    if (!text.empty() && (stop != end || error != std::errc())) {
+    const auto count = parse_number<std::uint32_t>(text);
+    if (!count && !text.empty()) {
         return Problem{"invalid_number", "Write a whole number."};
     }
-    return std::int64_t{count};
+    return std::int64_t{count.value_or(0)};
 }
 
 Result<std::optional<std::string>> parse_reason(const std::string& text) {

@@ -1,6 +1,6 @@
 #include <simdjson.h>
 
-#include "sidecar/base/trim.h"
+#include "sidecar/base/text.h"
 #include "sidecar/import/formats.h"
 
 namespace redirect_guard {

@@ -4,6 +4,7 @@
 #include <cctype>
 
 #include "sidecar/base/log.h"
+#include "sidecar/base/text.h"
 #include "sidecar/import/cells.h"
 #include "sidecar/import/formats.h"
 
@@ -13,10 +14,7 @@ namespace {
 constexpr std::size_t max_quoted_name_bytes = 64;
 
 Problem unknown_column(std::string_view name) {
-    std::string known;
-    for (const ImportColumn& column : import_columns) {
-        known += (known.empty() ? "" : ", ") + std::string(column.name);
-    }
+    const std::string known = comma_separated(import_columns, &ImportColumn::name);
     return {"unknown_column", "Unknown column \"" +
                                   printable(name.substr(0, max_quoted_name_bytes)) +
                                   "\". The columns are " + known + '.'};

@@ -1,6 +1,5 @@
 #include "sidecar/import/times.h"
 
-#include <array>
 #include <cctype>
 #include <ctime>
 
@@ -11,14 +10,9 @@ using std::chrono::seconds;
 
 std::string write_timestamp(Time time) {
     const auto whole = std::chrono::floor<seconds>(time);
-    const std::time_t since_epoch = whole.time_since_epoch().count();
-    std::tm parts{};
-    gmtime_r(&since_epoch, &parts);
-    std::array<char, sizeof "2000-01-01T00:00:00."> text{};
-    const std::size_t size = std::strftime(text.data(), text.size(), "%FT%T.", &parts);
     // The added second gives the leading zeros.
     const std::string fraction = std::to_string((time - whole + seconds(1)).count()).substr(1);
-    return std::string(text.data(), size) + fraction + 'Z';
+    return format_time(time, "%FT%T.") + fraction + 'Z';
 }
 
 std::optional<Time> read_timestamp(const std::string& text) {

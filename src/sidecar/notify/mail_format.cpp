@@ -1,8 +1,6 @@
 #include "sidecar/notify/mail_format.h"
 
 #include <algorithm>
-#include <array>
-#include <ctime>
 
 #include "sidecar/base/encoding.h"
 
@@ -57,16 +55,6 @@ std::string format_mailbox(const Mailbox& mailbox) {
            mailbox.address + ">";
 }
 
-/// The names are English because the process never leaves the C locale.
-std::string format_date(Time time) {
-    const std::time_t seconds = std::chrono::system_clock::to_time_t(time);
-    std::tm parts{};
-    gmtime_r(&seconds, &parts);
-    std::array<char, 40> buffer{};
-    return {buffer.data(),
-            std::strftime(buffer.data(), buffer.size(), "%a, %d %b %Y %T +0000", &parts)};
-}
-
 /// The last header, and the body. Text that needs no encoding stays readable.
 std::string format_body(std::string_view body) {
     std::string text;
@@ -95,7 +83,7 @@ std::string format_mail(const Mailbox& from, const Message& message) {
         mail.append(name).append(": ").append(value).append("\r\n");
     };
     const std::string& subject = message.subject;
-    add_header("Date", format_date(message.created_at));
+    add_header("Date", format_time(message.created_at, "%a, %d %b %Y %T +0000"));
     add_header("From", format_mailbox(from));
     add_header("To", message.recipient);
     add_header("Subject", needs_encoding(subject) ? encoded_words(subject) : subject);

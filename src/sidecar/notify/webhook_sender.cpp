@@ -1,12 +1,10 @@
 #include "sidecar/notify/webhook_sender.h"
 
-#include <openssl/hmac.h>
-
 #include <algorithm>
 
-#include "redirect_guard/digest.h"
 #include "sidecar/base/curl.h"
 #include "sidecar/base/encoding.h"
+#include "sidecar/base/encryption.h"
 #include "sidecar/notify/limits.h"
 
 namespace redirect_guard {
@@ -14,16 +12,6 @@ namespace {
 
 /// The receiver, or a proxy before it, is down or asks for less traffic.
 constexpr std::array statuses_of_overload{429L, 502L, 503L, 504L};
-
-std::string signature_of(const std::string& content, const std::string& key) {
-    Digest code{};
-    if (HMAC(EVP_sha256(), key.data(), static_cast<int>(key.size()),
-             reinterpret_cast<const unsigned char*>(content.data()), content.size(),
-             reinterpret_cast<unsigned char*>(code.data()), nullptr) == nullptr) {
-        throw std::runtime_error("OpenSSL could not sign");
-    }
-    return "v1," + to_base64(as_text(code));
-}
 
 std::size_t discard(char* /*bytes*/, std::size_t /*one*/, std::size_t size, void* total) {
     auto& received = *static_cast<std::size_t*>(total);
@@ -45,11 +33,11 @@ public:
     Delivery send(const Message& message, Time now, const std::stop_token& stop) override {
         const std::string& id = message.id.text();
         const std::string timestamp = std::to_string(std::chrono::system_clock::to_time_t(now));
+        const Digest signature = hmac(key_, id + "." + timestamp + "." + message.body);
         const CurlList headers =
             curl_list({"Content-Type: application/json", "webhook-id: " + id,
                        "webhook-timestamp: " + timestamp,
-                       "webhook-signature: " +
-                           signature_of(id + "." + timestamp + "." + message.body, key_)});
+                       "webhook-signature: v1," + to_base64(as_text(signature))});
         client_.set(CURLOPT_HTTPHEADER, headers.get());
         client_.set(CURLOPT_POSTFIELDS, message.body.c_str());
         received_ = 0;

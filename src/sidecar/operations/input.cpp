@@ -1,7 +1,7 @@
 #include "sidecar/operations/input.h"
 
-#include <algorithm>
 #include "sidecar/base/errors.h"
+#include "sidecar/base/text.h"
 
 namespace redirect_guard {
 
@@ -18,8 +18,7 @@ bool has_control_character(std::string_view text) {
 }
 
 std::string_view without_outer_spaces(std::string_view text) {
-    text.remove_prefix(std::min(text.find_first_not_of(' '), text.size()));
-    return text.substr(0, text.find_last_not_of(' ') + 1);
+    return trim_blanks(text, " ");
 }
 
 std::optional<Problem> check_line(std::string_view text, const std::string& subject,

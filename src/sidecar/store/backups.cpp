@@ -19,8 +19,7 @@ void require_empty(const Transaction& transaction, const std::vector<TableShape>
                    const std::string& address) {
     for (const TableShape& table : tables) {
         if (std::ranges::count(bookkeeping_tables, table.name) == 0 &&
-            transaction.one("SELECT 1 FROM " + table.name + " LIMIT 1", {},
-                            [](const Row& /*row*/) { return true; })) {
+            transaction.number("SELECT 1 FROM " + table.name + " LIMIT 1", {})) {
             throw DatabaseError(database_name(address) + " has rows in " + table.name +
                                 "; restore into an empty database");
         }

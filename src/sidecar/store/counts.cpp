@@ -3,13 +3,8 @@
 namespace redirect_guard {
 namespace {
 
-std::optional<std::int64_t> number(const Transaction& transaction, std::string_view sql,
-                                   Parameters parameters) {
-    return transaction.one(sql, parameters, [](const Row& row) { return row.number(0); });
-}
-
 std::int64_t count(const Transaction& transaction, std::string_view rows, Parameters parameters) {
-    return number(transaction, "SELECT COUNT(*) FROM " + std::string(rows), parameters).value_or(0);
+    return transaction.number("SELECT COUNT(*) FROM " + std::string(rows), parameters).value_or(0);
 }
 
 /// A tally is NULL until it is first asked for, so that an import has none to keep up.
@@ -17,13 +12,13 @@ std::int64_t tally(const Transaction& transaction, const std::string& table,
                    const std::string& reference, const std::string& id, std::int64_t limit) {
     const std::string read =
         "SELECT pattern_tally FROM " + table + " WHERE id = $1 AND pattern_tally < $2";
-    if (const std::optional<std::int64_t> kept = number(transaction, read, {id, limit})) {
+    if (const std::optional<std::int64_t> kept = transaction.number(read, {id, limit})) {
         return *kept;
     }
     const std::string recount = "UPDATE " + table +
                                 " SET pattern_tally = (SELECT COUNT(*) FROM patterns WHERE " +
                                 reference + " = $1) WHERE id = $1 RETURNING pattern_tally";
-    return number(transaction, recount, {id}).value_or(0);
+    return transaction.number(recount, {id}).value_or(0);
 }
 
 }  // namespace

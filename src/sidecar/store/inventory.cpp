@@ -26,8 +26,7 @@ void for_each_in_pages(Select select, const Visit& visit) {
 
 Inventory take_inventory(const Transaction& transaction, Time now) {
     const auto number = [&](std::string_view sql, Parameters parameters = {}) {
-        return transaction.one(sql, parameters, [](const Row& row) { return row.number(0); })
-            .value_or(0);
+        return transaction.number(sql, parameters).value_or(0);
     };
     return {
         .schema = number("SELECT MAX(number) FROM migrations"),

@@ -95,11 +95,11 @@ std::vector<RegisteredPattern> select_patterns_of(const Transaction& transaction
 }
 
 std::size_t count_regex_patterns(const Transaction& transaction, const DomainId& domain) {
-    const auto count = transaction.one(
+    const auto count = transaction.number(
         "SELECT COUNT(*) FROM patterns "
         "WHERE domain_id = $1 AND (subdomain_regex <> '' OR path_regex <> '')",
-        {domain}, [](const Row& row) { return static_cast<std::size_t>(row.number(0)); });
-    return count.value_or(0);
+        {domain});
+    return static_cast<std::size_t>(count.value_or(0));
 }
 
 RegisteredPattern insert_pattern(WriteTransaction& transaction, const Domain& domain,

@@ -49,10 +49,10 @@ Page<ConsoleCredential> select_links(const Transaction& transaction, const Membe
 }
 
 std::int64_t count_links(const Transaction& transaction, const MemberId& member, Time now) {
-    const auto count = transaction.one(
+    const auto count = transaction.number(
         "SELECT COUNT(*) FROM console_passes "
         "WHERE member_id = $1 AND kind = 'link' AND expires_at > $2",
-        {member, now}, [](const Row& row) { return row.number(0); });
+        {member, now});
     return count.value_or(0);
 }
 

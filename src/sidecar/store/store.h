@@ -43,6 +43,12 @@ public:
         return record;
     }
 
+    /// The first column of such a row.
+    [[nodiscard]] std::optional<std::int64_t> number(std::string_view sql,
+                                                     Parameters parameters) const {
+        return one(sql, parameters, [](const Row& row) { return row.number(0); });
+    }
+
 private:
     friend class Store;
     friend class WriteTransaction;

@@ -4,7 +4,7 @@
 
 #include "redirect_guard/ascii.h"
 #include "sidecar/base/errors.h"
-#include "sidecar/base/trim.h"
+#include "sidecar/base/text.h"
 #include "sidecar/capabilities/branding/limits.h"
 
 namespace redirect_guard {

@@ -6,7 +6,7 @@
 #include "sidecar/api/body.h"
 #include "sidecar/api/envelope.h"
 #include "sidecar/api/paging.h"
-#include "sidecar/base/trim.h"
+#include "sidecar/base/text.h"
 #include "sidecar/capabilities/email_codes/limits.h"
 #include "sidecar/capabilities/email_codes/rules.h"
 
