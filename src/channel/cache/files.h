@@ -5,7 +5,7 @@
 #include <string>
 #include <string_view>
 
-#include "channel/runtime/descriptor.h"
+#include "redirect_guard/descriptor.h"
 
 // Failures throw std::system_error.
 namespace redirect_guard {

@@ -3,7 +3,7 @@
 #include <fcntl.h>
 
 #include "channel/runtime/channel_limits.h"
-#include "channel/runtime/descriptor.h"
+#include "redirect_guard/descriptor.h"
 
 namespace redirect_guard {
 namespace {

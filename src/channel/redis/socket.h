@@ -5,8 +5,8 @@
 #include <string_view>
 
 #include "channel/redis/look_up.h"
-#include "channel/runtime/descriptor.h"
 #include "channel/runtime/waiting.h"
+#include "redirect_guard/descriptor.h"
 
 namespace redirect_guard {
 

@@ -6,7 +6,7 @@
 #include <stdexcept>
 
 #include "channel/runtime/clock.h"
-#include "channel/runtime/descriptor.h"
+#include "redirect_guard/descriptor.h"
 
 namespace redirect_guard {
 

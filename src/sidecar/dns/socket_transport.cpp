@@ -7,7 +7,7 @@
 #include <cstring>
 #include <utility>
 
-#include "channel/runtime/descriptor.h"
+#include "redirect_guard/descriptor.h"
 #include "sidecar/base/system_call.h"
 #include "sidecar/dns/transport.h"
 

@@ -4,7 +4,7 @@
 #include <string>
 #include <string_view>
 
-#include "channel/runtime/descriptor.h"
+#include "redirect_guard/descriptor.h"
 
 namespace redirect_guard {
 

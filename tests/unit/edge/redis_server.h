@@ -9,7 +9,7 @@
 #include <string>
 
 #include "../sidecar/scratch_folder.h"
-#include "channel/runtime/descriptor.h"
+#include "redirect_guard/descriptor.h"
 #include "redirect_guard/redis_address.h"
 
 namespace redirect_guard {

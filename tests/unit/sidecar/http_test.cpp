@@ -7,7 +7,7 @@
 #include <latch>
 #include <list>
 
-#include "channel/runtime/descriptor.h"
+#include "redirect_guard/descriptor.h"
 #include "sidecar/base/system_call.h"
 #include "sidecar/http/server.h"
 
