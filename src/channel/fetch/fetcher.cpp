@@ -117,7 +117,7 @@ void Fetcher::await_notice() {
 void Fetcher::fetch() {
     Redis& redis = redis_.value();
     // The head is read first, so that the chain reaches at least as far.
-    const Reply value = redis.run(head_query());
+    const Reply value = redis.run(head_query(redis));
     const Version held = writer_.current() != nullptr ? writer_.current()->version() : 0;
     follow_updates(redis);
     const Result<SignedHead> head = open_head(value.text);

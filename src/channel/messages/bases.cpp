@@ -15,13 +15,13 @@ Base upload_base(Redis& redis, const std::string& table, const SigningKey& key) 
     try {
         for (std::uint64_t index = 0; index < base.chunk_count; ++index) {
             const auto bytes = std::string_view(table).substr(index * chunk_bytes, chunk_bytes);
-            redis.run_all(
-                {{"HSET", base.key(), std::to_string(index), sign_chunk(base, index, bytes, key)},
-                 {"EXPIRE", base.key(), lifetime}});
+            redis.run_all({{"HSET", base.key(redis), std::to_string(index),
+                            sign_chunk(base, index, bytes, key)},
+                           {"EXPIRE", base.key(redis), lifetime}});
         }
     } catch (const RedisError&) {
         // If Redis is out of memory, what was written would keep it so.
-        redis.send({{"UNLINK", base.key()}});
+        redis.send({{"UNLINK", base.key(redis)}});
         throw;
     }
     return base;
@@ -32,10 +32,11 @@ void expire_other_bases(Redis& redis, const Base& kept) {
     const std::string lifetime = std::to_string(channel_limits::replaced_base_lifetime.count());
     std::string cursor = "0";
     for (std::size_t page = 0; page < channel_limits::max_scanned_pages; ++page) {
-        const Reply reply = redis.run({"SCAN", cursor, "MATCH", std::string(base_key_prefix) + "*",
+        const Reply reply = redis.run({"SCAN", cursor, "MATCH", base_key_prefix(redis) + "*",
                                        "COUNT", std::to_string(channel_limits::keys_per_scan)});
         for (const Reply& key : reply.elements.at(1).elements) {
-            if (key.text != kept.key() && redis.run({"TTL", key.text}).integer == never_expires) {
+            if (key.text != kept.key(redis) &&
+                redis.run({"TTL", key.text}).integer == never_expires) {
                 redis.run({"EXPIRE", key.text, lifetime});
             }
         }
@@ -48,7 +49,7 @@ void expire_other_bases(Redis& redis, const Base& kept) {
 
 Result<std::string> download_chunk(Redis& redis, const Base& base, std::uint64_t index,
                                    const PublicKey& signer) {
-    const Reply reply = redis.run({"HGET", base.key(), std::to_string(index)});
+    const Reply reply = redis.run({"HGET", base.key(redis), std::to_string(index)});
     const auto bytes = open_chunk(reply.text, base, index, signer);
     if (!bytes) {
         return bytes.problem();

@@ -13,8 +13,9 @@ Chain::Chain(Redis& redis, Version from, const PublicKey& signer, std::size_t ma
     std::size_t passed_over = 0;
     for (std::size_t page = 0; page < max_pages; ++page) {
         const Version start = version_;
-        Reply reply = redis.run({"ZRANGEBYSCORE", updates_key, "(" + std::to_string(start), "+inf",
-                                 "LIMIT", std::to_string(passed_over), std::to_string(page_size)});
+        Reply reply =
+            redis.run({"ZRANGEBYSCORE", updates_key(redis), "(" + std::to_string(start), "+inf",
+                       "LIMIT", std::to_string(passed_over), std::to_string(page_size)});
         for (Reply& element : reply.elements) {
             offer(std::move(element.text), signer, clock);
         }

@@ -81,8 +81,8 @@ bool lists(std::string_view versions, Version wanted) {
 
 }  // namespace
 
-std::vector<std::string> head_query() {
-    return {"GETRANGE", head_key, "0", std::to_string(channel_limits::max_head_bytes - 1)};
+Command head_query(const Redis& redis) {
+    return {"GETRANGE", head_key(redis), "0", std::to_string(channel_limits::max_head_bytes - 1)};
 }
 
 bool is_unknown_format(const Problem& problem) {

@@ -6,6 +6,7 @@
 #include <string_view>
 #include <vector>
 
+#include "channel/redis/redis.h"
 #include "redirect_guard/result.h"
 #include "redirect_guard/signing.h"
 #include "redirect_guard/table.h"
@@ -14,13 +15,21 @@
 namespace redirect_guard {
 
 /// A string, holding the `Head`.
-inline constexpr const char* head_key = "redirect-guard:head";
+inline std::string head_key(const Redis& redis) {
+    return redis.key("head");
+}
 /// A sorted set of updates, each scored by the version that it leads to.
-inline constexpr const char* updates_key = "redirect-guard:updates";
+inline std::string updates_key(const Redis& redis) {
+    return redis.key("updates");
+}
 /// Followed by a base's ID.
-inline constexpr const char* base_key_prefix = "redirect-guard:base:";
+inline std::string base_key_prefix(const Redis& redis) {
+    return redis.key("base:");
+}
 /// Never exists. Setting it only if it does shows whether Redis takes writes.
-inline constexpr const char* probe_key = "redirect-guard:probe";
+inline std::string probe_key(const Redis& redis) {
+    return redis.key("probe");
+}
 /// Carries the version's number whenever the head is written, as a prompt to look.
 inline constexpr const char* notice_channel = "redirect-guard:version";
 
@@ -31,7 +40,9 @@ struct Base {
     std::uint64_t chunk_count;
 
     /// A hash from index to chunk.
-    [[nodiscard]] std::string key() const { return base_key_prefix + std::to_string(id); }
+    [[nodiscard]] std::string key(const Redis& redis) const {
+        return base_key_prefix(redis) + std::to_string(id);
+    }
 };
 
 /// Says what is current. It is written again every second, as the heartbeat.
@@ -51,7 +62,7 @@ struct SignedHead {
 };
 
 /// Reads the head's value, which is empty if there is none.
-std::vector<std::string> head_query();
+Command head_query(const Redis& redis);
 
 /// Whether a value was refused because another release wrote it.
 bool is_unknown_format(const Problem& problem);

@@ -9,7 +9,7 @@ namespace redirect_guard {
 bool IntegrityCheck::step(Redis& redis, const Head& head, const PublicKey& signer,
                           const ChannelClock& clock) {
     const Base& base = head.base;
-    const auto chunks = static_cast<std::uint64_t>(redis.run({"HLEN", base.key()}).integer);
+    const auto chunks = static_cast<std::uint64_t>(redis.run({"HLEN", base.key(redis)}).integer);
     if (chunks != base.chunk_count ||
         !download_chunk(redis, base, next_chunk_++ % chunks, signer)) {
         return false;

@@ -69,7 +69,8 @@ void Publication::maintain() {
 
 /// Nothing, unless this publisher's key signed it. The next commit depends on its staying the same.
 std::optional<Head> Publication::read_head() {
-    const auto replies = redis().run_all({{"UNWATCH"}, {"WATCH", head_key}, head_query()});
+    const auto replies =
+        redis().run_all({{"UNWATCH"}, {"WATCH", head_key(redis())}, head_query(redis())});
     const Result<SignedHead> opened = open_head(replies.back().text);
     if (!opened || opened->signer != signer_) {
         return std::nullopt;
@@ -126,7 +127,7 @@ bool Publication::try_extend(Head head, const std::optional<Changes>& changes, s
     if (const std::optional<Base> base = take_fresh_base(head)) {
         // The old base's updates stay, for edges that lag.
         commands.push_back(
-            {"ZREMRANGEBYSCORE", updates_key, "-inf", std::to_string(head.base.version)});
+            {"ZREMRANGEBYSCORE", updates_key(redis()), "-inf", std::to_string(head.base.version)});
         head = {head.version, now, *base, 0, 0};
     }
     return commit(std::move(commands), head);
@@ -139,11 +140,11 @@ bool Publication::try_replace(const std::optional<Head>& seen) {
 
     const std::optional<Head> present = read_head();
     if (present && (!seen || present->base.id != seen->base.id)) {
-        redis().run({"UNLINK", base.key()});
+        redis().run({"UNLINK", base.key(redis())});
         return false;
     }
     Head head{base.version, now, base, 0, 0};
-    std::vector<Command> commands{{"UNLINK", updates_key}};
+    std::vector<Command> commands{{"UNLINK", updates_key(redis())}};
     // With this bridge, an edge that was up to date has no need to download the base.
     if (const auto bridge = edges_version == 0 || edges_version == base.version
                                 ? std::nullopt
@@ -155,7 +156,7 @@ bool Publication::try_replace(const std::optional<Head>& seen) {
         append_update(commands, head, *since);
     }
     if ((present && present->version > head.version) || !commit(std::move(commands), head)) {
-        redis().run({"UNLINK", base.key()});
+        redis().run({"UNLINK", base.key(redis())});
         return false;
     }
     log_(Severity::info, "published a whole snapshot, version " + std::to_string(head.version));
@@ -168,7 +169,7 @@ bool Publication::try_replace(const std::optional<Head>& seen) {
 /// full or read-only.
 Base Publication::upload_whole(Version floor) {
     upload_holdoff_.check();
-    redis().run({"SET", probe_key, "", "XX"});
+    redis().run({"SET", probe_key(redis()), "", "XX"});
     // The new base must be newer than whatever an edge holds, or that edge would not take it.
     if (!advanced_for_base_ || source_.version() < floor) {
         advanced_once_ = false;
@@ -189,11 +190,11 @@ Base Publication::upload_whole(Version floor) {
 }
 
 void Publication::append_update(std::vector<Command>& commands, Head& head,
-                                const Changes& changes) const {
+                                const Changes& changes) {
     head.version = read_as<TableHeader>(changes.table.data()).version;
     head.chain_updates += 1;
     head.chain_bytes += changes.table.size();
-    commands.push_back({"ZADD", updates_key, std::to_string(head.version),
+    commands.push_back({"ZADD", updates_key(redis()), std::to_string(head.version),
                         sign_update(changes.table, changes.versions, key_)});
 }
 
@@ -219,10 +220,10 @@ std::optional<Base> Publication::take_fresh_base(const Head& head) {
 /// False if another publisher wrote the head since it was read.
 bool Publication::commit(std::vector<Command> commands, const Head& head) {
     commands.insert(commands.begin(), Command{"MULTI"});
-    commands.push_back({"SET", head_key, sign_head(head, key_)});
-    commands.push_back({"PERSIST", head.base.key()});
+    commands.push_back({"SET", head_key(redis()), sign_head(head, key_)});
+    commands.push_back({"PERSIST", head.base.key(redis())});
     if (last_head_ && last_head_->base.id != head.base.id) {
-        commands.push_back({"EXPIRE", last_head_->base.key(),
+        commands.push_back({"EXPIRE", last_head_->base.key(redis()),
                             std::to_string(channel_limits::replaced_base_lifetime.count())});
     }
     commands.push_back({"EXEC"});

@@ -33,7 +33,7 @@ private:
     bool try_extend(Head head, const std::optional<Changes>& changes, std::int64_t now);
     bool try_replace(const std::optional<Head>& seen);
     Base upload_whole(Version floor);
-    void append_update(std::vector<Command>& commands, Head& head, const Changes& changes) const;
+    void append_update(std::vector<Command>& commands, Head& head, const Changes& changes);
     std::optional<Changes> small_changes_since(Version since);
     std::optional<Base> take_fresh_base(const Head& head);
     bool commit(std::vector<Command> commands, const Head& head);

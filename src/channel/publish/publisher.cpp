@@ -75,8 +75,8 @@ private:
 
 std::optional<PublishedHead> read_published_head(const RedisAddress& address) {
     const Flag never;
-    const Result<SignedHead> opened =
-        open_head(Connector(address, host_clock, never).connect().run(head_query()).text);
+    Redis redis = Connector(address, host_clock, never).connect();
+    const Result<SignedHead> opened = open_head(redis.run(head_query(redis)).text);
     if (!opened) {
         return std::nullopt;
     }

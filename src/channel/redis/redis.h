@@ -3,6 +3,7 @@
 #include <memory>
 #include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "channel/redis/redis_error.h"
@@ -39,12 +40,17 @@ public:
     /// The next reply or published message, unless Redis is silent for `timeout`.
     std::optional<Reply> receive(Milliseconds timeout);
 
+    /// Every key's name is made by this, so that in a cluster they all share one slot.
+    [[nodiscard]] std::string key(std::string_view name) const {
+        return key_prefix_ + std::string(name);
+    }
     [[nodiscard]] const SocketAddress& peer() const { return stream_.peer(); }
 
 private:
     void log_in(const RedisLogin& login);
 
     Stream stream_;
+    std::string key_prefix_ = "redirect-guard:";
     std::unique_ptr<redisReader, void (*)(redisReader*)> reader_;
 };
 

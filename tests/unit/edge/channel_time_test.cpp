@@ -98,7 +98,7 @@ protected:
         return folder.read_status().value().confirmed_at;
     }
     [[nodiscard]] Version held() const { return folder.load(nullptr)->version(); }
-    Head head() { return open_head(redis.run(head_query()).text)->head; }
+    Head head() { return open_head(redis.run(head_query(redis)).text)->head; }
 
     long long connections() {
         const std::string stats = redis.run({"INFO", "stats"}).text;
@@ -141,10 +141,10 @@ TEST_F(ChannelTime, WithoutHeartbeatsTheSnapshotAges) {
 
 TEST_F(ChannelTime, AReplayedHeartbeatTakesNothingBack) {
     beat();
-    const std::string old = redis.run(head_query()).text;
+    const std::string old = redis.run(head_query(redis)).text;
     pass(1s);
     beat();
-    redis.run({"SET", head_key, old});
+    redis.run({"SET", head_key(redis), old});
     pass(1s);
     EXPECT_EQ(look(), "");
     EXPECT_EQ(confirmed_at(), start_time + 1000);
@@ -233,10 +233,10 @@ TEST_F(ChannelTime, ALargeDownloadThatFailedIsNotRepeatedAtOnce) {
     publication.publish();
     const Base base = head().base;
     ASSERT_EQ(base.chunk_count, 2U);
-    const std::string chunk = redis.run({"HGET", base.key(), "1"}).text;
-    redis.run({"HDEL", base.key(), "1"});
+    const std::string chunk = redis.run({"HGET", base.key(redis), "1"}).text;
+    redis.run({"HDEL", base.key(redis), "1"});
     EXPECT_THAT(look(), HasSubstr("missing or damaged"));
-    redis.run({"HSET", base.key(), "1", chunk});
+    redis.run({"HSET", base.key(redis), "1", chunk});
     pass(499ms);
     EXPECT_THAT(look(), HasSubstr("missing or damaged"));
     pass(501ms);
