@@ -99,6 +99,8 @@ public:
     virtual void begin_read() = 0;
     /// Waits until no other writer, in any process, is at work.
     virtual void begin_write() = 0;
+    /// Whether the open transaction is on a server that takes no writes, for want of one that does.
+    [[nodiscard]] virtual bool is_read_only() const { return false; }
     /// Says that the open transaction will write very many rows, and may take long.
     virtual void expect_bulk() = 0;
     /// What was written is on disk when this returns.
