@@ -12,6 +12,10 @@ inline constexpr std::size_t mebibyte = 1024 * kibibyte;
 
 inline constexpr std::size_t max_credential_file_bytes = 16 * kibibyte;
 inline constexpr std::size_t max_sentinels = 32;
+/// Of a cluster's nodes, how many are remembered, and how many one attempt to connect asks.
+inline constexpr std::size_t max_known_nodes = 1000;
+inline constexpr std::size_t max_nodes_asked = 4;
+inline constexpr int max_redirections = 5;
 inline constexpr std::size_t read_buffer_bytes = 64 * kibibyte;
 
 /// Long enough for the system's resolver to give up on a dead server and ask the next.
@@ -27,6 +31,15 @@ inline constexpr auto max_retry_delay = 2000ms;
 inline constexpr auto first_holdoff = 1000ms;
 inline constexpr auto max_holdoff = 60'000ms;
 inline constexpr auto holdoff_per_chunk = 1000ms;
+/// A snapshot that Redis loses this soon, so many times in a row, is being evicted. It takes more
+/// when everything goes at once, as it does in a flush or a restart.
+inline constexpr auto short_snapshot_life = 60s;
+inline constexpr int partial_losses_of_eviction = 3;
+inline constexpr int total_losses_of_eviction = 12;
+/// Redis counts as too small until it has kept a snapshot for this long.
+inline constexpr auto eviction_probation = 10s;
+/// However small the snapshot, the pause before Redis is offered it again grows to this.
+inline constexpr auto min_longest_eviction_holdoff = 8s;
 /// How long a publisher leaves alone a database that would not take a new version.
 inline constexpr auto advance_retry_delay = 5s;
 /// How far a version or a heartbeat may be ahead of the clock of the host that reads it.
