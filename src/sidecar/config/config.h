@@ -95,6 +95,8 @@ struct Config {
     LogLevel log_level = LogLevel::info;
     bool allow_subdomain_claims = false;
     bool allow_email_codes = false;
+    /// Zero: the audit log is kept for ever.
+    Duration audit_retention{};
     RateLimitConfig rate_limit;
     DnsConfig dns;
     RecheckConfig recheck;

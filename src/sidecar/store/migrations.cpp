@@ -272,11 +272,16 @@ CREATE INDEX console_passes_by_member ON console_passes (member_id, kind, id);
 CREATE INDEX console_passes_by_expiry ON console_passes (expires_at);
 )sql";
 
+constexpr const char* sixth_schema = R"sql(
+ALTER TABLE webhook_endpoints ADD COLUMN disabled_at BIGINT;
+ALTER TABLE webhook_endpoints ADD COLUMN paused_until BIGINT;
+)sql";
+
 /// Numbered from 1. A released migration never changes: add another.
 constexpr std::array migrations{
     first_schema,       subdomain_claims_and_email_codes,
     enrollment_and_sso, branding_and_lasting_sent_codes,
-    console_passes,
+    console_passes,     sixth_schema,
 };
 constexpr auto newest_schema = static_cast<std::int64_t>(migrations.size());
 
