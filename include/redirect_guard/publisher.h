@@ -46,6 +46,10 @@ struct PublishedHead {
 /// nothing, and throws if Redis does not answer.
 [[nodiscard]] std::optional<PublishedHead> read_published_head(const RedisAddress& address);
 
+/// What to tell the operator if Redis lacks the memory to keep the snapshot. It changes nothing,
+/// and throws if Redis does not answer.
+[[nodiscard]] std::optional<std::string> memory_problem_of(const RedisAddress& address);
+
 /// Keeps Redis level with the database. It holds no state that matters: any number of publishers,
 /// in any processes, may serve one Redis, and each may die at any moment.
 class Publisher {

@@ -2,7 +2,7 @@
 
 import pytest
 
-pytest.register_assert_rewrite("traffic")
+pytest.register_assert_rewrite("redis_setups", "traffic")
 
 from traffic import Traffic, enrol, start_edge  # noqa: E402
 

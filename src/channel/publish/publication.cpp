@@ -34,9 +34,22 @@ Version Publication::publish() {
             }
         }
         throw RedisError("the head keeps changing under this publisher");
+    } catch (const ErrorReply& error) {
+        if (redis_ && error.starts_with("OOM")) {
+            note_shortage(*redis_);
+        }
+        redis_.reset();
+        throw;
     } catch (...) {
         redis_.reset();
         throw;
+    }
+}
+
+void Publication::require_room() {
+    if (eviction_.is_too_small()) {
+        note_shortage(redis());
+        throw RedisTooSmall();
     }
 }
 
@@ -46,6 +59,13 @@ void Publication::maintain() {
     }
     try {
         const std::optional<Head> head = read_head();
+        if (last_head_) {
+            eviction_.observe(redis(), last_head_->base);
+        }
+        if (eviction_.holds_off()) {
+            // Updates go on over the lost base: the edges that are running need no other.
+            return;
+        }
         if (head && !integrity_check_.step(redis(), *head, signer_, clock_)) {
             damaged_ = head->base.id;
         } else if (head && !fresh_base_.valid() &&
@@ -162,6 +182,7 @@ bool Publication::try_replace(const std::optional<Head>& seen) {
     log_(Severity::info, "published a whole snapshot, version " + std::to_string(head.version));
     advanced_for_base_ = false;
     expire_other_bases(redis(), base);
+    eviction_.observe_new(redis(), base);
     return true;
 }
 
@@ -169,6 +190,9 @@ bool Publication::try_replace(const std::optional<Head>& seen) {
 /// full or read-only.
 Base Publication::upload_whole(Version floor) {
     upload_holdoff_.check();
+    if (eviction_.holds_off()) {
+        require_room();
+    }
     redis().run({"SET", probe_key(redis()), "", "XX"});
     // The new base must be newer than whatever an edge holds, or that edge would not take it.
     if (!advanced_for_base_ || source_.version() < floor) {
@@ -219,15 +243,13 @@ std::optional<Base> Publication::take_fresh_base(const Head& head) {
 
 /// False if another publisher wrote the head since it was read.
 bool Publication::commit(std::vector<Command> commands, const Head& head) {
-    commands.insert(commands.begin(), Command{"MULTI"});
     commands.push_back({"SET", head_key(redis()), sign_head(head, key_)});
     commands.push_back({"PERSIST", head.base.key(redis())});
     if (last_head_ && last_head_->base.id != head.base.id) {
         commands.push_back({"EXPIRE", last_head_->base.key(redis()),
                             std::to_string(channel_limits::replaced_base_lifetime.count())});
     }
-    commands.push_back({"EXEC"});
-    if (redis().run_all(commands).back().nil) {
+    if (!redis().commit(commands)) {
         return false;
     }
     last_head_ = head;

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "channel/messages/messages.h"
+#include "channel/publish/eviction_watch.h"
 #include "channel/publish/integrity_check.h"
 #include "channel/redis/connector.h"
 #include "channel/runtime/holdoff.h"
@@ -24,6 +25,8 @@ public:
     Version publish();
     /// Checks a piece of what Redis holds, and starts on a new base if the chain has grown long.
     void maintain();
+    /// Throws `RedisTooSmall` if Redis takes snapshots but does not keep them.
+    void require_room();
 
 private:
     Redis& redis();
@@ -62,6 +65,7 @@ private:
     /// Whether the base that is yet to be published has had its new version.
     bool advanced_for_base_ = false;
     Holdoff upload_holdoff_{clock_};
+    EvictionWatch eviction_{clock_};
     std::future<Base> fresh_base_;
 };
 

@@ -27,6 +27,7 @@ private:
                 publication_.maintain();
             }
             const Version version = publication_.publish();
+            publication_.require_room();
             const std::scoped_lock lock(mutex_);
             status_ = {version, ""};
         } catch (const Stopped&) {

@@ -20,18 +20,48 @@ Connector::Connector(RedisAddress address, const ChannelClock& clock, const Flag
     : address_(std::move(address)),
       clock_(clock),
       stop_(stop),
+      cluster_(std::make_shared<Cluster>(address_, stop)),
       next_look_(clock_.now() + channel_limits::relocation_interval) {}
 
 Redis Connector::connect_to(const RedisEndpoint& server) const {
-    Redis redis(Stream(address_, server, stop_), address_.login);
+    auto link = std::make_shared<Link>(Stream(address_, server, stop_), address_.login);
     if (address_.database != 0) {
-        redis.run({"SELECT", std::to_string(address_.database)});
+        link->run({"SELECT", std::to_string(address_.database)});
     }
+    if (!address_.master_name.empty() || !is_cluster_node(*link)) {
+        return Redis(std::move(link));
+    }
+    cluster_entry_ = std::make_shared<const SocketAddress>(link->peer());
+    return connect_to_slot(std::move(link));
+}
+
+Redis Connector::connect_to_slot(std::shared_ptr<Link> node) const {
+    Redis redis(std::move(node), cluster_);
+    // Any command with a key leads to the slot's master.
+    redis.run({"GETRANGE", redis.key("probe"), "0", "0"});
+    cluster_->learn_from(redis.link());
     return redis;
 }
 
+/// `failure` is that of the node in the address. What a live node reports says more.
+Redis Connector::connect_by_other_node(std::string failure) const {
+    for (const RedisEndpoint& node : cluster_->next_nodes()) {
+        bool is_alive = false;
+        try {
+            const std::shared_ptr<Link> link = cluster_->dial(node);
+            is_alive = is_cluster_node(*link);
+            if (is_alive) {
+                return connect_to_slot(link);
+            }
+        } catch (const RedisError& error) {
+            failure = is_alive ? error.what() : failure;
+        }
+    }
+    throw RedisError(failure);
+}
+
 RedisEndpoint Connector::ask_sentinel(const RedisEndpoint& sentinel) const {
-    const Reply reply = Redis(Stream(address_, sentinel, stop_), address_.sentinel_login)
+    const Reply reply = Link(Stream(address_, sentinel, stop_), address_.sentinel_login)
                             .run({"SENTINEL", "GET-MASTER-ADDR-BY-NAME", address_.master_name});
     RedisEndpoint master;
     if (reply.elements.size() == 2) {
@@ -69,7 +99,11 @@ auto Connector::with_master(Use use) const {
 
 Redis Connector::connect() const {
     if (address_.master_name.empty()) {
-        return connect_to(address_.endpoints.at(0));
+        try {
+            return connect_to(address_.endpoints.at(0));
+        } catch (const RedisError& error) {
+            return connect_by_other_node(error.what());
+        }
     }
     return with_master([this](const RedisEndpoint& master) {
         Redis redis = connect_to(master);
@@ -90,12 +124,23 @@ std::vector<SocketAddress> Connector::locate() const {
                                         : with_master(addresses_of);
 }
 
-bool Connector::has_moved(const Redis& connection) {
+bool Connector::has_moved(Redis& connection) {
     if (!location_.valid()) {
-        if (clock_.now() >= next_look_ && can_move(address_)) {
+        if (clock_.now() < next_look_) {
+            return false;
+        }
+        next_look_ = clock_.now() + channel_limits::relocation_interval;
+        if (can_move(address_)) {
             location_ = std::async(std::launch::async, [this] { return locate(); });
         }
-        return false;
+        try {
+            if (connection.is_in_cluster()) {
+                cluster_->learn_from(connection.link());
+            }
+            return false;
+        } catch (const RedisError&) {
+            return true;
+        }
     }
     if (!is_ready(location_)) {
         return false;
@@ -103,7 +148,9 @@ bool Connector::has_moved(const Redis& connection) {
     next_look_ = clock_.now() + channel_limits::relocation_interval;
     try {
         const std::vector<SocketAddress> addresses = location_.get();
-        return std::ranges::find(addresses, connection.peer()) == addresses.end();
+        const SocketAddress in_use =
+            connection.is_in_cluster() ? *cluster_entry_.load() : connection.link().peer();
+        return std::ranges::find(addresses, in_use) == addresses.end();
     } catch (const RedisError&) {
         // A working connection is not given up because DNS or the sentinels are down.
         return false;

@@ -1,72 +1,10 @@
 #include "channel/redis/redis.h"
 
-#include <hiredis/hiredis.h>
-
-#include <array>
-#include <new>
 #include <utility>
 
 #include "channel/runtime/channel_limits.h"
 
 namespace redirect_guard {
-namespace {
-
-void append_command(std::string& out, const Command& command) {
-    std::vector<const char*> words;
-    std::vector<std::size_t> sizes;
-    for (const std::string& word : command) {
-        words.push_back(word.data());
-        sizes.push_back(word.size());
-    }
-    char* text = nullptr;
-    const auto size =
-        redisFormatCommandArgv(&text, static_cast<int>(words.size()), words.data(), sizes.data());
-    const std::unique_ptr<char, decltype(&redisFreeCommand)> owner(text, redisFreeCommand);
-    if (size < 0) {
-        throw std::bad_alloc();
-    }
-    out.append(text, static_cast<std::size_t>(size));
-}
-
-Reply convert(const redisReply& raw) {
-    Reply reply;
-    reply.integer = raw.integer;
-    reply.nil = raw.type == REDIS_REPLY_NIL || raw.type == REDIS_REPLY_ERROR;
-    const std::string_view text(raw.str, raw.str == nullptr ? 0 : raw.len);
-    if (raw.type != REDIS_REPLY_ERROR) {
-        reply.text = text;
-    } else if (!text.starts_with("WRONGTYPE")) {
-        throw ErrorReply(std::string(text));
-    }
-    for (std::size_t index = 0; index < raw.elements; ++index) {
-        reply.elements.push_back(convert(*raw.element[index]));
-    }
-    return reply;
-}
-
-}  // namespace
-
-Redis::Redis(Stream stream, const RedisLogin& login)
-    : stream_(std::move(stream)), reader_(redisReaderCreate(), redisReaderFree) {
-    if (!reader_) {
-        throw std::bad_alloc();
-    }
-    if (!login.user.empty() || !login.password.empty()) {
-        log_in(login);
-    }
-}
-
-void Redis::log_in(const RedisLogin& login) {
-    try {
-        run(login.user.empty() ? Command{"AUTH", login.password}
-                               : Command{"AUTH", login.user, login.password});
-    } catch (const ErrorReply& error) {
-        // The rest of the reply may quote the command, password and all.
-        const std::string reply = error.what();
-        throw RedisError("the user or password was refused (" + reply.substr(0, reply.find(' ')) +
-                         ")");
-    }
-}
 
 Reply Redis::run(const Command& command) {
     return std::move(run_all({command}).front());
@@ -77,8 +15,7 @@ bool Redis::run_if_allowed(const Command& command) {
         run(command);
         return true;
     } catch (const ErrorReply& error) {
-        const std::string_view text = error.what();
-        if (text.starts_with("NOPERM") || text.starts_with("ERR unknown command")) {
+        if (error.is_forbidden()) {
             return false;
         }
         throw;
@@ -86,44 +23,127 @@ bool Redis::run_if_allowed(const Command& command) {
 }
 
 std::vector<Reply> Redis::run_all(const std::vector<Command>& commands) {
-    send(commands);
+    const std::shared_ptr<Link> link = owner_;
+    link->send(commands);
+    std::vector<Outcome> outcomes;
+    while (outcomes.size() < commands.size()) {
+        outcomes.push_back(await_outcome(*link));
+    }
     std::vector<Reply> replies;
-    while (replies.size() < commands.size()) {
-        std::optional<Reply> reply = receive(channel_limits::redis_timeout);
-        if (!reply) {
-            throw RedisError("no reply in time");
+    for (std::size_t index = 0; index < commands.size(); ++index) {
+        if (auto& [reply, redirection] = outcomes[index]; redirection) {
+            replies.push_back(run_redirected(commands[index], *redirection));
+        } else {
+            note_watch(commands[index], link);
+            replies.push_back(std::move(reply));
         }
-        replies.push_back(std::move(*reply));
     }
     return replies;
 }
 
-void Redis::send(const std::vector<Command>& commands) {
-    std::string bytes;
-    for (const Command& command : commands) {
-        append_command(bytes, command);
+Redis::Outcome Redis::await_outcome(Link& link) const {
+    try {
+        return {link.await_reply(), std::nullopt};
+    } catch (const ErrorReply& error) {
+        auto redirection = cluster_ ? redirection_in(error, link.endpoint()) : std::nullopt;
+        if (!redirection) {
+            throw;
+        }
+        return {{}, std::move(redirection)};
     }
-    stream_.write(bytes);
 }
 
-std::optional<Reply> Redis::receive(Milliseconds timeout) {
-    std::array<char, channel_limits::read_buffer_bytes> buffer;
-    for (std::size_t total = 0; total <= channel_limits::max_reply_bytes;) {
-        void* raw = nullptr;
-        if (redisReaderGetReply(reader_.get(), &raw) != REDIS_OK) {
-            throw RedisError(reader_->errstr);
-        }
-        if (const std::unique_ptr<void, decltype(&freeReplyObject)> owner{raw, freeReplyObject}) {
-            return convert(*static_cast<const redisReply*>(raw));
-        }
-        const std::size_t size = stream_.read(buffer, timeout);
-        if (size == 0) {
-            return std::nullopt;
-        }
-        redisReaderFeed(reader_.get(), buffer.data(), size);
-        total += size;
+std::shared_ptr<Link> Redis::follow(const Redirection& redirection) {
+    std::shared_ptr<Link>& link = redirection.is_lasting ? owner_ : importer_;
+    if (!link || to_string(link->endpoint()) != to_string(redirection.node)) {
+        link = cluster_->dial(redirection.node);
     }
-    throw OversizedReply();
+    slot_is_moving_ = !redirection.is_lasting;
+    if (redirection.is_lasting) {
+        importer_.reset();
+    }
+    return link;
+}
+
+Reply Redis::run_redirected(const Command& command, Redirection redirection) {
+    for (int count = 0; count < channel_limits::max_redirections; ++count) {
+        const std::shared_ptr<Link> link = follow(redirection);
+        if (!redirection.is_lasting) {
+            link->run({"ASKING"});
+        }
+        link->send({command});
+        Outcome outcome = await_outcome(*link);
+        if (!outcome.redirection) {
+            note_watch(command, link);
+            return std::move(outcome.reply);
+        }
+        redirection = std::move(*outcome.redirection);
+    }
+    throw RedisError("the cluster's nodes disagree on which of them holds the keys");
+}
+
+void Redis::note_watch(const Command& command, const std::shared_ptr<Link>& link) {
+    if (command.front() == "WATCH") {
+        watcher_ = link;
+        watched_keys_.insert(command.begin() + 1, command.end());
+    } else if (command.front() == "UNWATCH") {
+        watched_keys_.clear();
+        if (const auto other = std::exchange(watcher_, nullptr); other && other == importer_) {
+            other->run(command);
+        }
+    }
+}
+
+bool Redis::commit(const std::vector<Command>& commands) {
+    if (!std::exchange(slot_is_moving_, false)) {
+        return run_transaction(commands);
+    }
+    std::vector<Command> watched;
+    std::vector<Command> others;
+    for (const Command& command : commands) {
+        (watched_keys_.contains(command.at(1)) ? watched : others).push_back(command);
+    }
+    if (!run_transaction(watched)) {
+        return false;
+    }
+    run_all(others);
+    return true;
+}
+
+bool Redis::run_transaction(std::span<const Command> commands) {
+    const std::shared_ptr<Link> link = watcher_ ? std::exchange(watcher_, nullptr) : owner_;
+    watched_keys_.clear();
+    std::vector<Command> script;
+    if (link == importer_) {
+        // Before MULTI, it lasts until EXEC.
+        script.push_back({"ASKING"});
+    }
+    script.push_back({"MULTI"});
+    script.insert(script.end(), commands.begin(), commands.end());
+    script.push_back({"EXEC"});
+    link->send(script);
+
+    std::optional<Redirection> redirection;
+    bool ran = false;
+    for (std::size_t count = 0; count < script.size(); ++count) {
+        try {
+            const Outcome outcome = await_outcome(*link);
+            ran = !outcome.reply.nil;
+            redirection = outcome.redirection ? outcome.redirection : redirection;
+        } catch (const ErrorReply& error) {
+            // TRYAGAIN: a key has moved since its command was queued.
+            if (error.starts_with("TRYAGAIN")) {
+                slot_is_moving_ = true;
+            } else if (!redirection || !error.starts_with("EXECABORT")) {
+                throw;
+            }
+            ran = false;
+        }
+    }
+    if (redirection) {
+        follow(*redirection);
+    }
+    return ran && !redirection;
 }
 
 }  // namespace redirect_guard

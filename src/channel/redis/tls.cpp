@@ -55,9 +55,11 @@ bool expect_host(SSL* session, const std::string& host) {
 [[noreturn]] void fail(const SSL* session) {
     const std::string cause = take_error();
     const long verdict = SSL_get_verify_result(session);
-    throw RedisError(verdict == X509_V_OK ? "TLS: " + cause
-                                          : std::string("TLS: the certificate is refused: ") +
-                                                X509_verify_cert_error_string(verdict));
+    if (verdict == X509_V_OK) {
+        throw RedisError("TLS: " + cause);
+    }
+    throw RefusedCertificate(std::string("TLS: the certificate is refused: ") +
+                             X509_verify_cert_error_string(verdict));
 }
 
 /// Repeats an OpenSSL call until it has had the bytes that it needs; 0 if they are late.

@@ -39,7 +39,9 @@ std::optional<PublishedHead> await_head(const RedisAddress& redis, Version wante
 void examine_redis(const Config& config, Health& health) {
     const Version wanted = health.database ? health.database->version : 0;
     health.head = await_head(config.redis, wanted);
-    if (!health.head) {
+    if (const auto problem = memory_problem_of(config.redis)) {
+        health.problems.push_back(*problem);
+    } else if (!health.head) {
         health.problems.emplace_back("Redis holds no snapshot; is `serve` running?");
     } else if (health.head->version < wanted) {
         health.problems.emplace_back("Redis is behind the database; is `serve` running?");
