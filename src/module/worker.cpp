@@ -30,7 +30,7 @@ void try_to_start(ngx_log_t* log) noexcept {
     try {
         worker = std::make_unique<Worker>(*main_configuration());
         if (start_has_failed) {
-            ngx_log_error(NGX_LOG_NOTICE, log, 0, "redirect guard has started");
+            ngx_log_error(NGX_LOG_ERR, log, 0, "redirect guard has started");
         }
     } catch (const std::exception& error) {
         if (!std::exchange(start_has_failed, true)) {

@@ -22,6 +22,10 @@ struct CachedBase {
 
 /// A checked snapshot, and the mappings that it lies in.
 struct CachedSnapshot {
+    /// Workers share it no longer, even if the file turns out unchanged.
+    [[nodiscard]] bool is_detached() const {
+        return file->is_detached() || base->file->is_detached();
+    }
     [[nodiscard]] Version version() const { return snapshot.overlay.version(); }
 
     std::shared_ptr<const MappedFile> file;

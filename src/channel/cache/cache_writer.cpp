@@ -19,11 +19,6 @@ bool is_worth_folding(const Snapshot& snapshot) {
                                                         channel_limits::max_overlay_bytes);
 }
 
-/// Workers share it no longer, even if the file turns out unchanged.
-bool is_detached(const CachedSnapshot& cached) {
-    return cached.file->is_detached() || cached.base->file->is_detached();
-}
-
 }  // namespace
 
 CacheWriter::CacheWriter(const CacheFolder& folder, std::shared_ptr<const CachedSnapshot> in_use,
@@ -76,19 +71,32 @@ void CacheWriter::maintain() {
     if (!current_) {
         return;
     }
-    if (is_detached(*current_) || !folder_.holds(*current_)) {
+    if (current_->is_detached() || !folder_.holds(*current_)) {
         restore();
-    } else if (folded_.valid()) {
-        finish_folding();
-    } else if (is_worth_folding(current_->snapshot) && clock_.now() >= next_fold_) {
-        start_folding();
+    } else {
+        fold();
+    }
+}
+
+void CacheWriter::fold() {
+    try {
+        if (folded_.valid()) {
+            finish_folding();
+        } else if (is_worth_folding(current_->snapshot) && clock_.now() >= next_fold_) {
+            start_folding();
+        }
+        if (!is_worth_folding(current_->snapshot)) {
+            fold_failure_.clear();
+        }
+    } catch (const std::exception& error) {
+        fold_failure_ = error.what();
     }
 }
 
 void CacheWriter::restore() {
     folded_ = {};
     // A commit that failed after its rename has left a newer snapshot, which workers may be using.
-    if (!is_detached(*current_) && catch_up()) {
+    if (!current_->is_detached() && catch_up()) {
         folder_.sweep(current_->base.get());
         return;
     }

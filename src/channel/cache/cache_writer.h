@@ -26,11 +26,14 @@ public:
     void replace(PendingFile& base, std::span<const Table> updates, const PublicKey& signer);
     /// Writes again what was deleted or damaged, and folds a large overlay into a new base.
     void maintain();
+    /// Why the last fold failed, until one succeeds or is needless. Updates go on meanwhile.
+    [[nodiscard]] const std::string& fold_failure() const { return fold_failure_; }
 
 private:
     /// Takes the folder's snapshot, if it is sound and no older.
     bool catch_up();
     void restore();
+    void fold();
     void start_folding();
     void finish_folding();
     /// Whether it fails or not, it leaves no base that is of no use.
@@ -45,6 +48,7 @@ private:
     /// The overlay that the folded base will need.
     std::string since_fold_;
     SteadyClock::time_point next_fold_;
+    std::string fold_failure_;
 };
 
 }  // namespace redirect_guard

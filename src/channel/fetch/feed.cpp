@@ -76,7 +76,8 @@ public:
           address_(std::move(settings.redis)),
           folder_(std::move(settings.cache_folder), std::move(settings.keys)),
           log_(std::move(log)),
-          troubles_(log_) {
+          troubles_(log_),
+          writer_troubles_(log_) {
         look();
         follower_ = start_without_signals("guard follower", [this](auto token) { follow(token); });
         fetcher_ = start_without_signals("guard fetcher",
@@ -101,8 +102,8 @@ private:
     void look() {
         try {
             for (const std::string& path : folder_.yield_to_writers()) {
-                log_(Severity::warning,
-                     "another program is writing to " + path + "; keeping a copy in memory");
+                writer_troubles_.report(Severity::warning, "another program is writing to " + path +
+                                                               "; keeping a copy in memory");
             }
             // The status is read first, so that the snapshot is at least as new.
             const std::optional<FetchStatus> status = folder_.read_status();
@@ -118,6 +119,9 @@ private:
             // For want of a heartbeat: a version is the time of its commit, when it was current.
             if (in_use_ && feed_.confirmed_at() == 0) {
                 confirm(static_cast<std::int64_t>(in_use_->version() / 1000));
+            }
+            if (!in_use_ || !in_use_->is_detached()) {
+                writer_troubles_.clear("sharing the cache folder's files again");
             }
             troubles_.clear("the cache folder is readable again");
         } catch (const std::exception& error) {
@@ -157,7 +161,9 @@ private:
                 pause_for(delay, stop_fetching_);
                 if (const Descriptor lock = folder_.try_lock()) {
                     Fetcher fetcher(address_, folder_, in_use(), log_, host_clock, stop_fetching_);
-                    fetcher.run(lock);
+                    fetcher.run(lock, troubles);
+                } else {
+                    troubles.clear("another worker is following Redis");
                 }
             } catch (const Stopped&) {
                 return;
@@ -172,6 +178,7 @@ private:
     const CacheFolder folder_;
     const ChannelLog log_;
     TroubleLog troubles_;
+    TroubleLog writer_troubles_;
     Flag stop_following_;
     Flag stop_fetching_;
     /// Only the follower writes `in_use_`; the mutex is for the fetcher's look at it.

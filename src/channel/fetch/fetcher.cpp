@@ -27,41 +27,57 @@ Fetcher::Fetcher(const RedisAddress& address, const CacheFolder& folder,
       stop_(stop),
       connector_(address, clock, stop),
       writer_(folder, std::move(in_use), clock),
-      troubles_(log),
+      fold_troubles_(log),
       notice_troubles_(log),
       status_(folder.read_status().value_or(FetchStatus{})) {}
 
-void Fetcher::run(const Descriptor& lock) {
+void Fetcher::run(const Descriptor& lock, TroubleLog& troubles) {
+    // The last fetcher lost Redis, and has exited since, as in a reload.
+    if (status_.confirmed_at != 0 && status_.connected == 0) {
+        troubles.inherit(Severity::warning);
+    }
     while (folder_.is_locked_by(lock)) {
         try {
             look();
-            troubles_.clear("following Redis again");
+            troubles.clear("following Redis again");
             backoff_.reset();
             await_notice();
         } catch (const Stopped&) {
             throw;
         } catch (const RedisError& error) {
             disconnect();
-            recover(Severity::warning, to_string(connector_.address()) + ": " + error.what());
+            recover(troubles, Severity::warning,
+                    to_string(connector_.address()) + ": " + error.what());
         } catch (const Unusable& error) {
-            recover(Severity::warning, to_string(connector_.address()) + ": " + error.what());
+            recover(troubles, Severity::warning,
+                    to_string(connector_.address()) + ": " + error.what());
         } catch (const std::exception& error) {
-            recover(Severity::error, error.what());
+            recover(troubles, Severity::error, error.what());
         }
     }
 }
 
 void Fetcher::look() {
-    writer_.maintain();
+    maintain_folder();
     connect();
     fetch();
     folder_.write_status(status_);
 }
 
-void Fetcher::recover(Severity severity, const std::string& trouble) {
-    troubles_.report(severity, trouble + (writer_.current() != nullptr
-                                              ? "; keeping the last good snapshot"
-                                              : "; refusing redirects until there is a snapshot"));
+void Fetcher::maintain_folder() {
+    writer_.maintain();
+    if (writer_.fold_failure().empty()) {
+        fold_troubles_.clear("the cached snapshot is compact again");
+    } else {
+        fold_troubles_.report(Severity::error,
+                              "cannot compact the cached snapshot: " + writer_.fold_failure());
+    }
+}
+
+void Fetcher::recover(TroubleLog& troubles, Severity severity, const std::string& trouble) {
+    troubles.report(severity, trouble + (writer_.current() != nullptr
+                                             ? "; keeping the last good snapshot"
+                                             : "; refusing redirects until there is a snapshot"));
     try {
         folder_.write_status(status_);
     } catch (const std::system_error&) {

@@ -19,7 +19,8 @@ public:
             const ChannelClock& clock, const Flag& stop);
 
     /// Runs while `lock` is the folder's. Throws `Stopped` when told to stop.
-    void run(const Descriptor& lock);
+    /// `troubles` outlives the fetcher, so that the next one can log a trouble's end.
+    void run(const Descriptor& lock, TroubleLog& troubles);
     /// One round of `run`, without its wait. Throws what keeps the folder from being current.
     void look();
 
@@ -41,7 +42,8 @@ private:
     void fetch_whole(Redis& redis, const SignedHead& head);
     void download(Redis& redis, const SignedHead& head, std::size_t& bytes);
     void confirm(const Head& head);
-    void recover(Severity severity, const std::string& trouble);
+    void maintain_folder();
+    void recover(TroubleLog& troubles, Severity severity, const std::string& trouble);
 
     const CacheFolder& folder_;
     const ChannelLog& log_;
@@ -49,7 +51,7 @@ private:
     const Flag& stop_;
     Connector connector_;
     CacheWriter writer_;
-    TroubleLog troubles_;
+    TroubleLog fold_troubles_;
     TroubleLog notice_troubles_;
     Backoff backoff_;
     FetchStatus status_;
