@@ -37,14 +37,17 @@ def postgres_program(name: str) -> list[str | Path]:
 
 
 class Postgres(Server):
-    """Databases belong to the user `guard`, who has a password and no special rights."""
+    """Databases belong to the user `guard`, who has a password and no special rights.
 
-    def __init__(self, site: Site) -> None:
+    Given a `primary`, it is a standby that streams from that one.
+    """
+
+    def __init__(self, site: Site, primary: "Postgres | None" = None) -> None:
         super().__init__(site)
-        self.password = secrets.token_hex(16)
+        self.password = primary.password if primary else secrets.token_hex(16)
         self.superuser_url = f"postgresql://postgres:{self.password}@{self.address}/postgres"
         self.data = self.folder / "data"
-        self.data.mkdir()
+        self.data.mkdir(0o700)
         password_file = self.folder / "password"
         password_file.touch(0o600)
         password_file.write_text(self.password)
@@ -52,8 +55,13 @@ class Postgres(Server):
             for path in (self.data, password_file):
                 shutil.chown(path, "nobody")
         login = ["--username=postgres", "--auth=md5", f"--pwfile={password_file}"]
+        if primary:
+            source = ["--dbname", primary.superuser_url, "--checkpoint=fast"]
+            make = [*postgres_program("pg_basebackup"), *source, "--write-recovery-conf"]
+        else:
+            make = [*postgres_program("initdb"), *LOCALE, *login]
         subprocess.run(
-            [*postgres_program("initdb"), "--no-sync", *LOCALE, *login, self.data],
+            [*make, "--no-sync", "--pgdata", self.data],
             cwd=self.folder,
             env=self.environment,
             stdout=subprocess.DEVNULL,

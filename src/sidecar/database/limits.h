@@ -18,6 +18,8 @@ inline constexpr std::size_t max_resting_journal_bytes = std::size_t{64} << 20U;
 
 // PostgreSQL.
 inline constexpr std::chrono::seconds max_connect_wait{5};
+/// How long a connection stays on a read-only server before it looks for a primary again.
+inline constexpr std::chrono::seconds primary_search_interval{1};
 inline constexpr std::chrono::milliseconds max_begin_wait = max_writer_wait + max_connect_wait;
 /// Long enough for the server to sort the largest snapshot before it sends the first row.
 inline constexpr std::chrono::minutes max_server_silence{2};

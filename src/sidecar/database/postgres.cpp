@@ -3,6 +3,8 @@
 #include <endian.h>
 
 #include <map>
+#include <optional>
+#include <utility>
 #include <vector>
 
 #include "sidecar/database/limits.h"
@@ -26,13 +28,30 @@ std::string set(const std::string& setting, milliseconds time) {
     return "SET " + setting + " = '" + std::to_string(time.count()) + "ms';";
 }
 
-std::string session_settings() {
-    // With keepalives of its own, the server frees the lock of a sidecar whose machine has gone.
-    return set("lock_timeout", max_writer_wait) + set("tcp_keepalives_idle", keepalive_interval) +
+/// With keepalives of its own, the server frees the lock of a sidecar whose machine has gone.
+std::string keepalive_settings() {
+    return set("tcp_keepalives_idle", keepalive_interval) +
            set("tcp_keepalives_interval", keepalive_interval) +
-           "SET tcp_keepalives_count = " + std::to_string(keepalive_probes) +
-           "; SET jit = off; SELECT set_config('synchronous_commit', 'on', false) "
-           "WHERE current_setting('synchronous_commit') = 'off'";
+           "SET tcp_keepalives_count = " + std::to_string(keepalive_probes);
+}
+
+/// Settings are the transaction's own, since a pooler lends the session to others afterwards.
+/// The first row says whether the server is read-only.
+std::string begin_script(const std::string& mode) {
+    return "BEGIN ISOLATION LEVEL " + mode + ";" + set("LOCAL lock_timeout", max_writer_wait) +
+           "SET LOCAL jit = off; SELECT " + PostgresLink::read_only_test + ";";
+}
+
+PostgresLink open_link(const std::string& address) {
+    PostgresLink link(address);
+    const char* encoding = PQparameterStatus(link.handle(), "server_encoding");
+    if (encoding == nullptr || std::string_view(encoding) != "UTF8") {
+        link.fail("the database must be created with the encoding UTF8");
+    }
+    if (!link.is_pooled()) {
+        link.finish(PQsendQuery(link.handle(), keepalive_settings().c_str()), max_begin_wait);
+    }
+    return link;
 }
 
 /// Parameters in libpq's binary form, in which a NUL is an error and not the end of a text.
@@ -68,24 +87,15 @@ struct Arguments {
 
 class PostgresConnection final : public Connection {
 public:
-    explicit PostgresConnection(const std::string& address) : link_(address) {
-        const char* encoding = PQparameterStatus(link_.handle(), "server_encoding");
-        if (encoding == nullptr || std::string_view(encoding) != "UTF8") {
-            link_.fail("the database must be created with the encoding UTF8");
-        }
-        command(session_settings(), max_begin_wait);
-    }
+    explicit PostgresConnection(std::string address)
+        : address_(std::move(address)), link_(open_link(address_)) {}
 
     void run(std::string_view sql, Parameters parameters, const RowVisitor& visit) override {
         if (next_analysis_ != 0 && ++bulk_statements_ == next_analysis_) {
             next_analysis_ *= 4;
             analyze();
         }
-        const Arguments arguments(parameters);
-        const int sent =
-            PQsendQueryPrepared(link_.handle(), prepared(sql, arguments).c_str(), arguments.count,
-                                arguments.values.data(), arguments.lengths.data(),
-                                arguments.formats.data(), text_format);
+        const int sent = send(sql, Arguments(parameters));
         PQsetSingleRowMode(link_.handle());
         link_.finish(sent, max_server_silence, visit);
     }
@@ -114,19 +124,23 @@ public:
     }
 
     void begin_read() override {
-        next_analysis_ = 0;
-        command("BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY", max_begin_wait);
+        static const std::string script = begin_script("REPEATABLE READ READ ONLY");
+        begin(script);
     }
 
     /// A stricter level would take its snapshot before the lock, and miss the last writer's work.
     void begin_write() override {
-        static const std::string begin =
-            "BEGIN ISOLATION LEVEL READ COMMITTED;" +
+        static const std::string script =
+            begin_script("READ COMMITTED") +
             set("LOCAL idle_in_transaction_session_timeout", max_writer_idleness) +
-            "SELECT pg_advisory_xact_lock(" + std::to_string(writer_lock) + ")";
-        next_analysis_ = 0;
-        command(begin, max_begin_wait);
+            "SELECT set_config('synchronous_commit', 'on', true) "
+            "WHERE current_setting('synchronous_commit') = 'off';"
+            "SELECT pg_advisory_xact_lock(" +
+            std::to_string(writer_lock) + ")";
+        begin(script);
     }
+
+    [[nodiscard]] bool is_read_only() const override { return is_read_only_; }
 
     void expect_bulk() override {
         // The rows may come down a slow pipe.
@@ -150,6 +164,50 @@ private:
         return link_.finish(PQsendQuery(link_.handle(), sql.c_str()), patience, visit);
     }
 
+    /// A switchover need not break a connection: it may only leave it on a read-only server.
+    void begin(const std::string& script) {
+        next_analysis_ = 0;
+        begin_here(script);
+        if (is_read_only_ && link_.wants_primary() && try_move_to_primary()) {
+            begin_here(script);
+        }
+    }
+
+    void begin_here(const std::string& script) {
+        std::optional<bool> read_only;
+        command(script, max_begin_wait,
+                [&](const Row& row) { read_only = read_only.value_or(row.text(0) == "t"); });
+        is_read_only_ = read_only.value_or(false);
+    }
+
+    /// While there is no primary, a read-only server still serves reads and publishing.
+    bool try_move_to_primary() {
+        if (std::chrono::steady_clock::now() < next_search_) {
+            return false;
+        }
+        try {
+            link_ = open_link(address_);
+        } catch (const DatabaseError&) {
+            next_search_ = std::chrono::steady_clock::now() + primary_search_interval;
+            return false;
+        }
+        statements_.clear();
+        return true;
+    }
+
+    int send(std::string_view sql, const Arguments& arguments) {
+        // A named statement belongs to a server session, and the next transaction may get another.
+        if (link_.is_pooled()) {
+            return PQsendQueryParams(link_.handle(), std::string(sql).c_str(), arguments.count,
+                                     arguments.types.data(), arguments.values.data(),
+                                     arguments.lengths.data(), arguments.formats.data(),
+                                     text_format);
+        }
+        return PQsendQueryPrepared(link_.handle(), prepared(sql, arguments).c_str(),
+                                   arguments.count, arguments.values.data(),
+                                   arguments.lengths.data(), arguments.formats.data(), text_format);
+    }
+
     const std::string& prepared(std::string_view sql, const Arguments& arguments) {
         if (const auto known = statements_.find(sql); known != statements_.end()) {
             return known->second;
@@ -171,7 +229,10 @@ private:
         run_script(script + "DISCARD PLANS");
     }
 
+    const std::string address_;
     PostgresLink link_;
+    bool is_read_only_ = false;
+    std::chrono::steady_clock::time_point next_search_;
     /// From each query to its prepared statement's name.
     std::map<std::string, std::string, std::less<>> statements_;
     std::uint64_t bulk_statements_ = 0;

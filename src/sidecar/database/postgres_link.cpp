@@ -4,7 +4,9 @@
 
 #include <array>
 #include <exception>
+#include <optional>
 #include <sstream>
+#include <vector>
 
 #include "sidecar/base/text.h"
 #include "sidecar/database/limits.h"
@@ -14,6 +16,7 @@ namespace redirect_guard {
 namespace {
 
 constexpr std::string_view lock_not_available = "55P03";
+constexpr std::string_view default_port = "5432";
 
 class PostgresRow final : public Row {
 public:
@@ -44,9 +47,51 @@ std::string on_one_line(const char* message) {
     return line;
 }
 
-PGconn* dial(const std::string& address) {
-    // What the address itself sets wins over all that comes before it.
-    const std::array<std::pair<const char*, std::string>, 9> options{{
+/// One of the hosts that an address lists.
+struct Host {
+    std::string name;
+    std::string ip_address;
+    std::string port;
+};
+
+/// The value in force, whether the address, a variable or a default gave it.
+std::string option_of(PGconn* handle, std::string_view name) {
+    const std::unique_ptr<PQconninfoOption, decltype(&PQconninfoFree)> options(PQconninfo(handle),
+                                                                               PQconninfoFree);
+    for (const auto* each = options.get(); each != nullptr && each->keyword != nullptr; ++each) {
+        if (each->keyword == name && each->val != nullptr) {
+            return each->val;
+        }
+    }
+    return "";
+}
+
+std::vector<Host> hosts_of(PGconn* handle) {
+    std::istringstream names(option_of(handle, "host"));
+    std::istringstream ip_addresses(option_of(handle, "hostaddr"));
+    const std::string port_list = option_of(handle, "port");
+    std::istringstream ports(port_list);
+    std::vector<Host> hosts;
+    for (;;) {
+        Host host;
+        std::getline(names, host.name, ',');
+        std::getline(ip_addresses, host.ip_address, ',');
+        if (!names && !ip_addresses) {
+            return hosts;
+        }
+        // A lone port serves every host, and libpq would take an empty one for the whole list.
+        std::getline(ports, host.port, ',');
+        if (host.port.empty() && port_list.find(',') != std::string::npos) {
+            host.port = default_port;
+        }
+        hosts.push_back(std::move(host));
+    }
+}
+
+/// Given a host, it connects to that one, whatever the host says of itself.
+PGconn* dial(const std::string& address, const std::optional<Host>& host = std::nullopt) {
+    // What the address itself sets wins over all that comes before it. Empty values are ignored.
+    const std::array<std::pair<const char*, std::string>, 13> options{{
         {"fallback_application_name", "redirect-guard"},
         {"target_session_attrs", "read-write"},
         {"connect_timeout", std::to_string(max_connect_wait.count())},
@@ -56,6 +101,10 @@ PGconn* dial(const std::string& address) {
         {"tcp_user_timeout", std::to_string(max_unacknowledged_time.count())},
         {"dbname", address},
         {"client_encoding", "UTF8"},
+        {"host", host ? host->name : ""},
+        {"hostaddr", host ? host->ip_address : ""},
+        {"port", host ? host->port : ""},
+        {"target_session_attrs", host ? "any" : ""},
     }};
     std::array<const char*, options.size() + 1> names{};
     std::array<const char*, options.size() + 1> values{};
@@ -70,6 +119,32 @@ PGconn* dial(const std::string& address) {
 
 PostgresLink::PostgresLink(const std::string& address) : name_(describe_postgres_address(address)) {
     handle_.reset(dial(address));
+    const std::string wanted = option_of(handle(), "target_session_attrs");
+    wants_primary_ = wanted == "read-write" || wanted == "primary";
+    // libpq goes by what a host says at login. A pooler repeats what its server said long ago, so
+    // if any host has answered, each is asked in turn.
+    const std::string refusal = PQerrorMessage(handle());
+    const bool answered = PQstatus(handle()) == CONNECTION_OK ||
+                          refusal.find("session is read-only") != std::string::npos ||
+                          refusal.find("hot standby mode") != std::string::npos;
+    const auto hosts = wants_primary_ && answered ? hosts_of(handle()) : std::vector<Host>{};
+    try {
+        require_usable();
+    } catch (const DatabaseError&) {
+        for (const Host& host : hosts) {
+            try {
+                handle_.reset(dial(address, host));
+                require_usable();
+                return;
+            } catch (const DatabaseError&) {
+                continue;
+            }
+        }
+        throw;
+    }
+}
+
+void PostgresLink::require_usable() {
     if (PQstatus(handle()) != CONNECTION_OK) {
         fail(on_one_line(PQerrorMessage(handle())));
     }
@@ -78,6 +153,15 @@ PostgresLink::PostgresLink(const std::string& address) : name_(describe_postgres
         handle(), [](void* /*context*/, const char* /*notice*/) {}, nullptr);
     // The details of an error quote the values of the row.
     PQsetErrorVerbosity(handle(), PQERRORS_TERSE);
+
+    static const std::string question = std::string("SELECT pg_backend_pid(), ") + read_only_test;
+    finish(PQsendQuery(handle(), question.c_str()), max_begin_wait, [this](const Row& row) {
+        // A pooler makes up the process ID that it gives at login.
+        is_pooled_ = row.number(0) != PQbackendPID(handle());
+        if (wants_primary_ && row.text(1) == "t") {
+            fail("the server is read-only");
+        }
+    });
 }
 
 std::string PostgresLink::finish(int sent, std::chrono::milliseconds patience,

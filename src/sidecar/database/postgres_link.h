@@ -13,7 +13,16 @@ namespace redirect_guard {
 /// A libpq connection whose every wait has a limit, and whose failures are exceptions.
 class PostgresLink {
 public:
+    /// Connects to the host that takes writes, unless the address asks for another kind.
     explicit PostgresLink(const std::string& address);
+
+    /// SQL that is true on a standby, and on a primary that has been closed to writes.
+    static constexpr const char* read_only_test =
+        "pg_is_in_recovery() OR current_setting('default_transaction_read_only')::boolean";
+
+    [[nodiscard]] bool wants_primary() const { return wants_primary_; }
+    /// Whether a pooler stands between, which may give each transaction another server session.
+    [[nodiscard]] bool is_pooled() const { return is_pooled_; }
 
     [[nodiscard]] PGconn* handle() const { return handle_.get(); }
 
@@ -26,6 +35,7 @@ public:
 private:
     using Reply = std::unique_ptr<PGresult, decltype(&PQclear)>;
 
+    void require_usable();
     Reply next_reply(std::chrono::milliseconds patience);
     void await_input(std::chrono::milliseconds patience);
     void take(const PGresult* reply, const RowVisitor& visit) const;
@@ -34,6 +44,8 @@ private:
     std::string name_;
     /// Null once it is broken. libpq answers every call on a null handle with an error.
     std::unique_ptr<PGconn, decltype(&PQfinish)> handle_{nullptr, PQfinish};
+    bool wants_primary_ = true;
+    bool is_pooled_ = false;
 };
 
 }  // namespace redirect_guard

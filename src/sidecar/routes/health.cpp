@@ -12,7 +12,12 @@ constexpr Gauge publishing{"publishing", "0 while changes cannot be published, o
 
 Version database_version(Store& store) {
     try {
-        return current_version(store.read().connection());
+        const Transaction transaction = store.read();
+        if (transaction.connection().is_read_only()) {
+            throw Failure("database", "The database is read-only.",
+                          "None of the hosts in `database` takes writes.");
+        }
+        return current_version(transaction.connection());
     } catch (const DatabaseError& error) {
         write_log(LogLevel::error, "the database cannot be read", {{"cause", error.what()}});
         throw Failure("database", "The database cannot be read.",
