@@ -1,5 +1,6 @@
 """An SMTP server that keeps what it is sent, and passes nothing on."""
 
+import asyncio
 import email.policy
 import re
 import ssl
@@ -17,6 +18,7 @@ from .waiting import DEADLINE_SECONDS, wait_until
 
 USERNAME = "guard"
 PASSWORD = "pässword: with spaces"
+STALL_POLL_SECONDS = 0.02
 
 
 @dataclass(frozen=True)
@@ -39,7 +41,11 @@ class MailServer:
     ) -> None:
         self.port = port
         self.received: list[Mail] = []
-        self.refused_recipients: set[str] = set()
+        #: Replies in place of 250, by "MAIL", "RCPT", "DATA" or a recipient's address.
+        self.refusals: dict[str, str] = {}
+        self.refusals_given = 0
+        #: While it holds "DATA" or "QUIT", that reply is held back. The mail is kept meanwhile.
+        self.stalls: set[str] = set()
         self.login_attempts = 0
         scheme = "smtps" if tls == "implicit" else "smtp"
         #: What a sidecar needs to send through this server.
@@ -91,19 +97,43 @@ class MailServer:
 
         return wait_until(codes, f"a code for {recipient}")[0]
 
+    async def handle_MAIL(
+        self, server: SMTP, session: Session, envelope: Envelope, address: str, options: list[str]
+    ) -> str:
+        if refusal := self._refusal("MAIL"):
+            return refusal
+        envelope.mail_from = address
+        return "250 OK"
+
     async def handle_RCPT(
         self, server: SMTP, session: Session, envelope: Envelope, address: str, options: list[str]
     ) -> str:
-        if address in self.refused_recipients:
-            return "550 No such mailbox"
+        if refusal := self._refusal(address) or self._refusal("RCPT"):
+            return refusal
         envelope.rcpt_tos.append(address)
         return "250 OK"
 
     async def handle_DATA(self, server: SMTP, session: Session, envelope: Envelope) -> str:
+        if refusal := self._refusal("DATA"):
+            return refusal
         message = email.message_from_bytes(envelope.content, policy=email.policy.default)
         encrypted = server.transport.get_extra_info("ssl_object") is not None
         self.received.append(Mail(envelope.mail_from, envelope.rcpt_tos, message, encrypted))
+        await self._stall("DATA")
         return "250 OK"
+
+    async def handle_QUIT(self, server: SMTP, session: Session, envelope: Envelope) -> str:
+        await self._stall("QUIT")
+        return "221 Bye"
+
+    def _refusal(self, key: str) -> str | None:
+        refusal = self.refusals.get(key)
+        self.refusals_given += refusal is not None
+        return refusal
+
+    async def _stall(self, command: str) -> None:
+        while command in self.stalls:
+            await asyncio.sleep(STALL_POLL_SECONDS)
 
     def _authenticate(
         self, server: SMTP, session: Session, envelope: Envelope, method: str, given: LoginPassword

@@ -2,6 +2,7 @@
 
 import base64
 import socketserver
+import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from urllib.parse import parse_qs, urlsplit
@@ -43,6 +44,9 @@ class ScriptedDns:
         self.doh_url = f"http://{LOOPBACK}:{doh_port}/dns-query"
         # (transport, name) of each question, where the transport is "udp", "tcp" or "doh".
         self.queries: list[tuple[str, str]] = []
+        # A status and headers with which DoH answers in place of DNS, and when it has done so.
+        self.doh_refusal: tuple[int, dict[str, str]] | None = None
+        self.doh_refusal_times: list[float] = []
         self._records: dict[str, list[RR]] = {}
         self._scripts: dict[str, Script] = {}
 
@@ -132,5 +136,11 @@ class _DohHandler(HttpHandler):
         self._answer(self.read_body())
 
     def _answer(self, wire: bytes) -> None:
-        if (reply := self.server.owner.answer("doh", wire)) is not None:
+        if refusal := self.server.owner.doh_refusal:
+            self.server.owner.doh_refusal_times.append(time.time())
+            self.send_response(refusal[0])
+            for name, value in {"Content-Length": "0", **refusal[1]}.items():
+                self.send_header(name, value)
+            self.end_headers()
+        elif (reply := self.server.owner.answer("doh", wire)) is not None:
             self.reply("application/dns-message", reply)

@@ -23,6 +23,7 @@ class Webhook:
     payload: dict[str, Any]
     verified: bool
     status: int
+    time: float
 
 
 class WebhookReceiver:
@@ -73,9 +74,10 @@ class _Handler(HttpHandler):
         timestamp, signatures = self.headers["webhook-timestamp"], self.headers["webhook-signature"]
         verified = receiver.verifies(id, timestamp, body, signatures)
         status = receiver.status if verified else 401
-        receiver.attempts.append(Webhook(id, json.loads(body), verified, status))
+        headers = {"Content-Length": len(receiver.body), **receiver.headers}
+        receiver.attempts.append(Webhook(id, json.loads(body), verified, status, time.time()))
         self.send_response(status)
-        for name, value in {"Content-Length": len(receiver.body), **receiver.headers}.items():
+        for name, value in headers.items():
             self.send_header(name, str(value))
         self.end_headers()
         self.wfile.write(receiver.body)

@@ -1,10 +1,13 @@
 """Email, as an SMTP server sees it."""
 
+import signal
 import socket
+import time
 
 import pytest
 
 from stack import wait_until
+from stack.database import query
 from stack.mail import PASSWORD
 from stack.ports import LOOPBACK
 
@@ -38,6 +41,12 @@ def cause_an_email(stack, settings, **acme):
 
 def await_failure(sidecar):
     wait_until(lambda: "a delivery failed" in sidecar.log)
+
+
+def due_times(sidecar):
+    """Of the messages in the outbox, in seconds."""
+    rows = query(sidecar.settings["database"], "SELECT due_at FROM outbox")
+    return [due_at / 1000 for (due_at,) in rows]
 
 
 def test_each_owner_and_no_one_else_gets_a_well_formed_email(stack):
@@ -77,14 +86,90 @@ def test_an_address_need_not_be_ascii(stack):
     assert "taken over" in server.await_mail("zoë@acme.co").message["Subject"]
 
 
-def test_a_mailbox_that_is_refused_holds_up_no_other_and_is_tried_again(stack):
+def test_a_mailbox_that_is_full_holds_up_no_other_and_is_tried_again(stack):
     server = stack.mail_server()
-    server.refused_recipients.add("full@acme.co")
+    server.refusals["full@acme.co"] = "452 4.2.2 Mailbox full"
     cause_an_email(stack, server.settings, members=[("full@acme.co", "owner"), (OWNER, "owner")])
     server.await_mail(OWNER)
-    server.refused_recipients.clear()
+    server.refusals.clear()
     server.await_mail("full@acme.co")
     assert len(server.received) == 2
+
+
+@pytest.mark.parametrize(
+    "command, reply", [("RCPT", "550 5.1.1 No such mailbox"), ("DATA", "554 5.7.1 Looks like spam")]
+)
+def test_a_5xx_for_the_recipient_or_the_message_is_final(stack, command, reply):
+    server = stack.mail_server()
+    server.refusals[command] = reply
+    sidecar = cause_an_email(stack, server.settings)
+    wait_until(lambda: due_times(sidecar) == [])
+    assert (server.refusals_given, server.received) == (1, [])
+    assert "will not be tried again" in sidecar.log and reply in sidecar.log
+    assert 'kind="email",outcome="refused"} 1' in sidecar.operator.get("/metrics").body.decode()
+
+
+@pytest.mark.parametrize(
+    "command, reply",
+    [
+        ("MAIL", "550 We do not know you"),
+        ("RCPT", "554 5.7.1 Relay access denied"),
+        ("DATA", "451 4.3.0 Try again later"),
+    ],
+)
+def test_a_4xx_or_a_fault_of_the_set_up_loses_no_mail(stack, command, reply):
+    server = stack.mail_server()
+    server.refusals[command] = reply
+    sidecar = cause_an_email(stack, server.settings)
+    await_failure(sidecar)
+    assert reply in sidecar.log
+    server.refusals.clear()
+    wait_until(lambda: due_times(sidecar) == [])
+    assert len(server.received) == 1
+
+
+def test_a_slow_verdict_is_awaited_and_no_other_sidecar_sends_the_mail(stack):
+    server = stack.mail_server()
+    server.stalls.add("DATA")
+    sidecar = cause_an_email(stack, server.settings)
+    stack.sidecar({key: sidecar.settings[key] for key in ("database", "state_dir", "email.smtp")})
+    server.await_mail(OWNER)
+    (lease_end,) = due_times(sidecar)
+    # Longer than a webhook may take.
+    wait_until(lambda: due_times(sidecar)[0] > lease_end + 15, "the lease to be renewed")
+    server.stalls.clear()
+    wait_until(lambda: due_times(sidecar) == [])
+    assert len(server.received) == 1 and "a delivery failed" not in sidecar.log
+
+
+def test_a_stop_waits_a_little_for_the_verdict_on_a_mail_that_the_server_has(stack):
+    server = stack.mail_server()
+    server.stalls.add("DATA")
+    sidecar = cause_an_email(stack, server.settings)
+    server.await_mail(OWNER)
+    sidecar.signal(signal.SIGTERM)
+    wait_until(lambda: "message=stopping" in sidecar.log)
+    time.sleep(1.5)
+    server.stalls.clear()
+    assert sidecar.wait() == 0
+    assert due_times(sidecar) == []
+
+
+def test_a_verdict_that_never_comes_neither_holds_up_a_stop_nor_loses_the_mail(stack):
+    server = stack.mail_server()
+    server.stalls.add("DATA")
+    sidecar = cause_an_email(stack, server.settings)
+    server.await_mail(OWNER)
+    sidecar.stop()
+    assert len(due_times(sidecar)) == 1
+
+
+def test_an_accepted_mail_is_done_even_if_quit_is_not_answered(stack):
+    server = stack.mail_server()
+    server.stalls.add("QUIT")
+    sidecar = cause_an_email(stack, server.settings)
+    wait_until(lambda: due_times(sidecar) == [])
+    assert len(server.received) == 1
 
 
 @pytest.mark.parametrize("login", [False, True])

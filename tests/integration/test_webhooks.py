@@ -1,11 +1,14 @@
 """Webhooks, as a receiver sees them."""
 
 import socket
+import time
+from email.utils import formatdate
 
 import pytest
 
 from stack import wait_until
 from stack.admin import DOMAINS
+from stack.database import query
 from stack.ports import LOOPBACK
 from stack.webhooks import WEBHOOKS
 
@@ -94,7 +97,7 @@ def test_a_receiver_that_was_down_gets_what_it_missed(stack, sidecar, owner, rec
 
 
 @pytest.mark.parametrize("status", [307, 400, 500, 503])
-def test_any_answer_but_2xx_is_retried_with_the_same_id(stack, owner, receiver, status):
+def test_any_answer_but_2xx_or_410_is_retried_with_the_same_id(stack, owner, receiver, status):
     elsewhere = stack.webhook_receiver()
     receiver.status, receiver.headers = status, {"Location": elsewhere.url}
     owner.prove("acme.co", stack.dns)
@@ -105,6 +108,58 @@ def test_any_answer_but_2xx_is_retried_with_the_same_id(stack, owner, receiver, 
     first, *_, last = receiver.attempts
     assert (first.status, first.id, first.payload) == (status, last.id, last.payload)
     assert elsewhere.attempts == []
+
+
+def test_410_disables_that_endpoint_alone(stack, sidecar, owner, receiver):
+    other = stack.webhook_receiver()
+    other.subscribe(sidecar.operator)
+    receiver.status = 410
+    owner.prove("acme.co", stack.dns)
+    wait_until(lambda: "answered 410, and is disabled" in sidecar.log)
+    event = sidecar.operator.get("/v1/events").data["events"][0]
+    assert event["action"] == "webhook.disabled"
+    assert event["details"] == {"url": receiver.url, "dropped": 1}
+
+    owner.prove("acme.org", stack.dns)
+    other.await_payloads(2)
+    gone, live = sidecar.operator.get(WEBHOOKS).data["webhooks"]
+    assert gone["disabled_at"] and live["disabled_at"] is None
+    assert (gone["pending"], len(receiver.attempts)) == (0, 1)
+
+
+@pytest.mark.parametrize("status, form", [(429, "seconds"), (503, "date")])
+def test_retry_after_holds_back_every_webhook_even_across_a_restart(
+    stack, sidecar, owner, receiver, status, form
+):
+    until = int(time.time()) + 4
+    receiver.status = status
+    receiver.headers = {"Retry-After": formatdate(until, usegmt=True) if form == "date" else "4"}
+    owner.prove("acme.co", stack.dns)
+    wait_until(lambda: "a delivery failed" in sidecar.log)
+    receiver.status = 200
+    sidecar.stop()
+    sidecar.start()
+    owner.prove("acme.org", stack.dns)
+    receiver.await_payloads(2)
+    assert min(attempt.time for attempt in receiver.attempts[1:]) >= until
+
+
+@pytest.mark.parametrize("asked", ["31536000", "Fri, 31 Dec 2100 23:59:59 GMT"])
+def test_retry_after_is_obeyed_for_an_hour_at_most(stack, sidecar, owner, receiver, asked):
+    receiver.status, receiver.headers = 429, {"Retry-After": asked}
+    owner.prove("acme.co", stack.dns)
+    sql = "SELECT paused_until FROM webhook_endpoints"
+    until = wait_until(lambda: query(sidecar.settings["database"], sql)[0][0]) / 1000
+    assert receiver.attempts[0].time + 3599 < until <= time.time() + 3600
+
+
+@pytest.mark.parametrize("asked", ["soon", "-5", "Sun, 06 Nov 1994 08:49:37 GMT"])
+def test_a_retry_after_that_is_past_or_malformed_is_ignored(stack, owner, receiver, asked):
+    receiver.status, receiver.headers = 429, {"Retry-After": asked}
+    owner.prove("acme.co", stack.dns)
+    wait_until(lambda: receiver.attempts)
+    receiver.status = 200
+    receiver.await_payloads(1)
 
 
 def test_a_response_is_not_read_past_its_limit(stack, sidecar, owner, receiver):
@@ -138,7 +193,7 @@ def test_two_sidecars_on_one_database_send_each_webhook_once(stack, sidecar, own
 def test_the_secret_is_shown_once(sidecar, receiver):
     assert receiver.secret.startswith("whsec_")
     (listed,) = sidecar.operator.get(WEBHOOKS).data["webhooks"]
-    assert set(listed) == {"id", "url", "created_at", "pending", "oldest_pending_at"}
+    assert set(listed) == {"id", "url", "created_at", "pending", "oldest_pending_at", "disabled_at"}
     assert receiver.secret not in str(sidecar.operator.get("/v1/events").data) + sidecar.log
 
 

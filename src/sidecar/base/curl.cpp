@@ -1,5 +1,6 @@
 #include "sidecar/base/curl.h"
 
+#include <algorithm>
 #include <new>
 #include <stdexcept>
 
@@ -89,6 +90,12 @@ long CurlClient::status() const {
     long status = 0;
     curl_easy_getinfo(handle_.get(), CURLINFO_RESPONSE_CODE, &status);
     return status;
+}
+
+std::chrono::seconds CurlClient::requested_pause() const {
+    curl_off_t seconds = 0;
+    curl_easy_getinfo(handle_.get(), CURLINFO_RETRY_AFTER, &seconds);
+    return std::clamp(std::chrono::seconds(seconds), std::chrono::seconds(0), max_requested_pause);
 }
 
 std::string CurlClient::explain(CURLcode result) const {

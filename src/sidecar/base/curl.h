@@ -12,6 +12,10 @@
 
 namespace redirect_guard {
 
+inline constexpr long http_gone = 410;
+/// The longest that a server's `Retry-After` is obeyed, so that a slip of its own ends by itself.
+inline constexpr std::chrono::seconds max_requested_pause = std::chrono::hours(1);
+
 using CurlList = std::unique_ptr<curl_slist, decltype(&curl_slist_free_all)>;
 
 [[nodiscard]] CurlList curl_list(std::initializer_list<std::string> lines);
@@ -40,6 +44,8 @@ public:
     [[nodiscard]] std::string take_body() { return std::move(body_); }
     /// The last HTTP status or SMTP reply code, or 0.
     [[nodiscard]] long status() const;
+    /// What `Retry-After` asked for, in seconds or by a date, up to `max_requested_pause`; or 0.
+    [[nodiscard]] std::chrono::seconds requested_pause() const;
     [[nodiscard]] std::string explain(CURLcode result) const;
 
 private:

@@ -1,7 +1,10 @@
 #include <strings.h>
 
+#include <algorithm>
 #include <atomic>
+#include <condition_variable>
 #include <mutex>
+#include <optional>
 #include <utility>
 #include <vector>
 
@@ -28,19 +31,12 @@ public:
           cleartext_(::strncasecmp(server_.url.c_str(), "http:", sizeof "http") == 0) {}
 
     DnsReply exchange(const DnsQuery& query, const DnsDeadline& deadline) override {
-        std::unique_ptr<CurlClient> client = take_client();
-        const CURLcode result =
-            cleartext_ ? post_in_clear(*client, query, deadline) : post(*client, query, deadline);
-        if (result != CURLE_OK) {
-            throw std::runtime_error(curl_easy_strerror(result));
+        std::optional<std::string> body;
+        while (!body) {
+            sit_out_pause(deadline);
+            body = ask(query, deadline);
         }
-        const long status = client->status();
-        const std::string body = client->take_body();
-        keep_client(std::move(client));
-        if (status != http_ok) {
-            throw std::runtime_error("HTTP status " + std::to_string(status));
-        }
-        auto reply = query.read_reply(body);
+        auto reply = query.read_reply(*body);
         if (!reply) {
             throw std::runtime_error("the reply does not answer the question");
         }
@@ -48,6 +44,47 @@ public:
     }
 
 private:
+    using Clock = std::chrono::steady_clock;
+
+    /// Nothing if the resolver asks for a pause.
+    std::optional<std::string> ask(const DnsQuery& query, const DnsDeadline& deadline) {
+        std::unique_ptr<CurlClient> client = take_client();
+        const CURLcode result =
+            cleartext_ ? post_in_clear(*client, query, deadline) : post(*client, query, deadline);
+        if (result != CURLE_OK) {
+            throw std::runtime_error(curl_easy_strerror(result));
+        }
+        const long status = client->status();
+        // One that is gone is still asked now and then, since only the operator can replace it.
+        const auto pause = status == http_gone ? max_requested_pause : client->requested_pause();
+        std::string body = client->take_body();
+        keep_client(std::move(client));
+        if (status == http_ok) {
+            return body;
+        }
+        const std::string cause = "HTTP status " + std::to_string(status);
+        if (pause.count() == 0) {
+            throw std::runtime_error(cause);
+        }
+        const std::lock_guard lock(mutex_);
+        paused_until_ = std::max(paused_until_, Clock::now() + pause);
+        pause_cause_ = cause;
+        return std::nullopt;
+    }
+
+    /// Throws at once if the pause outlasts the deadline.
+    void sit_out_pause(const DnsDeadline& deadline) {
+        std::unique_lock lock(mutex_);
+        while (paused_until_ > Clock::now()) {
+            const Clock::time_point until = paused_until_;
+            if (until >= deadline.time || deadline.stop.stop_requested()) {
+                throw std::runtime_error("the resolver asked for a pause, with " + pause_cause_);
+            }
+            std::condition_variable_any().wait_until(lock, deadline.stop, until,
+                                                     [] { return false; });
+        }
+    }
+
     /// Without TLS nothing negotiates the version, and unbound speaks only HTTP/2 where others
     /// speak only HTTP/1.1. So try the one that last worked, and then the other.
     CURLcode post_in_clear(CurlClient& client, const DnsQuery& query, const DnsDeadline& deadline) {
@@ -100,7 +137,10 @@ private:
     CurlList headers_ =
         curl_list({"Content-Type: application/dns-message", "Accept: application/dns-message"});
     std::mutex mutex_;
+    /// These three are guarded by `mutex_`.
     std::vector<std::unique_ptr<CurlClient>> idle_;
+    Clock::time_point paused_until_{};
+    std::string pause_cause_;
 };
 
 }  // namespace

@@ -88,7 +88,7 @@ void record_domain_change(WriteTransaction& transaction, const DomainAuthor& aut
     all_details.insert(all_details.end(), details.begin(), details.end());
     const EventId event = record_event(transaction, author, domain.organization,
                                        "domain." + name_of(change), domain.id.text(), all_details);
-    const std::vector<WebhookEndpoint> endpoints = all_webhook_endpoints(transaction);
+    const std::vector<WebhookEndpoint> endpoints = enabled_webhook_endpoints(transaction);
     if (endpoints.empty()) {
         return;
     }

@@ -2,6 +2,7 @@
 
 #include <functional>
 #include <memory>
+#include <optional>
 #include <random>
 #include <stop_token>
 #include <string>
@@ -25,14 +26,17 @@ private:
     /// What became of a claimed message.
     struct Parcel {
         Message message;
-        /// Nothing once it is delivered.
+        /// Nothing once it is delivered, or refused for good.
         std::optional<Time> due_at;
     };
 
     std::vector<Parcel> claim(const Lease& lease);
     void attempt(Parcel& parcel, const std::stop_token& stop);
     Delivery send(const Message& message, const std::stop_token& stop);
+    void note_failure(Parcel& parcel, const Delivery& delivery);
+    void renew_lease();
     void settle();
+    std::int64_t disable_endpoint(WriteTransaction& transaction);
     Time retry_time(std::int64_t failures, Time::duration longest_delay);
 
     Store& store_;
@@ -46,6 +50,9 @@ private:
     /// While the destination is down one message probes it, however long the backlog.
     std::int64_t failures_in_outage_ = 0;
     Time paused_until_{};
+    /// What a webhook endpoint has asked for, kept like `unsettled_` until every sidecar can know.
+    std::optional<Time> requested_pause_end_;
+    bool gone_ = false;
 };
 
 /// Drops the messages that have waited for `max_message_age`, and says so in the log.

@@ -72,7 +72,7 @@ std::jthread Dispatcher::start_courier(const std::string& destination,
 }
 
 void Dispatcher::follow_endpoints() {
-    const std::vector<WebhookEndpoint> endpoints = all_webhook_endpoints(store_.read());
+    const std::vector<WebhookEndpoint> endpoints = enabled_webhook_endpoints(store_.read());
     for (const WebhookEndpoint& endpoint : endpoints) {
         const std::string& id = endpoint.id.text();
         if (!webhook_couriers_.contains(id)) {

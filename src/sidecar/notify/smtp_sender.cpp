@@ -1,20 +1,20 @@
 #include "sidecar/notify/smtp_sender.h"
 
 #include <fstream>
+#include <optional>
 
 #include "sidecar/base/curl.h"
 #include "sidecar/base/encryption.h"
+#include "sidecar/base/text.h"
 #include "sidecar/base/urls.h"
 #include "sidecar/config/values.h"
 #include "sidecar/files/reading.h"
 #include "sidecar/notify/limits.h"
 #include "sidecar/notify/mail_format.h"
+#include "sidecar/notify/smtp_replies.h"
 
 namespace redirect_guard {
 namespace {
-
-/// RFC 5321: the server is closing, and has judged no message.
-constexpr long service_not_available = 421;
 
 std::string read_password(const std::filesystem::path& file) {
     const Result<std::string> text = read_file(file, max_smtp_password_bytes);
@@ -24,12 +24,91 @@ std::string read_password(const std::filesystem::path& file) {
     return text->substr(0, text->find_first_of("\r\n"));
 }
 
-std::size_t read_mail(char* buffer, std::size_t size, std::size_t count, void* source) {
-    auto& rest = *static_cast<std::string_view*>(source);
-    const std::size_t copied = rest.copy(buffer, size * count);
-    rest.remove_prefix(copied);
-    return copied;
-}
+/// Feeds one message to libcurl, and follows its commands and the replies: libcurl's own result
+/// does not tell a refused sender from a refused recipient.
+class Dialogue {
+public:
+    Dialogue(std::string_view mail, std::stop_token stop) : unsent_(mail), stop_(std::move(stop)) {}
+
+    /// It must outlast `client`.
+    void attach(CurlClient& client) {
+        client.set(CURLOPT_UPLOAD, 1L);
+        client.set(CURLOPT_READFUNCTION, feed);
+        client.set(CURLOPT_READDATA, this);
+        client.set(CURLOPT_VERBOSE, 1L);
+        client.set(CURLOPT_DEBUGFUNCTION, overhear);
+        client.set(CURLOPT_DEBUGDATA, this);
+        client.set(CURLOPT_XFERINFOFUNCTION, abort_if_over);
+        client.set(CURLOPT_XFERINFODATA, this);
+    }
+
+    [[nodiscard]] Delivery judge(const CurlClient& client, CURLcode result) const {
+        // Once the server has accepted the message, no later failure may send it again.
+        if (step_ == SmtpStep::content && reply_.starts_with('2') && unsent_.empty()) {
+            return {};
+        }
+        const bool negative = reply_.starts_with('4') || reply_.starts_with('5');
+        return {outcome_of_reply(step_, reply_),
+                client.explain(result) + (negative ? " (" + reply_ + ")" : "")};
+    }
+
+private:
+    using Clock = std::chrono::steady_clock;
+
+    static std::size_t feed(char* buffer, std::size_t size, std::size_t count, void* dialogue) {
+        std::string_view& rest = static_cast<Dialogue*>(dialogue)->unsent_;
+        const std::size_t copied = rest.copy(buffer, size * count);
+        rest.remove_prefix(copied);
+        return copied;
+    }
+
+    static int overhear(CURL* /*handle*/, curl_infotype kind, char* bytes, std::size_t size,
+                        void* dialogue) {
+        auto& self = *static_cast<Dialogue*>(dialogue);
+        const std::string_view line = trim_blanks({bytes, size});
+        if (kind == CURLINFO_HEADER_OUT) {
+            self.note_command(line);
+        } else if (kind == CURLINFO_HEADER_IN && !self.quitting_) {
+            self.reply_ = line.substr(0, max_smtp_reply_bytes);
+        }
+        return 0;
+    }
+
+    void note_command(std::string_view command) {
+        if (command == "QUIT") {
+            quitting_ = true;
+            return;
+        }
+        reply_.clear();
+        if (command.starts_with("RCPT ")) {
+            step_ = SmtpStep::recipient;
+        } else if (command == "DATA") {
+            step_ = SmtpStep::content;
+        }
+    }
+
+    static int abort_if_over(void* dialogue, curl_off_t, curl_off_t, curl_off_t, curl_off_t) {
+        return static_cast<Dialogue*>(dialogue)->is_over() ? 1 : 0;
+    }
+
+    bool is_over() {
+        const bool stopping = stop_.stop_requested();
+        if (stopping && (quitting_ || !unsent_.empty())) {
+            return true;
+        }
+        if (!parting_ends_ && (stopping || quitting_)) {
+            parting_ends_ = Clock::now() + smtp_parting_time;
+        }
+        return parting_ends_ && Clock::now() >= *parting_ends_;
+    }
+
+    std::string_view unsent_;
+    std::stop_token stop_;
+    SmtpStep step_ = SmtpStep::opening;
+    std::string reply_;
+    bool quitting_ = false;
+    std::optional<Clock::time_point> parting_ends_;
+};
 
 class SmtpSender final : public Sender {
 public:
@@ -38,29 +117,28 @@ public:
 
     Delivery send(const Message& message, Time /*now*/, const std::stop_token& stop) override {
         if (!is_mail_address(message.recipient)) {
-            return {Delivery::Outcome::rejected, "the recipient is no address that SMTP can carry"};
+            return {Delivery::Outcome::refused, "the recipient is no address that SMTP can carry"};
         }
         const std::optional<std::string> body = decrypt(secret_, message.body);
         if (!body) {
-            return {Delivery::Outcome::rejected,
+            return {Delivery::Outcome::deferred,
                     "the email was encrypted under another signing key"};
         }
         Message opened = message;
         opened.body = *body;
         const std::string mail = format_mail(config_.from, opened);
-        std::string_view unsent = mail;
+        Dialogue dialogue(mail, stop);
         const CurlList recipients = curl_list({"<" + message.recipient + ">"});
         CurlClient client(config_.smtp, "smtp,smtps");
         secure(client);
         client.set(CURLOPT_MAIL_FROM, ("<" + config_.from.address + ">").c_str());
         client.set(CURLOPT_MAIL_RCPT, recipients.get());
-        client.set(CURLOPT_UPLOAD, 1L);
-        client.set(CURLOPT_READFUNCTION, read_mail);
-        client.set(CURLOPT_READDATA, &unsent);
+        dialogue.attach(client);
         // Otherwise QUIT would be sent as the handle closes, where no stop can end the wait.
         client.set(CURLOPT_FORBID_REUSE, 1L);
-        client.set(CURLOPT_SERVER_RESPONSE_TIMEOUT, static_cast<long>(delivery_timeout.count()));
-        return judge(client, client.perform(delivery_timeout, stop));
+        client.set(CURLOPT_CONNECTTIMEOUT, static_cast<long>(smtp_greeting_timeout.count()));
+        client.set(CURLOPT_SERVER_RESPONSE_TIMEOUT, static_cast<long>(smtp_reply_timeout.count()));
+        return dialogue.judge(client, client.perform(smtp_attempt_timeout, stop));
     }
 
 private:
@@ -75,17 +153,6 @@ private:
             // Read each time, so that it can be rotated without a restart.
             client.set(CURLOPT_PASSWORD, read_password(config_.password_file).c_str());
         }
-    }
-
-    static Delivery judge(const CurlClient& client, CURLcode result) {
-        if (result == CURLE_OK) {
-            return {};
-        }
-        // libcurl's codes for a refused recipient and for refused content.
-        const bool answered = (result == CURLE_SEND_ERROR || result == CURLE_WEIRD_SERVER_REPLY) &&
-                              client.status() != 0 && client.status() != service_not_available;
-        return {answered ? Delivery::Outcome::rejected : Delivery::Outcome::unavailable,
-                client.explain(result)};
     }
 
     EmailConfig config_;

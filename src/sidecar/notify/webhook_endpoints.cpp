@@ -1,5 +1,7 @@
 #include "sidecar/notify/webhook_endpoints.h"
 
+#include <utility>
+
 #include "sidecar/base/identifiers.h"
 #include "sidecar/notify/limits.h"
 #include "sidecar/operations/audit_log.h"
@@ -13,7 +15,7 @@ WebhookEndpoint create_webhook_endpoint(const Context& context, const std::strin
                              .secret = random_hexadecimal(webhook_secret_random_bytes),
                              .created_at = context.services.now()};
     WriteTransaction transaction = context.services.store.write();
-    if (all_webhook_endpoints(transaction).size() >= max_webhook_endpoints) {
+    if (std::cmp_greater_equal(count_webhook_endpoints(transaction), max_webhook_endpoints)) {
         throw Failure(
             "too_many_webhooks",
             "There may be at most " + std::to_string(max_webhook_endpoints) + " webhook endpoints.",

@@ -41,7 +41,7 @@ public:
         client_.set(CURLOPT_HTTPHEADER, headers.get());
         client_.set(CURLOPT_POSTFIELDS, message.body.c_str());
         received_ = 0;
-        return judge(client_.perform(delivery_timeout, stop));
+        return judge(client_.perform(webhook_timeout, stop));
     }
 
 private:
@@ -54,9 +54,15 @@ private:
         if (status == 0) {
             return {Delivery::Outcome::unavailable, client_.explain(result)};
         }
-        const bool overloaded = std::ranges::count(statuses_of_overload, status) > 0;
-        return {overloaded ? Delivery::Outcome::unavailable : Delivery::Outcome::rejected,
-                "HTTP status " + std::to_string(status)};
+        const std::string cause = "HTTP status " + std::to_string(status);
+        if (status == http_gone) {
+            return {Delivery::Outcome::gone, cause};
+        }
+        const std::chrono::seconds pause = client_.requested_pause();
+        const bool overloaded =
+            pause.count() > 0 || std::ranges::count(statuses_of_overload, status) > 0;
+        return {overloaded ? Delivery::Outcome::unavailable : Delivery::Outcome::deferred, cause,
+                pause};
     }
 
     std::string key_;

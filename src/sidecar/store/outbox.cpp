@@ -49,6 +49,12 @@ std::vector<Message> claim_messages(WriteTransaction& transaction, std::string_v
     return messages;
 }
 
+void extend_claim(WriteTransaction& transaction, const MessageId& id, const ClaimId& claim,
+                  Time until) {
+    transaction.execute("UPDATE outbox SET due_at = $1 WHERE id = $2 AND claim = $3",
+                        {until, id, claim});
+}
+
 void release_message(WriteTransaction& transaction, const Message& message, const ClaimId& claim,
                      Time due_at) {
     transaction.execute(

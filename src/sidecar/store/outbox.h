@@ -47,6 +47,9 @@ struct Lease {
 [[nodiscard]] std::vector<Message> claim_messages(WriteTransaction& transaction,
                                                   std::string_view destination, const Lease& lease,
                                                   std::int64_t limit);
+/// Does nothing if another has claimed the message since.
+void extend_claim(WriteTransaction& transaction, const MessageId& id, const ClaimId& claim,
+                  Time until);
 /// Gives the message back with its count of attempts, unless another has claimed it since.
 void release_message(WriteTransaction& transaction, const Message& message, const ClaimId& claim,
                      Time due_at);

@@ -5,6 +5,7 @@
 #include "sidecar/notify/courier.h"
 #include "sidecar/notify/limits.h"
 #include "sidecar/notify/mail_format.h"
+#include "sidecar/notify/smtp_replies.h"
 #include "sidecar/notify/webhook_endpoints.h"
 #include "sidecar/operations/audit_log.h"
 #include "world.h"
@@ -79,22 +80,22 @@ TEST_F(Outbox, AChangeThatIsRolledBackLeavesNoEventAndNoWebhook) {
 
 TEST_F(Outbox, RetriesBeginNearASecondAndDoubleUpToAnHour) {
     queue("a@acme.co");
-    Courier refused = courier(rejected);
+    Courier unlucky = courier(deferred);
     for (Time::duration longest = 1s; tried.size() < 20;
          longest = std::min<Time::duration>(longest * 2, 1h)) {
-        refused.deliver({});
-        const Time next = refused.deliver({});
+        unlucky.deliver({});
+        const Time next = unlucky.deliver({});
         ASSERT_GE(next - now, longest * 3 / 4);
         ASSERT_LE(next - now, longest);
         now = next;
     }
 }
 
-TEST_F(Outbox, ARejectedMessageHoldsUpNoOther) {
+TEST_F(Outbox, ADeferredMessageHoldsUpNoOther) {
     queue("gone@acme.co");
     queue("here@acme.co");
     courier([](const Message& message) {
-        return message.recipient == "gone@acme.co" ? rejected : delivered;
+        return message.recipient == "gone@acme.co" ? deferred : delivered;
     }).deliver({});
     EXPECT_THAT(tried, ElementsAre("gone@acme.co", "here@acme.co"));
     EXPECT_EQ(backlog(), 1);
@@ -127,7 +128,7 @@ TEST_F(Outbox, AMessageThatAlwaysFindsTheServerDownLetsAnotherProbe) {
 TEST_F(Outbox, AMessageThatOneSidecarIsSendingIsGivenToNoOther) {
     queue("a@acme.co");
     courier([this](const Message&) {
-        now += delivery_timeout;
+        now += webhook_timeout;
         courier(delivered).deliver({});
         return delivered;
     }).deliver({});
@@ -188,6 +189,31 @@ TEST_F(Outbox, GivesAMessageUpOnlyAfterFiveDays) {
     give_up_old_messages(store, email_destination, now + 1s);
     courier(delivered).deliver({});
     EXPECT_THAT(tried, ElementsAre("new@acme.co"));
+}
+
+TEST(SmtpReplies, OnlyAPermanentFaultOfTheRecipientOrTheMessageIsFinal) {
+    using enum SmtpStep;
+    const std::vector<std::tuple<SmtpStep, const char*, Delivery::Outcome>> cases{
+        {opening, "554 No service here", unavailable},
+        {opening, "535 5.7.8 Bad password", unavailable},
+        {recipient, "", unavailable},
+        {recipient, "421 Closing", unavailable},
+        {recipient, "530 Log in first", unavailable},
+        {recipient, "504 5.5.2 Your name is not fully qualified", unavailable},
+        {recipient, "450 4.2.0 Greylisted", deferred},
+        {recipient, "550 Relay not permitted", deferred},
+        {recipient, "553 5.7.1 Not your address", deferred},
+        {recipient, "550 5.1.8 Your domain does not exist", deferred},
+        {recipient, "550 5.1.1 Unknown in the relay table", refused},
+        {recipient, "552 Over quota", refused},
+        {recipient, "550", refused},
+        {content, "354 Go ahead", unavailable},
+        {content, "452 Disk full", deferred},
+        {content, "552 5.3.4 Too large", refused},
+    };
+    for (const auto& [step, reply, outcome] : cases) {
+        EXPECT_EQ(outcome_of_reply(step, reply), outcome) << reply;
+    }
 }
 
 std::string mail_with(const std::string& subject, const std::string& body) {

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <cstdint>
+#include <string_view>
+
+#include "sidecar/notify/sender.h"
+
+namespace redirect_guard {
+
+/// What an SMTP reply answers.
+enum class SmtpStep : std::uint8_t {
+    /// The greeting, TLS, the login and MAIL FROM, which are the same for every message.
+    opening,
+    recipient,
+    /// DATA, and the end of the data.
+    content,
+};
+
+/// What becomes of a message that was not accepted. `reply` is the last line that the server sent
+/// for `step`, or is empty if none came.
+[[nodiscard]] Delivery::Outcome outcome_of_reply(SmtpStep step, std::string_view reply);
+
+}  // namespace redirect_guard
