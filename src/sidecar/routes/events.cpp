@@ -6,32 +6,25 @@
 namespace redirect_guard {
 namespace {
 
-Json render_event(const Transaction& transaction, const Event& event) {
-    const auto member = event.organization
-                            ? find_member(transaction, *event.organization, MemberId(event.actor))
-                            : std::nullopt;
+Json render_event(const Event& event) {
     return Json::object({{"id", event.id},
                          {"organization_id", event.organization},
                          {"actor", event.actor},
-                         {"actor_email", member ? Json(member->email) : nullptr},
+                         {"actor_email", event.actor_email},
                          {"action", event.action},
                          {"subject", event.subject},
                          {"details", Json::encoded(event.details)},
                          {"created_at", event.created_at}});
 }
 
-Response render_events(const Call& call, const Page<Event>& page) {
-    const Transaction transaction = call.context.services.store.read();
-    return ok(render_page("events", page,
-                          [&](const Event& event) { return render_event(transaction, event); }));
-}
-
 Response get_events(const Call& call) {
-    return render_events(call, list_events(call.context, requested_page(call.request)));
+    return ok(render_page("events", list_events(call.context, requested_page(call.request)),
+                          render_event));
 }
 
 Response get_all_events(const Call& call) {
-    return render_events(call, list_all_events(call.context, requested_page(call.request)));
+    return ok(render_page("events", list_all_events(call.context, requested_page(call.request)),
+                          render_event));
 }
 
 }  // namespace

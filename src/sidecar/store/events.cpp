@@ -4,7 +4,9 @@ namespace redirect_guard {
 namespace {
 
 std::string events_query(std::string_view clauses) {
-    return "SELECT id, organization_id, actor, action, subject, details, created_at FROM events " +
+    return "SELECT id, organization_id, actor, action, subject, details, created_at, "
+           "(SELECT email FROM members WHERE members.id = events.actor "
+           "AND members.organization_id = events.organization_id) FROM events " +
            std::string(clauses);
 }
 
@@ -16,7 +18,8 @@ Event read_event(const Row& row) {
         .action = row.copy(3),
         .subject = row.copy(4),
         .details = row.copy(5),
-        .created_at = row.time(6)};
+        .created_at = row.time(6),
+        .actor_email = row.is_null(7) ? std::nullopt : std::optional(row.copy(7))};
 }
 
 /// A first page starts from a letter that sorts after every event's ID, in any collation.
@@ -46,6 +49,22 @@ Page<Event> select_events_of(const Transaction& transaction, const OrganizationI
         transaction.all(events_query("WHERE shown_to = $1 AND id < $2 ORDER BY id DESC LIMIT $3"),
                         {organization, upper_bound_of(page), page.rows_to_read()}, read_event);
     return page_of(std::move(rows), page, &Event::id);
+}
+
+bool has_events_before(const Transaction& transaction, Time time, std::int64_t limit) {
+    return transaction
+               .number(
+                   "SELECT COUNT(*) FROM (SELECT created_at FROM events ORDER BY id LIMIT $1) "
+                   "AS oldest WHERE created_at < $2",
+                   {limit, time})
+               .value_or(0) > 0;
+}
+
+void delete_events_before(WriteTransaction& transaction, Time time, std::int64_t limit) {
+    transaction.execute(
+        "DELETE FROM events WHERE id IN (SELECT id FROM events ORDER BY id LIMIT $1) "
+        "AND created_at < $2",
+        {limit, time});
 }
 
 void retire_events_of(WriteTransaction& transaction, const OrganizationId& organization) {

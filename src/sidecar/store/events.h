@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <optional>
 #include <string>
 
@@ -23,6 +24,8 @@ struct Event {
     /// A JSON object.
     std::string details;
     Time created_at;
+    /// When read: the actor's address, if it is still a member of the organization.
+    std::optional<std::string> actor_email{};
 };
 
 void insert_event(WriteTransaction& transaction, const Event& event);
@@ -32,6 +35,10 @@ void insert_event(WriteTransaction& transaction, const Event& event);
 [[nodiscard]] Page<Event> select_events_of(const Transaction& transaction,
                                            const OrganizationId& organization,
                                            const PageRequest& page);
+
+// IDs sort in order of time, so these two read only the `limit` oldest events.
+[[nodiscard]] bool has_events_before(const Transaction& transaction, Time time, std::int64_t limit);
+void delete_events_before(WriteTransaction& transaction, Time time, std::int64_t limit);
 
 /// Leaves them to the operator alone, since another organization may later take the same ID.
 void retire_events_of(WriteTransaction& transaction, const OrganizationId& organization);

@@ -1,4 +1,5 @@
 #include <gmock/gmock.h>
+#include "sidecar/capabilities/sso/connections.h"
 #include "sidecar/cli/capabilities.h"
 #include "sidecar/notify/webhook_endpoints.h"
 #include "world.h"
@@ -68,6 +69,20 @@ TEST_F(Statements, AWebhookIsBuiltOnceForAllEndpoints) {
     }
     EXPECT_EQ(work_of([&] { change_domain(owner, domain.id, {true}); }).queries, for_one.queries);
     EXPECT_EQ(outbox_backlog(store.read()).messages, 2 + 3);
+}
+
+TEST_F(Statements, TheQueriesOfAListOfConnectionsDoNotGrowWithThePage) {
+    const auto add = [&](const char* name) {
+        create_connection(acme, {name, std::set{prove(acme, name).name}, {}, {}});
+    };
+    Page<ConnectionReport> page;
+    const auto list = [&] { page = list_connections(owner, {100}); };
+    add("a.com");
+    const Work for_one = work_of(list);
+    add("b.com");
+    add("c.com");
+    EXPECT_EQ(work_of(list).queries, for_one.queries);
+    EXPECT_EQ(page.records.at(1).domains, std::vector{DomainName("b.com")});
 }
 
 TEST_F(Statements, AListOfDomainsIsOneTransactionWhoseQueriesDoNotGrowWithThePage) {

@@ -18,7 +18,7 @@ namespace {
 ConnectionReport require_connection(const Transaction& transaction, const Caller& caller,
                                     const SsoConnectionId& id) {
     if (auto connection = find_connection(transaction, caller.organization, id)) {
-        return {std::move(*connection), select_linked_domains(transaction, id)};
+        return {*connection, select_linked_domains(transaction, {*connection})[id]};
     }
     throw Failure("unknown_connection", "The organization has no connection with this ID.",
                   "Use an id from GET /v1/auth/orgs/connections.");
@@ -118,8 +118,9 @@ Page<ConnectionReport> list_connections(const Context& context, const PageReques
     const Transaction transaction = context.services.store.read();
     Page<SsoConnection> found = select_connections(transaction, context.caller.organization, page);
     Page<ConnectionReport> reports{{}, std::move(found.next)};
+    auto linked = select_linked_domains(transaction, found.records);
     for (const SsoConnection& connection : found.records) {
-        reports.records.push_back({connection, select_linked_domains(transaction, connection.id)});
+        reports.records.push_back({connection, std::move(linked[connection.id])});
     }
     return reports;
 }

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <map>
 
+#include "sidecar/store/key_lists.h"
+
 namespace redirect_guard {
 namespace {
 
@@ -53,13 +55,24 @@ std::int64_t count_connections(const Transaction& transaction, const Organizatio
         .value_or(0);
 }
 
-std::vector<DomainName> select_linked_domains(const Transaction& transaction,
-                                              const SsoConnectionId& id) {
-    auto names = transaction.all(
-        "SELECT name FROM sso_domains JOIN domains ON id = domain_id WHERE connection_id = $1",
-        {id}, [](const Row& row) { return row.copy<DomainName>(0); });
-    std::ranges::sort(names);
-    return names;
+std::map<SsoConnectionId, std::vector<DomainName>> select_linked_domains(
+    const Transaction& transaction, const std::vector<SsoConnection>& connections) {
+    std::vector<Parameter> ids;
+    ids.reserve(connections.size());
+    for (const SsoConnection& connection : connections) {
+        ids.emplace_back(connection.id);
+    }
+    std::map<SsoConnectionId, std::vector<DomainName>> linked;
+    select_by_keys(transaction,
+                   "SELECT connection_id, name FROM sso_domains JOIN domains ON id = domain_id "
+                   "WHERE connection_id IN ($keys)",
+                   std::move(ids), [&](const Row& row) {
+                       linked[row.copy<SsoConnectionId>(0)].push_back(row.copy<DomainName>(1));
+                   });
+    for (auto& [id, names] : linked) {
+        std::ranges::sort(names);
+    }
+    return linked;
 }
 
 void save_connection(WriteTransaction& transaction, const SsoConnection& connection) {

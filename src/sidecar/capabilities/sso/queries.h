@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -36,9 +37,9 @@ struct SsoConnection {
                                                                const DomainId& domain);
 [[nodiscard]] std::int64_t count_connections(const Transaction& transaction,
                                              const OrganizationId& organization);
-/// Active or not, by name.
-[[nodiscard]] std::vector<DomainName> select_linked_domains(const Transaction& transaction,
-                                                            const SsoConnectionId& id);
+/// Active or not, by name. A connection that has none is left out.
+[[nodiscard]] std::map<SsoConnectionId, std::vector<DomainName>> select_linked_domains(
+    const Transaction& transaction, const std::vector<SsoConnection>& connections);
 
 void save_connection(WriteTransaction& transaction, const SsoConnection& connection);
 void delete_connection(WriteTransaction& transaction, const SsoConnectionId& id);
