@@ -1,13 +1,16 @@
 """The audit log: every change, and who made it."""
 
 import re
+import time
 from dataclasses import replace
 
 import pytest
 
 from images import PNG
+from stack import wait_until
 from stack.admin import CHALLENGES, CHECKS, DOMAIN_CHECKS, DOMAINS, PATTERN_CHECKS, PATTERNS
 from stack.console import SESSION, SignedIn, secret_of, sign_in
+from stack.database import query as run_sql
 from stack.enrollment import CONNECTIONS, ENROLLMENTS, INVITATIONS, REQUESTS, ROUTES, SETTINGS
 from stack.webhooks import WEBHOOKS
 
@@ -15,6 +18,7 @@ pytestmark = pytest.mark.both_databases
 
 EVENTS = "/v1/auth/orgs/events"
 ACME = "/v1/orgs/org_acme"
+DAY = 24 * 3600 * 1000
 
 
 @pytest.fixture
@@ -203,3 +207,32 @@ def test_a_new_organization_with_an_old_id_does_not_inherit_its_log(sidecar):
     owner, _ = add_owner(operator, "org_acme")
     assert [each["action"] for each in events(owner)] == ["member.created", "organization.created"]
     assert len(events(operator, "/v1/events")) == 5
+
+
+def test_entries_are_kept_for_ever_unless_a_retention_is_set(sidecar):
+    sidecar.operator.create_organization("org_acme")
+    database, now = sidecar.settings["database"], int(time.time() * 1000)
+    ages_in_days = [31] * 1200 + [29]
+    rows = ", ".join(
+        f"('evt_00{number:024x}', 'operator', 'key.created', '{days}', '{{}}', {now - days * DAY})"
+        for number, days in enumerate(ages_in_days)
+    )
+    columns = "id, actor, action, subject, details, created_at"
+    run_sql(database, f"INSERT INTO events ({columns}) VALUES {rows}")
+
+    def subjects():
+        return [row[0] for row in run_sql(database, "SELECT subject FROM events ORDER BY id")]
+
+    sidecar.stop()
+    sidecar.start()
+    sidecar.stop()
+    assert len(subjects()) == 1202
+    sidecar.settings["audit_retention"] = "30d"
+    sidecar.start()
+    wait_until(lambda: "31" not in subjects())
+    assert subjects() == ["29", "org_acme"]
+
+
+def test_a_retention_in_minutes_is_taken_for_a_slip(stack):
+    result = stack.sidecar({"audit_retention": "6m"}, start=False).run("serve")
+    assert result.returncode != 0 and "audit_retention: write a duration from 1d" in result.stderr

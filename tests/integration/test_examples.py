@@ -331,9 +331,6 @@ class TestSidecarBehindTls:
         assert upload(MIB).expect(201).data["size"] == MIB
         assert upload(MIB + 1).expect(413).reason == "image_too_large"
 
-    def test_sign_ins_are_limited_and_page_loads_are_not(self, nginx):
-        try:
-            wait_until(lambda: sign_in(nginx, "a-wrong-token").status == 429, "a refusal")
-            over_tls(nginx, SESSION, headers={"X-CSRF-Token": "-"}).expect(200)
-        finally:
-            nginx.restart()
+    def test_a_stranger_at_the_same_address_locks_no_one_out(self, nginx, sidecar):
+        assert {sign_in(nginx, "a-wrong-token").status for _ in range(70)} == {401}
+        sign_in(nginx, sidecar.operator.token).expect(201)

@@ -4,6 +4,7 @@ import json
 import re
 from dataclasses import replace
 from pathlib import Path
+from urllib.parse import urljoin
 
 import pytest
 from jsonschema import Draft202012Validator
@@ -39,6 +40,12 @@ def test_the_document_is_whole(document):
     assert set(values_of("$ref", document)) == {f"#/components/schemas/{name}" for name in schemas}
     ids = [each["operationId"] for each in operations(document)]
     assert len(set(ids)) == len(ids)
+
+
+def test_the_server_is_wherever_the_document_was_found(document):
+    (server,) = document["servers"]
+    base = "https://example.com/guard/"
+    assert urljoin(base + "openapi.json", server["url"]) == base
 
 
 def test_every_list_is_paged(document):

@@ -30,13 +30,16 @@ Session Sessions::start_with_token(std::string_view token) const {
         return start(transaction, std::nullopt, std::nullopt);
     }
     // First without the write lock, which a stranger must not be able to hold.
-    require_token_holder(services_.store.read(), token);
+    const Member holder = require_token_holder(services_.store.read(), token);
+    check_sign_in_(holder.id);
     WriteTransaction transaction = services_.store.write();
     return start(transaction, require_token_holder(transaction, token), std::nullopt);
 }
 
 Session Sessions::start_with_link(std::string_view secret) const {
-    if (look_up(services_.store.read(), CredentialKind::link, secret)) {
+    const auto shown = look_up(services_.store.read(), CredentialKind::link, secret);
+    if (shown && shown->member) {
+        check_sign_in_(*shown->member);
         WriteTransaction transaction = services_.store.write();
         const std::optional<ConsoleCredential> link =
             look_up(transaction, CredentialKind::link, secret);

@@ -1,8 +1,10 @@
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <string>
 #include <string_view>
+#include <utility>
 
 #include "sidecar/operations/context.h"
 #include "sidecar/store/sessions.h"
@@ -27,8 +29,16 @@ struct IssuedLink {
 /// operator's token, so a new token ends all that the old one could have let in.
 class Sessions {
 public:
-    Sessions(const Services& services, const Digest& operator_token)
-        : services_(services), operator_token_(operator_token) {}
+    /// Hears of a member who has shown a good token or link, before anything is written. It may
+    /// throw a `Failure`, to refuse the sign-in.
+    using SignInCheck = std::function<void(const MemberId&)>;
+
+    Sessions(
+        const Services& services, const Digest& operator_token,
+        SignInCheck check_sign_in = [](const MemberId&) {})
+        : services_(services),
+          operator_token_(operator_token),
+          check_sign_in_(std::move(check_sign_in)) {}
 
     [[nodiscard]] Session start_with_token(std::string_view token) const;
     /// Uses the link up.
@@ -55,6 +65,7 @@ private:
 
     const Services& services_;
     Digest operator_token_;
+    SignInCheck check_sign_in_;
 };
 
 }  // namespace redirect_guard

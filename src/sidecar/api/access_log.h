@@ -13,6 +13,7 @@ struct Exchange {
     std::chrono::steady_clock::time_point began = std::chrono::steady_clock::now();
     /// Null if no route has the request's method and path.
     const Route* route = nullptr;
+    PathValues path{};
     Caller caller{};
     /// Of a refusal.
     std::string reason{};

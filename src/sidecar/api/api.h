@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string_view>
 
 #include "redirect_guard/digest.h"
@@ -16,24 +17,31 @@ public:
     using FindFiles = const Route* (*)(std::string_view path);
 
     Api(const Services& services, std::string_view operator_token, Routes routes,
-        FindFiles find_files, Rate rate)
+        FindFiles find_files, Rate look_up_rate)
         : services_(services),
           operator_token_(sha256(operator_token)),
           routes_(std::move(routes)),
           find_files_(find_files),
-          rate_limiter_(rate) {}
+          look_ups_(look_up_rate) {}
 
     [[nodiscard]] Response handle(const Request& request) const;
+    /// Refuses what the header alone shows to be wrong, so that a stranger's body is not read.
+    [[nodiscard]] Screening screen(const Request& head) const;
 
 private:
-    [[nodiscard]] Response dispatch(Exchange& exchange) const;
-    [[nodiscard]] Response run(Exchange& exchange, const PathValues& path) const;
+    /// Finds the route and the caller. Returns the refusal, if there is one.
+    [[nodiscard]] std::optional<Response> admit(Exchange& exchange) const;
+    [[nodiscard]] std::optional<Response> find_route(Exchange& exchange) const;
+    [[nodiscard]] Response run(Exchange& exchange) const;
+    void limit_rate(RateLimit limit, const Caller& caller) const;
 
     const Services& services_;
     Digest operator_token_;
     Routes routes_;
     FindFiles find_files_;
-    mutable RateLimiter rate_limiter_;
+    mutable RateLimiter look_ups_;
+    mutable RateLimiter sign_ins_{sign_in_rate};
+    mutable RateLimiter redirect_checks_{redirect_check_rate};
 };
 
 }  // namespace redirect_guard

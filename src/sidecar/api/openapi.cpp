@@ -35,7 +35,7 @@ CodesByStatus error_codes(const Route& route) {
            {organization_not_found});
     add_if(acts_for_organization(route) || route.paged, {invalid_parameter});
     add_if(route.request.has_value(), {invalid_request_body});
-    add_if(route.rated, {rate_limited});
+    add_if(route.rate_limit != RateLimit::none, {rate_limited});
 
     CodesByStatus codes;
     failures.insert(failures.end(), server_errors.begin(), server_errors.end());
@@ -216,10 +216,15 @@ std::string describe_api(std::span<const Route> routes) {
     const Json described = paths(routes, components);
     const Json info =
         Json::object({{"title", "Redirect Guard admin API"}, {"version", REDIRECT_GUARD_VERSION}});
+    // Relative to the document, so it holds under any name and prefix that a proxy gives the API.
+    const Json server = Json::object({{"url", "."}});
     const Json shared =
         Json::object({{"schemas", object_of(components)}, {"securitySchemes", security_schemes()}});
-    const Json document = Json::object(
-        {{"openapi", "3.1.0"}, {"info", info}, {"paths", described}, {"components", shared}});
+    const Json document = Json::object({{"openapi", "3.1.0"},
+                                        {"info", info},
+                                        {"servers", std::vector{server}},
+                                        {"paths", described},
+                                        {"components", shared}});
     return document.text() + "\n";
 }
 

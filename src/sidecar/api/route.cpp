@@ -66,8 +66,8 @@ Route& Route::fails_with(std::vector<ErrorCode> codes) {
     return *this;
 }
 
-Route& Route::rate_limited() {
-    rated = true;
+Route& Route::rate_limited(RateLimit limit) {
+    rate_limit = limit;
     return *this;
 }
 

@@ -27,6 +27,16 @@ enum class Access : std::uint8_t {
     owner,
 };
 
+enum class RateLimit : std::uint8_t {
+    none,
+    /// By organization, for whatever causes a DNS look-up or an email.
+    look_ups,
+    /// By member, once the handler has found out who is signing in.
+    sign_ins,
+    /// By member.
+    redirect_checks,
+};
+
 /// What stood for each `{name}` of a route's path.
 using PathValues = std::map<std::string_view, std::string>;
 
@@ -76,8 +86,7 @@ struct Route {
     Route& serves_file(std::span<const std::string_view> media_types);
     /// The handler's own failures. Those of access, body, paging and rate follow from the rest.
     Route& fails_with(std::vector<ErrorCode> codes);
-    /// For whatever causes a DNS look-up or an email.
-    Route& rate_limited();
+    Route& rate_limited(RateLimit limit = RateLimit::look_ups);
     /// Its handler asks for `X-CSRF-Token` itself.
     Route& with_csrf_header();
 
@@ -96,8 +105,8 @@ struct Route {
     std::span<const std::string_view> taken_files;
     std::span<const std::string_view> served_files;
     std::vector<ErrorCode> failures;
+    RateLimit rate_limit = RateLimit::none;
     bool paged = false;
-    bool rated = false;
     bool takes_csrf_header = false;
 };
 

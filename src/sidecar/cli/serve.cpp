@@ -14,6 +14,7 @@
 #include "sidecar/domains/redirect_checks.h"
 #include "sidecar/http/server.h"
 #include "sidecar/notify/dispatcher.h"
+#include "sidecar/operations/audit_retention.h"
 #include "sidecar/routes/table.h"
 #include "sidecar/schedule/recheck_scheduler.h"
 #include "sidecar/store/signer.h"
@@ -95,7 +96,7 @@ void log_from_publisher(Severity severity, const std::string& message) {
 void answer_until_stopped(const Endpoint& listen, const Api& api, StopSignals& stop_signals) {
     const HttpServer server(
         listen.host, listen.port, [&api](const Request& request) { return api.handle(request); },
-        answer_refusal);
+        answer_refusal, {}, [&api](const Request& head) { return api.screen(head); });
     write_log(
         LogLevel::info, "listening",
         {{"host", listen.host}, {"port", server.port()}, {"version", REDIRECT_GUARD_VERSION}});
@@ -152,6 +153,7 @@ void serve(const Config& config) {
     std::optional<RecheckScheduler> rechecks(std::in_place, services, config.recheck.concurrency,
                                              config.dns.timeout);
     std::jthread suffix_follower = suffixes->follow_changes(store);
+    const std::jthread audit_pruner = enforce_audit_retention(services, config.audit_retention);
 
     const Api api(services, operator_token,
                   all_routes(installed_capabilities(), [&publisher] { return publisher.status(); }),

@@ -99,6 +99,18 @@ Result<Duration> parse_duration(std::string_view text) {
     return bad_value("write a duration from 1ms to 3650d, such as 500ms, 30s, 15m, 24h or 7d");
 }
 
+Result<Duration> parse_retention(std::string_view text) {
+    if (text.empty()) {
+        return Duration::zero();
+    }
+    // Whoever writes 6m for six months must not lose the log.
+    Result<Duration> duration = parse_duration(text);
+    if (!duration || *duration < 24h) {
+        return bad_value("write a duration from 1d to 3650d, or nothing to keep every entry");
+    }
+    return duration;
+}
+
 Result<Endpoint> parse_endpoint(std::string_view text) {
     const std::size_t colon = text.rfind(':');
     if (colon != std::string_view::npos && colon != 0) {

@@ -22,6 +22,8 @@ Result<unsigned> parse_count(std::string_view text);
 Result<unsigned> parse_concurrency(std::string_view text);
 /// A whole number above 0, and one of `ms`, `s`, `m`, `h` and `d`.
 Result<Duration> parse_duration(std::string_view text);
+/// A duration of a day or more. Empty gives zero.
+Result<Duration> parse_retention(std::string_view text);
 Result<Endpoint> parse_endpoint(std::string_view text);
 Result<LogLevel> parse_log_level(std::string_view text);
 Result<std::string> parse_database(std::string_view text);

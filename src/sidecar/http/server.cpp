@@ -2,6 +2,8 @@
 
 #include <sys/resource.h>
 
+#include <array>
+#include <ctime>
 #include <optional>
 #include <stdexcept>
 #include <thread>
@@ -29,8 +31,12 @@ namespace asio = boost::asio;
 namespace http = boost::beast::http;
 using Error = boost::system::error_code;
 using Tcp = asio::ip::tcp;
+using Message = http::response<http::string_body>;
+/// What a pool thread makes of a request: its answer, or the most bytes of body to read for it.
+using Decision = std::variant<Message, std::size_t>;
 
-/// How long a closing connection discards input, so that a reset does not wipe out the response.
+/// A closing connection discards input until it has been silent for this long, so that a reset does
+/// not wipe out the response.
 constexpr std::chrono::seconds linger_time{2};
 /// The pause after `accept` fails, as it does while the process has no descriptor to spare.
 constexpr std::chrono::milliseconds accept_pause{100};
@@ -39,11 +45,12 @@ constexpr unsigned http_1_1 = 11;
 
 class Connection;
 
-/// What connections share. All but `handler` and `render_refusal` is for the I/O thread alone.
+/// What connections share. All but the three functions is for the I/O thread alone.
 struct Service {
     HttpHandler handler;
     RefusalRenderer render_refusal;
     HttpLimits limits;
+    HttpScreen screen;
     std::unordered_set<Connection*> connections{};
     bool stopping = false;
     asio::io_context io{1};
@@ -59,11 +66,14 @@ HttpRefusal overloaded() {
             "The server has too many connections. Try again shortly."};
 }
 
+HttpRefusal too_large(std::size_t body_bytes) {
+    return {"body_too_large", "The body is over " + std::to_string(body_bytes) + " bytes."};
+}
+
 /// Nothing if the client has gone or fallen silent, and so would read no answer.
 std::optional<HttpRefusal> refusal_for(const Error& error, const HttpLimits& limits) {
     if (error == http::error::body_limit) {
-        return HttpRefusal{"body_too_large",
-                           "The body is over " + std::to_string(limits.body_bytes) + " bytes."};
+        return too_large(limits.body_bytes);
     }
     if (error == http::error::header_limit || error == http::error::buffer_overflow) {
         return HttpRefusal{"headers_too_large",
@@ -90,8 +100,18 @@ Request to_request(http::request<http::string_body>& message, std::string peer) 
     return request;
 }
 
-http::response<http::string_body> to_message(Response response) {
-    http::response<http::string_body> message;
+/// RFC 9110, 5.6.7. The program keeps the C locale, so the names are English.
+std::string current_date() {
+    const std::time_t now = std::time(nullptr);
+    std::tm parts{};
+    ::gmtime_r(&now, &parts);
+    std::array<char, sizeof "Sun, 06 Nov 1994 08:49:37 GMT"> text{};
+    return {text.data(),
+            std::strftime(text.data(), text.size(), "%a, %d %b %Y %H:%M:%S GMT", &parts)};
+}
+
+Message to_message(Response response) {
+    Message message;
     message.result(response.status);
     for (const auto& [name, value] : response.headers) {
         if (printable(name) != name || printable(value) != value) {
@@ -109,9 +129,16 @@ http::response<http::string_body> to_message(Response response) {
     return message;
 }
 
-http::response<http::string_body> answer(const Service& service, const Request& request) {
+Decision decide(const Service& service, const Request& request, bool whole) {
     try {
-        return to_message(service.handler(request));
+        if (whole) {
+            return to_message(service.handler(request));
+        }
+        Screening screening = service.screen ? service.screen(request) : service.limits.body_bytes;
+        if (auto* refusal = std::get_if<Response>(&screening)) {
+            return to_message(std::move(*refusal));
+        }
+        return std::min(std::get<std::size_t>(screening), service.limits.body_bytes);
     } catch (const std::exception& error) {
         write_log(LogLevel::error, "a request failed",
                   {{"method", request.method}, {"path", request.path}, {"error", error.what()}});
@@ -128,6 +155,7 @@ public:
         : service_(service),
           socket_(std::move(socket)),
           deadline_(service.io),
+          limits_(service.limits),
           buffer_(service.limits.header_bytes + read_bytes) {
         Error ignored;
         socket_.set_option(Tcp::no_delay(true), ignored);
@@ -166,7 +194,7 @@ private:
         return [self = shared_from_this(), step = std::move(step)](Error error, std::size_t) {
             if (!error) {
                 step();
-            } else if (const auto refusal = refusal_for(error, self->service_.limits)) {
+            } else if (const auto refusal = refusal_for(error, self->limits_)) {
                 self->refuse(*refusal);
             }
         };
@@ -185,6 +213,7 @@ private:
 
     void read_header() {
         parser_ = std::make_unique<http::request_parser<http::string_body>>();
+        limits_ = service_.limits;
         parser_->header_limit(service_.limits.header_bytes);
         parser_->body_limit(service_.limits.body_bytes);
         close_after(service_.limits.read_timeout);
@@ -197,8 +226,29 @@ private:
             refuse(malformed("the target does not begin with a slash"));
         } else if (header.count(http::field::transfer_encoding) != 0 && !parser_->chunked()) {
             refuse(malformed("the transfer encoding is not chunked"));
-        } else if (header.version() == http_1_1 && !parser_->is_done() &&
-                   boost::beast::iequals(header[http::field::expect], "100-continue")) {
+        } else if (parser_->chunked() || parser_->content_length().value_or(0) > buffer_.size()) {
+            hand_over();
+        } else {
+            // What body there is has come with the header, so screening would save nothing.
+            read_body();
+        }
+    }
+
+    [[nodiscard]] bool expects_continue() const {
+        const auto& header = parser_->get();
+        return header.version() == http_1_1 &&
+               boost::beast::iequals(header[http::field::expect], "100-continue");
+    }
+
+    void accept_body(std::size_t max_bytes) {
+        answering_ = false;
+        limits_.body_bytes = max_bytes;
+        parser_->body_limit(max_bytes);
+        if (service_.stopping) {
+            close();
+        } else if (parser_->content_length().value_or(0) > max_bytes) {
+            refuse(too_large(max_bytes));
+        } else if (expects_continue()) {
             response_ = {http::status::continue_, http_1_1};
             http::async_write(socket_, response_, then([this] { read_body(); }));
         } else {
@@ -214,17 +264,23 @@ private:
         }
     }
 
+    /// Gives a pool thread the whole request to answer, or only its header to screen.
     void hand_over() {
+        const bool whole = parser_->is_done();
         answering_ = true;
-        keep_alive_ = parser_->keep_alive();
-        deadline_.expires_at(asio::steady_timer::time_point::max());
-        auto task = [self = shared_from_this(), request = to_request(parser_->get(), peer_),
+        // A refused body can be skipped only if its length is known, and it is sure to come.
+        keep_alive_ =
+            parser_->keep_alive() && (whole || !(parser_->chunked() || expects_continue()));
+        if (whole) {
+            deadline_.expires_at(asio::steady_timer::time_point::max());
+        }
+        auto task = [self = shared_from_this(), request = to_request(parser_->get(), peer_), whole,
                      work = asio::make_work_guard(service_.io)]() mutable {
-            auto message = answer(self->service_, request);
+            Decision decision = decide(self->service_, request, whole);
             // Moving `self` keeps the connection's destructor on the I/O thread.
             asio::post(work.get_executor(),
-                       [self = std::move(self), message = std::move(message)]() mutable {
-                           self->respond(std::move(message));
+                       [self = std::move(self), decision = std::move(decision)]() mutable {
+                           self->carry_out(std::move(decision));
                        });
         };
         try {
@@ -234,8 +290,17 @@ private:
         }
     }
 
-    void respond(http::response<http::string_body> message) {
+    void carry_out(Decision decision) {
+        if (auto* message = std::get_if<Message>(&decision)) {
+            respond(std::move(*message));
+        } else {
+            accept_body(std::get<std::size_t>(decision));
+        }
+    }
+
+    void respond(Message message) {
         response_ = std::move(message);
+        response_.set(http::field::date, current_date());
         if (parser_ && parser_->is_header_done()) {
             response_.version(parser_->get().version());
             if (parser_->get().method() == http::verb::head) {
@@ -253,18 +318,31 @@ private:
         if (service_.stopping) {
             close();
         } else if (keep_alive_) {
-            await_request();
+            close_after(service_.limits.read_timeout);
+            skip_body(parser_->is_done() ? 0 : parser_->content_length().value_or(0));
         } else {
             Error ignored;
             socket_.shutdown(Tcp::socket::shutdown_send, ignored);
-            close_after(linger_time);
-            discard_input();
+            discard_input(std::chrono::steady_clock::now() + service_.limits.read_timeout);
         }
     }
 
-    void discard_input() {
-        buffer_.clear();
-        read_more([this] { discard_input(); });
+    void skip_body(std::size_t bytes) {
+        const std::size_t left = bytes - std::min(bytes, buffer_.size());
+        buffer_.consume(bytes - left);
+        if (left == 0) {
+            await_request();
+        } else {
+            read_more([this, left] { skip_body(left); });
+        }
+    }
+
+    void discard_input(std::chrono::steady_clock::time_point until) {
+        if (std::chrono::steady_clock::now() < until) {
+            buffer_.clear();
+            close_after(linger_time);
+            read_more([this, until] { discard_input(until); });
+        }
     }
 
     void close_after(std::chrono::milliseconds time) {
@@ -286,9 +364,11 @@ private:
     Service& service_;
     Tcp::socket socket_;
     asio::steady_timer deadline_;
+    /// The service's, as the screen has narrowed them for this request.
+    HttpLimits limits_;
     boost::beast::flat_buffer buffer_;
     std::unique_ptr<http::request_parser<http::string_body>> parser_;
-    http::response<http::string_body> response_;
+    Message response_;
     std::string peer_;
     bool keep_alive_ = false;
     bool answering_ = false;
@@ -318,8 +398,8 @@ void raise_descriptor_limit() {
 class HttpServer::Implementation {
 public:
     Implementation(const std::string& host, std::uint16_t port, HttpHandler handler,
-                   RefusalRenderer render_refusal, HttpLimits limits)
-        : service_{std::move(handler), std::move(render_refusal), limits},
+                   RefusalRenderer render_refusal, HttpLimits limits, HttpScreen screen)
+        : service_{std::move(handler), std::move(render_refusal), limits, std::move(screen)},
           acceptor_(listen_on(service_.io, host, port)),
           port_(acceptor_.local_endpoint().port()),
           pause_(service_.io) {
@@ -388,9 +468,9 @@ private:
 };
 
 HttpServer::HttpServer(const std::string& host, std::uint16_t port, HttpHandler handler,
-                       RefusalRenderer render_refusal, HttpLimits limits)
-    : implementation_(std::make_unique<Implementation>(host, port, std::move(handler),
-                                                       std::move(render_refusal), limits)) {}
+                       RefusalRenderer render_refusal, HttpLimits limits, HttpScreen screen)
+    : implementation_(std::make_unique<Implementation>(
+          host, port, std::move(handler), std::move(render_refusal), limits, std::move(screen))) {}
 
 HttpServer::~HttpServer() = default;
 

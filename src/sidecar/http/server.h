@@ -7,6 +7,7 @@
 #include <memory>
 #include <string>
 #include <string_view>
+#include <variant>
 
 #include "sidecar/base/errors.h"
 #include "sidecar/http/message.h"
@@ -33,6 +34,10 @@ struct HttpRefusal {
 
 /// May block, and is called from many threads at once. An exception is logged and answered 500.
 using HttpHandler = std::function<Response(const Request&)>;
+/// The answer that refuses a request, or else the most bytes that its body may have.
+using Screening = std::variant<Response, std::size_t>;
+/// Sees a request without its body, before the server waits for that. Called as a handler is.
+using HttpScreen = std::function<Screening(const Request&)>;
 /// Must neither block nor throw.
 using RefusalRenderer = std::function<Response(const HttpRefusal&)>;
 
@@ -41,7 +46,7 @@ class HttpServer {
 public:
     /// Listens before it returns, or throws std::runtime_error with the address and the cause.
     HttpServer(const std::string& host, std::uint16_t port, HttpHandler handler,
-               RefusalRenderer render_refusal, HttpLimits limits = {});
+               RefusalRenderer render_refusal, HttpLimits limits = {}, HttpScreen screen = {});
     /// Stops listening, and returns once the requests that handlers have begun are answered.
     ~HttpServer();
     HttpServer(const HttpServer&) = delete;

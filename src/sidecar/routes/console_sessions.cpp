@@ -104,6 +104,7 @@ Routes session_routes() {
         Route("POST", "/v1/console/session", Access::anyone, "Sign a browser in", post_session)
             .takes({{"token", omissible(text())}, {"link", omissible(text())}})
             .creates(session_schema())
+            .rate_limited(RateLimit::sign_ins)
             .fails_with({unauthorized, forbidden, database_unavailable})
             .with_csrf_header(),
         Route("GET", "/v1/console/session", Access::anyone, "Who is signed in", get_session)

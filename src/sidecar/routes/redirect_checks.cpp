@@ -51,7 +51,8 @@ Routes redirect_check_routes() {
         Route("POST", "/v1/auth/orgs/redirect-checks", Access::reader,
               "Judge a URL as the edge would", post_redirect_check)
             .takes({{"redirect_url", text()}, {"loopback", omissible(flag())}})
-            .answers(check_schema()),
+            .answers(check_schema())
+            .rate_limited(RateLimit::redirect_checks),
     };
 }
 

@@ -13,8 +13,8 @@ namespace {
 using namespace std::chrono_literals;
 using world::refusal_of;
 
-const OrganizationId first("first");
-const OrganizationId second("second");
+const std::string first = "first";
+const std::string second = "second";
 constexpr RateLimiter::Clock::time_point start(1h);
 
 TEST(RateLimiter, ABurstIsFollowedByTheSteadyRateAndRefusalsCostNothing) {
