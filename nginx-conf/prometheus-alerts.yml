@@ -35,6 +35,15 @@ groups:
         annotations:
           summary: "Most look-ups at {{ $labels.resolver }} fail"
 
+      # Sidecars that share a database report the same brake.
+      - alert: RedirectGuardBrakeHolds
+        expr: max by (job) (redirect_guard_sidecar_recheck_brake) == 1
+        for: 5m
+        labels:
+          severity: warning
+        annotations:
+          summary: "Many TXT records went missing at once, so no domain is being downgraded"
+
       # Sidecars that share a database report the same outbox.
       - alert: RedirectGuardOutboxStuck
         expr: max by (job) (redirect_guard_sidecar_outbox_oldest_age_seconds) > 3600

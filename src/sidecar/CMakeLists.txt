@@ -24,8 +24,9 @@ add_folder(accounts accounts PUBLIC operations PRIVATE OpenSSL::Crypto)
 add_folder(domains domains PUBLIC accounts)
 add_folder(schedule schedule PUBLIC domains)
 add_folder(dns dns PUBLIC config operations PRIVATE files PkgConfig::ldns)
-add_folder(suffixes suffixes PUBLIC config operations PRIVATE files PkgConfig::idn2 PkgConfig::psl)
-add_folder(import import PUBLIC domains PRIVATE csv files simdjson::simdjson)
+add_folder(suffixes suffixes PUBLIC config operations PRIVATE domains files
+           PkgConfig::idn2 PkgConfig::psl)
+add_folder(import import PUBLIC domains PRIVATE config csv files simdjson::simdjson)
 add_folder(notify notify PUBLIC config operations PRIVATE files)
 add_folder(api api PUBLIC accounts http PRIVATE nlohmann_json::nlohmann_json)
 

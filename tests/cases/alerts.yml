@@ -78,3 +78,20 @@ tests:
           - exp_labels: {severity: warning, job: redirect-guard-sidecar}
             exp_annotations:
               summary: An email or a webhook has waited for over an hour
+
+  - name: a brake that stays pulled is reported once
+    interval: 1m
+    input_series:
+      - series: redirect_guard_sidecar_recheck_brake{job="redirect-guard-sidecar", instance="a"}
+        values: 0 1 1 0 1x10
+      - series: redirect_guard_sidecar_recheck_brake{job="redirect-guard-sidecar", instance="b"}
+        values: 0 1 1 0 1x10
+    alert_rule_test:
+      - alertname: RedirectGuardBrakeHolds
+        eval_time: 7m
+      - alertname: RedirectGuardBrakeHolds
+        eval_time: 10m
+        exp_alerts:
+          - exp_labels: {severity: warning, job: redirect-guard-sidecar}
+            exp_annotations:
+              summary: Many TXT records went missing at once, so no domain is being downgraded

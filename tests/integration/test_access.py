@@ -59,6 +59,7 @@ CASES = {
     f"DELETE {ORG}/keys/{{id}}": Case(OPERATOR, "key"),
     f"POST {ORG}/domains/{{id}}/reverse-takeover": Case(OPERATOR, "lost_domain"),
     "GET /v1/snapshot": Case(OPERATOR),
+    "GET /v1/brake": Case(OPERATOR),
     "GET /v1/events": Case(OPERATOR),
     "POST /v1/webhooks": Case(OPERATOR, body={"url": "{receiver}"}),
     "GET /v1/webhooks": Case(OPERATOR),

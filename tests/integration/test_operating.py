@@ -45,9 +45,9 @@ def publish(sidecar):
             with suppress(ConnectionError):
                 self.wfile.write(text.encode())
 
-    def update(text, status=200):
+    def update(text, status=200, options=()):
         server.answer = status, text
-        return sidecar.run("psl update")
+        return sidecar.run("psl update", *options)
 
     with HTTPServer(("127.0.0.1", 0), Handler) as server:
         threading.Thread(target=server.serve_forever, args=(0.01,)).start()
@@ -125,6 +125,17 @@ def test_a_new_suffix_list_reaches_the_edge_through_a_running_sidecar(stack, sid
     assert publish(suffix_list("sites.acme.co")).returncode == 0
     await_outcome(nginx, "https://tenant.sites.acme.co/", NOT_VERIFIED)
     await_outcome(nginx, "https://www.acme.co/", "allow")
+
+
+def test_a_download_that_cuts_off_many_domains_is_saved_only_by_force(stack, sidecar, publish):
+    sidecar.run("import", "-", input="organization_id,domain\norg_acme,b.co\n", check=True)
+    sidecar.start()
+    nginx = start_edge(stack, GUARDED)
+    refused = publish(suffix_list("*.co"))
+    assert refused.returncode == 1 and "would cut off 3 of the 3" in refused.stderr
+    assert not list(sidecar.folder.glob("public_suffix_list*"))
+    assert publish(suffix_list("*.co"), options=["--force"]).returncode == 0
+    await_outcome(nginx, "https://www.acme.co/", NOT_VERIFIED)
 
 
 BAD_DOWNLOADS = {

@@ -52,11 +52,13 @@ def test_the_man_page_has_every_command_and_option():
     page = (PROJECT / "packaging" / "redirect-guard.1").read_text().replace("\\-", "-")
     commands = re.findall(r"^  (\w\S+)  ", run(SIDECAR, "--help"), re.MULTILINE)
     assert "serve" in commands
-    entries = dict(re.findall(r"\.TP\n(?:\.B |\\fB)([\w-]+)(.*)", page))
+    entries = dict(re.findall(r"\.TP\n(?:\.B |\\fB)([\w-]+(?: [a-z]+)?)(.*)", page))
     for command in commands:
-        words = ["psl", "update"] if command == "psl" else [command]
-        options = set(re.findall(r"--[\w-]+", run(SIDECAR, *words, "--help")))
-        assert set(re.findall(r"--[\w-]+", entries[command])) == options - {"--help", "--config"}
+        listing = run(SIDECAR, command, "--help").partition("Subcommands:")[2]
+        group = re.findall(r"^  (\w+)  ", listing, re.MULTILINE)
+        for words in [f"{command} {each}" for each in group] or [command]:
+            options = set(re.findall(r"--[\w-]+", run(SIDECAR, *words.split(), "--help")))
+            assert set(re.findall(r"--[\w-]+", entries[words])) == options - {"--help", "--config"}
 
 
 def test_cmake_installs_both_parts_under_the_prefix(tmp_path):

@@ -7,8 +7,7 @@
 #include "sidecar/accounts/input.h"
 #include "sidecar/domains/redirect_checks.h"
 #include "sidecar/store/organizations.h"
-#include "sidecar/suffixes/suffix_file.h"
-#include "sidecar/suffixes/upkeep.h"
+#include "sidecar/suffixes/adoption.h"
 
 namespace redirect_guard {
 namespace {
@@ -34,8 +33,8 @@ std::optional<std::string> read_line(std::istream& input) {
 class Checker {
 public:
     Checker(const Config& config, OrganizationId organization, Loopback loopback)
-        : suffixes_(load_suffix_list(suffix_list_file(config))),
-          store_(config.database, IfMissing::fail),
+        : store_(config.database, IfMissing::fail),
+          suffixes_(choose_suffix_list(store_.read(), config).list),
           organization_(std::move(organization)),
           loopback_(loopback) {
         // The edge would refuse each URL too, so this is no error; but it is likely a typing slip.
@@ -68,8 +67,8 @@ public:
     [[nodiscard]] bool any_refused() const { return any_refused_; }
 
 private:
-    std::unique_ptr<SuffixList> suffixes_;
     Store store_;
+    std::shared_ptr<const SuffixList> suffixes_;
     Judge judge_;
     OrganizationId organization_;
     Loopback loopback_;

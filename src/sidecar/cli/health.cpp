@@ -3,6 +3,9 @@
 #include <csignal>
 #include <thread>
 
+#include "sidecar/domains/brake.h"
+#include "sidecar/store/labels.h"
+#include "sidecar/suffixes/adoption.h"
 #include "sidecar/suffixes/suffix_file.h"
 #include "sidecar/suffixes/upkeep.h"
 
@@ -59,13 +62,29 @@ void require_same_history(Store& store, Health& health) {
     }
 }
 
-void examine_suffix_list(const Config& config, Health& health) {
+void examine_rechecks(const Config& config, const Transaction& transaction, Health& health) {
+    if (const auto brake = find_held_brake(transaction, config.recheck.brake)) {
+        health.problems.push_back(explain(*brake));
+    }
+    for (const auto& [label, count] : count_other_labels(transaction, config.dns.label)) {
+        health.warnings.push_back("dns.label is " + config.dns.label + ", but " +
+                                  std::to_string(count) + " of the active domains keep the label " +
+                                  label + ", which they were proved with");
+    }
+}
+
+void examine_suffix_list(const Config& config, Store* store, Health& health) {
     const std::filesystem::path file = suffix_list_file(config);
     const std::string text = read_suffix_list(file);
     std::ignore = parse_suffix_list(text, file.string());
     health.suffix_list_age = age_of_suffix_list(text, file);
     if (const auto warning = old_suffix_list_warning(*health.suffix_list_age, config)) {
         health.warnings.push_back(*warning);
+    }
+    if (store != nullptr) {
+        if (const auto objection = choose_suffix_list(store->read(), config).objection) {
+            health.problems.push_back(explain_refusal(config, *objection));
+        }
     }
 }
 
@@ -86,9 +105,12 @@ Health examine_health(const Config& config) {
             [&] { examine_database(store.emplace(config.database, IfMissing::fail), health); });
     attempt("Redis", [&] { examine_redis(config, health); });
     if (store && health.database) {
+        attempt("database", [&] { examine_rechecks(config, store->read(), health); });
         attempt("database", [&] { require_same_history(*store, health); });
     }
-    attempt("suffix list", [&] { examine_suffix_list(config, health); });
+    attempt("suffix list", [&] {
+        examine_suffix_list(config, store && health.database ? &*store : nullptr, health);
+    });
     return health;
 }
 

@@ -10,14 +10,14 @@
 
 #include "redirect_guard/publisher.h"
 #include "sidecar/cli/capabilities.h"
+#include "sidecar/cli/import_warning.h"
 #include "sidecar/config/state.h"
 #include "sidecar/database/sqlite.h"
 #include "sidecar/domains/redirect_checks.h"
 #include "sidecar/import/importer.h"
 #include "sidecar/store/snapshots.h"
 #include "sidecar/store/store.h"
-#include "sidecar/suffixes/suffix_file.h"
-#include "sidecar/suffixes/upkeep.h"
+#include "sidecar/suffixes/adoption.h"
 
 namespace redirect_guard {
 namespace {
@@ -81,9 +81,11 @@ public:
             input_.pubseekpos(start, std::ios::in);
         }
     }
-    ~ProgressLine() { std::cerr << (shown_ ? erase : ""); }
+    ~ProgressLine() { clear(); }
     ProgressLine(const ProgressLine&) = delete;
     ProgressLine& operator=(const ProgressLine&) = delete;
+
+    void clear() const { std::cerr << (shown_ ? erase : ""); }
 
     void show(std::size_t rows_read, std::size_t rows_written) {
         if (!shown_) {
@@ -107,14 +109,20 @@ private:
 };
 
 ImportReport import_file(std::istream& input, Store& store, const ImportRules& rules,
-                         const ImportOptions& options) {
+                         const Config& config, const ImportOptions& options) {
     ProgressLine progress(input);
+    const auto check_records = [&](const std::vector<Domain>& sample) {
+        if (const auto warning = mass_downgrade_warning(config, store, sample)) {
+            progress.clear();
+            std::cerr << "warning: " << printable(*warning) << ".\n";
+        }
+    };
     return import_rows(input, store, rules,
                        {.encoding = options.encoding,
                         .dry_run = options.dry_run,
-                        .on_progress = [&](std::size_t read, std::size_t written) {
-                            progress.show(read, written);
-                        }});
+                        .on_progress = [&](std::size_t read,
+                                           std::size_t written) { progress.show(read, written); },
+                        .on_sample = check_records});
 }
 
 void print_trouble(Severity severity, const std::string& message) {
@@ -124,12 +132,12 @@ void print_trouble(Severity severity, const std::string& message) {
 }
 
 /// The import is safe in the database by now, so a failure here only delays it.
-void publish(const Config& config, Store& store, const SuffixList& suffixes) {
+void publish(const Config& config, Store& store, const SuffixChoice& suffixes) {
     std::signal(SIGPIPE, SIG_IGN);
     try {
-        note_suffix_list(store, suffixes.digest());
+        adopt_suffix_list(store, suffixes);
         const SigningKey key = load_signing_key(config.state_dir);
-        StoredSnapshots snapshots(store, boundaries_in(suffixes), key.public_key());
+        StoredSnapshots snapshots(store, boundaries_in(*suffixes.list), key.public_key());
         Publisher(config.redis, key, snapshots, print_trouble).publish_once();
     } catch (const std::exception& error) {
         std::cerr << "warning: not published to Redis at " << to_string(config.redis) << ": "
@@ -144,12 +152,16 @@ int run_import(const Config& config, const ImportOptions& options) {
     std::ifstream file = piped ? std::ifstream() : open_file(options.file);
     // Only when unsynchronized does std::cin tell a failed read from the end of its input.
     std::ios::sync_with_stdio(false);
-    const auto suffixes = load_suffix_list(suffix_list_file(config));
     Store store = open_store(config, options.dry_run);
+    const SuffixChoice suffixes = choose_suffix_list(store.read(), config);
+    if (suffixes.objection) {
+        std::cerr << "warning: " << printable(explain_refusal(config, *suffixes.objection))
+                  << ".\n";
+    }
     const Time now = std::chrono::floor<Time::duration>(std::chrono::system_clock::now());
-    const ImportRules rules{*suffixes, config.dns.label, config.recheck.interval, now,
+    const ImportRules rules{*suffixes.list, config.dns.label, config.recheck.interval, now,
                             domain_extensions(installed_capabilities())};
-    const ImportReport report = import_file(piped ? std::cin : file, store, rules, options);
+    const ImportReport report = import_file(piped ? std::cin : file, store, rules, config, options);
     const std::string name = piped ? "standard input" : options.file;
     print_remarks(report.notes, "warning: " + name);
     if (report.error_count != 0) {
@@ -158,7 +170,7 @@ int run_import(const Config& config, const ImportOptions& options) {
     }
     print_summary(report, options.dry_run);
     if (!options.dry_run) {
-        publish(config, store, *suffixes);
+        publish(config, store, suffixes);
     }
     return 0;
 }

@@ -11,6 +11,7 @@
 #include "sidecar/cli/export.h"
 #include "sidecar/cli/import.h"
 #include "sidecar/cli/psl.h"
+#include "sidecar/cli/recheck.h"
 #include "sidecar/cli/serve.h"
 #include "sidecar/cli/status.h"
 #include "sidecar/config/config.h"
@@ -43,6 +44,7 @@ public:
         add_command("adopt-key", "Have the key in state_dir sign this database's snapshots",
                     run_adopt_key);
         add_psl();
+        add_recheck();
     }
 
     int run(int count, char** arguments) {
@@ -125,9 +127,20 @@ private:
     void add_psl() {
         CLI::App& group = *app_.add_subcommand("psl", "Look after the Public Suffix List");
         group.require_subcommand(1)->fallthrough();
-        bind(*group.add_subcommand("update", "Download the list into state_dir"),
-             [this](const Config& config) { return run_psl_update(config, psl_); })
-            .add_option("--url", psl_.url, "In place of public_suffix_list_url");
+        CLI::App& update =
+            bind(*group.add_subcommand("update", "Download the list into state_dir"),
+                 [this](const Config& config) { return run_psl_update(config, psl_); });
+        update.add_option("--url", psl_.url, "In place of public_suffix_list_url");
+        update.add_flag("--force", psl_.force, "Even if it would cut off many active domains");
+        bind(*group.add_subcommand("accept", "Use a list that would cut off many active domains"),
+             run_psl_accept);
+    }
+
+    void add_recheck() {
+        CLI::App& group = *app_.add_subcommand("recheck", "Look after the rechecks of domains");
+        group.require_subcommand(1)->fallthrough();
+        bind(*group.add_subcommand("resume", "Lift the brake: the missing records are really gone"),
+             run_recheck_resume);
     }
 
     void add_check() {

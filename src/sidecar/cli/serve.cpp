@@ -11,6 +11,7 @@
 #include "sidecar/config/state.h"
 #include "sidecar/console/files.h"
 #include "sidecar/dns/network_resolver.h"
+#include "sidecar/domains/labels.h"
 #include "sidecar/domains/redirect_checks.h"
 #include "sidecar/http/server.h"
 #include "sidecar/notify/dispatcher.h"
@@ -75,7 +76,7 @@ Time system_time() {
     return std::chrono::floor<Time::duration>(std::chrono::system_clock::now());
 }
 
-Policy policy_of(const Config& config) {
+Policy policy_of(const Config& config, Store& store) {
     return {.label = config.dns.label,
             .quorum = config.dns.quorum,
             .challenge_lifetime = config.dns.challenge_lifetime,
@@ -85,7 +86,9 @@ Policy policy_of(const Config& config) {
             .allow_email_codes = config.allow_email_codes,
             .console_url = config.console.url,
             .session_lifetime = config.console.session_lifetime,
-            .link_lifetime = config.console.link_lifetime};
+            .link_lifetime = config.console.link_lifetime,
+            .recheck_brake = config.recheck.brake,
+            .former_labels = former_labels(store.read(), config.dns.label)};
 }
 
 void log_from_publisher(Severity severity, const std::string& message) {
@@ -131,17 +134,17 @@ void serve(const Config& config) {
 
     const std::string operator_token = load_operator_token(config.state_dir);
     const SigningKey signing_key = load_signing_key(config.state_dir);
-    const auto suffixes = std::make_unique<LiveSuffixList>(config);
     const auto resolver = make_resolver(config.dns);
     Store store(config.database);
     enroll_signer(store, signing_key.public_key());
-    note_suffix_list(store, suffixes->digest());
+    enroll_label(store, config.dns.label);
+    const auto suffixes = std::make_unique<LiveSuffixList>(config, store);
     const Digest secret = sha256("redirect-guard database secret\n" + signing_key.to_pem());
     const Services services{.store = store,
                             .resolver = *resolver,
                             .suffixes = *suffixes,
                             .now = system_time,
-                            .policy = policy_of(config),
+                            .policy = policy_of(config, store),
                             .sends_email = !config.email.smtp.empty(),
                             .secret = secret,
                             .extensions = domain_extensions(installed_capabilities())};
@@ -152,7 +155,7 @@ void serve(const Config& config) {
     const Publishing publishing(publisher, store);
     std::optional<RecheckScheduler> rechecks(std::in_place, services, config.recheck.concurrency,
                                              config.dns.timeout);
-    std::jthread suffix_follower = suffixes->follow_changes(store);
+    std::jthread suffix_follower = suffixes->follow_changes();
     const std::jthread audit_pruner = enforce_audit_retention(services, config.audit_retention);
 
     const Api api(services, operator_token,

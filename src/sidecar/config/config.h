@@ -50,6 +50,8 @@ struct RecheckConfig {
     Duration interval{};
     unsigned misses = 0;
     unsigned concurrency = 0;
+    /// In percent.
+    unsigned brake = 0;
 };
 
 struct Mailbox {

@@ -73,6 +73,7 @@ const std::vector<ConfigKey>& config_keys() {
         key<dns, &DnsConfig::ca_file>("dns.ca_file", "", parse_optional_path),
         key<recheck, &RecheckConfig::interval>("recheck.interval", "24h", parse_duration),
         key<recheck, &RecheckConfig::misses>("recheck.misses", "3", parse_count),
+        key<recheck, &RecheckConfig::brake>("recheck.brake", "10%", parse_percentage),
         key<recheck, &RecheckConfig::concurrency>("recheck.concurrency", "32", parse_concurrency),
         key<email, &EmailConfig::smtp>("email.smtp", "", parse_smtp),
         key<email, &EmailConfig::from>("email.from", "redirect-guard@localhost", parse_sender),

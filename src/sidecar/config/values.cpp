@@ -77,6 +77,15 @@ Result<unsigned> parse_count(std::string_view text) {
     return count;
 }
 
+Result<unsigned> parse_percentage(std::string_view text) {
+    constexpr unsigned whole = 100;
+    const auto percent = parse_number<unsigned>(text.substr(0, text.size() - 1));
+    if (!text.ends_with('%') || !percent || *percent > whole) {
+        return bad_value("write a whole percentage from 0% to 100%, such as \"10%\"");
+    }
+    return *percent;
+}
+
 Result<unsigned> parse_concurrency(std::string_view text) {
     constexpr unsigned max_concurrency = 512;
     const unsigned count = parse_number<unsigned>(text).value_or(0);

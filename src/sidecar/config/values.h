@@ -18,6 +18,8 @@ Result<std::filesystem::path> parse_optional_path(std::string_view text);
 Result<bool> parse_switch(std::string_view text);
 /// 1 or more.
 Result<unsigned> parse_count(std::string_view text);
+/// From `0%` to `100%`.
+Result<unsigned> parse_percentage(std::string_view text);
 /// A count, of things that each take a thread and a socket.
 Result<unsigned> parse_concurrency(std::string_view text);
 /// A whole number above 0, and one of `ms`, `s`, `m`, `h` and `d`.

@@ -37,12 +37,12 @@ std::vector<ChallengeReport> reports_on(const Transaction& transaction, const Se
     for (const Challenge& challenge : challenges) {
         const auto holder = holders.find(challenge.name);
         const bool rival = holder != holders.end() && holder->second.id != challenge.organization;
-        reports.push_back(
-            {.challenge = challenge,
-             .status = status_at(transaction, challenge, services.now()),
-             .record = ProofRecord(services.policy.label, challenge.name, challenge.token,
-                                   base_domain_of(challenge.name, services.suffixes)),
-             .conflict = rival ? std::optional(holder->second) : std::nullopt});
+        reports.push_back({.challenge = challenge,
+                           .status = status_at(transaction, challenge, services.now()),
+                           .record = ProofRecord(challenge.label.value_or(services.policy.label),
+                                                 challenge.name, challenge.token,
+                                                 base_domain_of(challenge.name, services.suffixes)),
+                           .conflict = rival ? std::optional(holder->second) : std::nullopt});
     }
     return reports;
 }
@@ -133,7 +133,8 @@ Challenge issue_challenge(WriteTransaction& transaction, const Context& context,
                         .name = name,
                         .token = ChallengeToken(random_hexadecimal(challenge_token_random_bytes)),
                         .created_at = now,
-                        .expires_at = now + context.services.policy.challenge_lifetime};
+                        .expires_at = now + context.services.policy.challenge_lifetime,
+                        .label = context.services.policy.label};
     save_challenge(transaction, challenge);
     record_change(transaction, context, challenge, change);
     return challenge;

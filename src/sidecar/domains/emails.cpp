@@ -1,6 +1,6 @@
 #include "sidecar/domains/emails.h"
 
-#include "sidecar/domains/proof.h"
+#include "sidecar/domains/labels.h"
 #include "sidecar/store/organizations.h"
 #include "sidecar/store/outbox.h"
 
@@ -12,7 +12,7 @@ std::string record_to_publish(const Domain& domain, const Policy& policy) {
     if (!domain.token) {
         return "";
     }
-    const ProofRecord record(policy.label, domain.name, *domain.token);
+    const ProofRecord record = record_of(policy, domain);
     return "\n    Type:  TXT\n    Name:  " + record.name + "\n    Value: " + record.value + "\n";
 }
 

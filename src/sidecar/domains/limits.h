@@ -16,6 +16,15 @@ inline constexpr std::size_t challenge_token_random_bytes = 16;
 
 /// After this long, SERVFAIL is taken to be the zone's lasting state, and counts as a miss.
 inline constexpr std::chrono::days max_zone_failure{7};
+
+/// "Lately rechecked" means the latest so many organizations.
+inline constexpr std::size_t max_surveyed_organizations = 1'000;
+/// Fewer losses than this are no mass loss, unless they are all there are.
+inline constexpr std::size_t min_mass_loss = 10;
+inline constexpr std::size_t min_total_loss = 3;
+/// So many newly missing organizations in a row pull the brake, whatever their share.
+inline constexpr std::size_t missing_run_length = 20;
+
 /// How long an expired challenge is kept, so that a late caller is told that it expired.
 inline constexpr std::chrono::days expired_challenge_retention{30};
 

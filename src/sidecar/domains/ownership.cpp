@@ -3,6 +3,7 @@
 #include "sidecar/domains/events.h"
 #include "sidecar/domains/subdomain_claims.h"
 #include "sidecar/operations/failure.h"
+#include "sidecar/store/brake.h"
 
 namespace redirect_guard {
 namespace {
@@ -83,13 +84,15 @@ Acquisition acquire_domain(WriteTransaction& transaction, const Context& context
                   .verified_via = VerifiedVia::dns,
                   .verified_at = now,
                   .last_checked_at = now,
-                  .next_check_at = now + context.services.policy.recheck_interval};
+                  .next_check_at = now + context.services.policy.recheck_interval,
+                  .label = challenge.label.value_or(context.services.policy.label)};
     domain.base_domain = base_domain_of(domain.name, context.services.suffixes);
     domain.resolving = earlier && !resolving ? earlier->resolving : resolving;
     domain.patterns_required =
         earlier ? earlier->patterns_required : lies_under_narrowed_claim(transaction, domain);
     const auto rival = displace_rival(transaction, context, domain, DomainCause::taken_over);
     save_as_holder(transaction, context, domain);
+    note_recheck(transaction, domain.organization, now);
     record_change(transaction, context, domain,
                   cause_of_acquisition(earlier.has_value(), rival.has_value()));
     return {domain, rival};
@@ -122,7 +125,10 @@ Acquisition reverse_takeover(const Context& context, const DomainId& id) {
     domain.downgraded_at.reset();
     domain.downgrade_reason.reset();
     domain.failing_since.reset();
+    domain.doubted_since.reset();
+    domain.loss_confirmed = false;
     if (domain.token) {
+        watch_organization(transaction, domain.organization, context.services.now());
         domain.next_check_at = context.services.now() + context.services.policy.recheck_interval;
     }
     save_as_holder(transaction, context, domain);

@@ -39,6 +39,12 @@ bool is_conclusive(const DnsAnswer& answer) {
            answer.status == DnsStatus::no_data;
 }
 
+/// A zone that one resolver can read is not broken, whatever the others say.
+bool is_zone_failure(const std::vector<DnsAnswer>& answers, const Proof& proof) {
+    return !proof.seen_under &&
+           std::ranges::count(answers, DnsStatus::server_failure, &DnsAnswer::status) != 0;
+}
+
 std::vector<std::string> distinct_values(const std::vector<DnsAnswer>& answers) {
     std::vector<std::string> values;
     for (const DnsAnswer& answer : answers) {
@@ -151,7 +157,8 @@ std::string_view to_string(ProofOutcome outcome) {
 
 ProofRecord::ProofRecord(std::string_view label, DomainName domain, const ChallengeToken& token,
                          const std::optional<DomainName>& base_domain)
-    : domain(std::move(domain)),
+    : label(label),
+      domain(std::move(domain)),
       zone(base_domain.value_or(this->domain)),
       name('_' + std::string(label) + "-verification." + this->domain.text()),
       value(std::string(label) + "-verification=" + token.text()) {
@@ -164,26 +171,39 @@ Proof judge_answers(const std::vector<DnsAnswer>& answers, const ProofRecord& re
     proof.found = distinct_values(answers);
     const std::size_t having = count_having(answers, record.value);
     const std::size_t conclusive = std::ranges::count_if(answers, is_conclusive);
+    if (having != 0) {
+        proof.seen_under = record.label;
+    }
     if (having != 0 && having >= quorum) {
         proof.outcome = ProofOutcome::found;
     } else if (conclusive > having) {
         proof.outcome = ProofOutcome::missing;
         attach(explain_miss(answers, proof.found, record), proof);
     } else {
-        // A zone that one resolver can read is not broken, whatever the others say.
-        proof.server_failure = having == 0 && std::ranges::count(answers, DnsStatus::server_failure,
-                                                                 &DnsAnswer::status) != 0;
+        proof.server_failure = is_zone_failure(answers, proof);
         attach(explain_failure(answers, proof.server_failure), proof);
     }
     return proof;
 }
 
+Proof judge_recheck(const std::vector<DnsAnswer>& answers, const ProofRecord& record,
+                    unsigned quorum) {
+    Proof proof = judge_answers(answers, record, quorum);
+    if (proof.outcome == ProofOutcome::missing &&
+        (proof.seen_under ||
+         std::cmp_less(std::ranges::count_if(answers, is_conclusive), quorum))) {
+        proof.outcome = ProofOutcome::unknown;
+        proof.server_failure = is_zone_failure(answers, proof);
+    }
+    return proof;
+}
+
 Proof check_proof(Resolver& resolver, const ProofRecord& record, unsigned quorum) {
-    return judge_answers(resolver.look_up(record.name, RecordType::txt), record, quorum);
+    return judge_recheck(resolver.look_up(record.name, RecordType::txt), record, quorum);
 }
 
 Proof diagnose_proof(Resolver& resolver, const ProofRecord& record, unsigned quorum) {
-    Proof proof = check_proof(resolver, record, quorum);
+    Proof proof = judge_answers(resolver.look_up(record.name, RecordType::txt), record, quorum);
     if (proof.reason == "record_not_found" || proof.reason == "old_token") {
         if (auto slip = find_misplaced(resolver, record)) {
             attach(std::move(*slip), proof);

@@ -23,6 +23,7 @@ struct ProofRecord {
     ProofRecord(std::string_view label, DomainName domain, const ChallengeToken& token,
                 const std::optional<DomainName>& base_domain = {});
 
+    std::string label;
     DomainName domain;
     /// The registrable domain, which is nearly always the zone that a DNS panel edits.
     DomainName zone;
@@ -47,6 +48,8 @@ struct Proof {
     std::string hint;
     /// When unknown: some resolver answered, with SERVFAIL.
     bool server_failure = false;
+    /// The record's label, if any resolver has the record, be they too few.
+    std::optional<std::string> seen_under;
     /// Whether the domain has an address, if that was asked and answered.
     std::optional<bool> resolving;
 };
@@ -54,10 +57,15 @@ struct Proof {
 [[nodiscard]] Proof judge_answers(const std::vector<DnsAnswer>& answers, const ProofRecord& record,
                                   unsigned quorum);
 
-/// One look-up. For rechecks.
+/// As `judge_answers`, but missing only if no resolver has the record and `quorum` of them say so.
+/// Short of that it is unknown, so that one wrong resolver downgrades nothing.
+[[nodiscard]] Proof judge_recheck(const std::vector<DnsAnswer>& answers, const ProofRecord& record,
+                                  unsigned quorum);
+
+/// One look-up, judged as a recheck.
 [[nodiscard]] Proof check_proof(Resolver& resolver, const ProofRecord& record, unsigned quorum);
 
-/// `check_proof`, and on a miss up to two more look-ups where people put the record by mistake.
+/// For an owner: one look-up, and on a miss up to two more where people put the record by mistake.
 [[nodiscard]] Proof diagnose_proof(Resolver& resolver, const ProofRecord& record, unsigned quorum);
 
 /// Whether any resolver has an address for the name. Nothing if none can say.

@@ -2,7 +2,9 @@
 
 #include <utility>
 
+#include "sidecar/domains/brake.h"
 #include "sidecar/domains/events.h"
+#include "sidecar/domains/labels.h"
 #include "sidecar/domains/ownership.h"
 #include "sidecar/domains/proof.h"
 #include "sidecar/domains/recheck_rule.h"
@@ -68,12 +70,43 @@ Domain save_check(WriteTransaction& transaction, const Context& context, Domain 
     return std::move(checked.domain);
 }
 
-}  // namespace
-
-ProofRecord record_of(const Services& services, const Domain& domain) {
-    return {services.policy.label, domain.name, domain.token.value_or(ChallengeToken()),
-            domain.base_domain};
+Context recheck_context(const Services& services, const Domain& domain) {
+    return {services, {recheck_actor, domain.organization}};
 }
+
+/// Saves what DNS said, and returns that unless the domain has changed meanwhile.
+std::optional<CheckedDomain> save_result(WriteTransaction& transaction, const Services& services,
+                                         const Recheck& recheck) {
+    const auto& [read, proof, claimed_at] = recheck;
+    release_domain(transaction, read.id);
+    if (!proof) {
+        return std::nullopt;
+    }
+    // Even if the result is dropped, or one organization could keep the others' doubts waiting.
+    if (proof->seen_under || (read.status == DomainStatus::active && !read.loss_confirmed)) {
+        note_recheck(transaction, read.organization, claimed_at);
+    }
+    const auto current = find_domain(transaction, read.organization, read.id);
+    if (!current || !is_still_as_read(read, *current)) {
+        return std::nullopt;
+    }
+    CheckedDomain checked = after_recheck(*current, *proof, services.policy, services.now());
+    save_check(transaction, recheck_context(services, read), *current, checked);
+    return checked;
+}
+
+void count_misses(WriteTransaction& transaction, const Services& services,
+                  const std::vector<Domain>& missed, const Survey& survey) {
+    for (const Domain& each : missed) {
+        // Read again, since a subdomain claim that returned in this batch may have changed it.
+        const Context context = recheck_context(services, each);
+        const Domain domain = require_domain(transaction, context.caller, each.id);
+        save_check(transaction, context, domain,
+                   after_miss(domain, survey, services.policy, services.now()));
+    }
+}
+
+}  // namespace
 
 std::vector<Recheck> claim_rechecks(const Services& services, std::size_t most,
                                     std::chrono::milliseconds lease) {
@@ -86,16 +119,15 @@ std::vector<Recheck> claim_rechecks(const Services& services, std::size_t most,
     std::vector<Recheck> claimed;
     for (Domain& domain : select_due_domains(transaction, now, static_cast<std::int64_t>(most))) {
         lease_domain(transaction, domain.id, now + lease);
-        claimed.push_back({std::move(domain)});
+        claimed.push_back({std::move(domain), std::nullopt, now});
     }
     transaction.commit();
     return claimed;
 }
 
 Proof look_for_record(const Services& services, const Domain& domain) {
-    return with_address(
-        check_proof(services.resolver, record_of(services, domain), services.policy.quorum),
-        services, domain);
+    return with_address(check_domain_proof(services.resolver, services.policy, domain), services,
+                        domain);
 }
 
 void finish_rechecks(const Services& services, std::span<const Recheck> rechecks) {
@@ -103,13 +135,17 @@ void finish_rechecks(const Services& services, std::span<const Recheck> rechecks
         return;
     }
     WriteTransaction transaction = services.store.write();
-    for (const auto& [read, proof] : rechecks) {
-        release_domain(transaction, read.id);
-        const auto current = find_domain(transaction, read.organization, read.id);
-        if (proof && current && is_still_as_read(read, *current)) {
-            save_check(transaction, {services, {recheck_actor, read.organization}}, *current,
-                       after_recheck(*current, *proof, services.policy, services.now()));
+    std::vector<Domain> missed;
+    bool any_doubt = false;
+    for (const Recheck& recheck : rechecks) {
+        const std::optional<CheckedDomain> checked = save_result(transaction, services, recheck);
+        any_doubt = any_doubt || (checked && checked->domain.doubted_since);
+        if (checked && checked->missed) {
+            missed.push_back(checked->domain);
         }
+    }
+    if (any_doubt || !missed.empty()) {
+        count_misses(transaction, services, missed, settle_brake(transaction, services));
     }
     transaction.commit();
 }
@@ -136,15 +172,18 @@ Recheck check_domain_now(const Context& context, const DomainId& id) {
     if (!answers_to_dns(read)) {
         return {check_address(context, read)};
     }
-    const Proof proof = with_address(
-        diagnose_proof(services.resolver, record_of(services, read), services.policy.quorum),
-        services, read);
+    const Proof proof =
+        with_address(check_domain_proof(services.resolver, services.policy, read, diagnose_proof),
+                     services, read);
 
     WriteTransaction transaction = services.store.write();
     Domain domain = require_domain(transaction, context.caller, id);
     if (is_still_as_read(read, domain)) {
         domain = save_check(transaction, context, domain,
                             after_requested_check(domain, proof, services.policy, services.now()));
+        if (proof.outcome == ProofOutcome::found) {
+            note_recheck(transaction, domain.organization, services.now());
+        }
         transaction.commit();
     }
     return {domain, proof};

@@ -17,10 +17,8 @@ struct Recheck {
     Domain domain;
     /// Nothing if DNS was not asked.
     std::optional<Proof> proof{};
+    Time claimed_at{};
 };
-
-/// The record that keeps the domain verified.
-[[nodiscard]] ProofRecord record_of(const Services& services, const Domain& domain);
 
 /// Takes domains that are due, and keeps other sidecars off them for `lease`. The lease only saves
 /// work: if two do look at one domain, the second result finds the row changed and is dropped.
@@ -31,7 +29,7 @@ struct Recheck {
 [[nodiscard]] Proof look_for_record(const Services& services, const Domain& domain);
 
 /// Applies the results and ends the leases, in one transaction. A domain that has no result, or
-/// that changed meanwhile, is left as it is.
+/// that changed meanwhile, is left as it is. The brake hears of every result before a miss counts.
 void finish_rechecks(const Services& services, std::span<const Recheck> rechecks);
 
 /// Brings forward one batch of the rechecks that lie more than an interval ahead, as they do once

@@ -8,6 +8,7 @@
 
 #include "sidecar/accounts/input.h"
 #include "sidecar/base/text.h"
+#include "sidecar/config/values.h"
 #include "sidecar/domains/apex.h"
 #include "sidecar/domains/patterns.h"
 #include "sidecar/domains/proof.h"
@@ -107,14 +108,30 @@ Result<std::optional<ChallengeToken>> parse_token(std::string_view text, std::st
     }
     if (text.find("-verification=") != std::string_view::npos) {
         return Problem{"other_label",
-                       "This record's label is not dns.label, so it would be missed."};
+                       "This record's label is not dns.label. Name it in the column label."};
     }
     return std::optional(ChallengeToken(std::string(text)));
 }
 
+/// A bare token says nothing of its label, and `dns.label` may be wrong for this one command.
+void parse_record(const ImportRow& row, const ImportRules& rules, Domain& domain,
+                  Findings& findings) {
+    if (!row.label.empty()) {
+        domain.label = findings.take("label", parse_record_label(row.label));
+    }
+    const std::string label = domain.label.value_or(rules.label);
+    domain.token = findings.take("token", parse_token(row.token, label));
+    if (domain.token && domain.token->text() != row.token) {
+        domain.label = label;
+    }
+    if (domain.label && !domain.token) {
+        findings.refuse("token", {"missing_token", "A domain with a label needs its token."});
+    }
+}
+
 void parse_proof(const ImportRow& row, const ImportRules& rules, Domain& domain,
                  Findings& findings) {
-    domain.token = findings.take("token", parse_token(row.token, rules.label));
+    parse_record(row, rules, domain, findings);
     const bool by_dns =
         row.verified_via.empty()
             ? domain.token.has_value()

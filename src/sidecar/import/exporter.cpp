@@ -35,6 +35,7 @@ ImportRow with_domain(ImportRow row, const Domain& domain) {
     row.downgrade_reason = domain.downgrade_reason.value_or("");
     row.rechecked = domain.token && domain.next_check_at ? "true" : "false";
     row.scope = scope_of(domain);
+    row.label = domain.label.value_or("");
     return row;
 }
 

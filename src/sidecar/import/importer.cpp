@@ -1,7 +1,10 @@
 #include "sidecar/import/importer.h"
 
+#include <algorithm>
 #include <deque>
 #include <memory>
+#include <random>
+#include <set>
 #include <utility>
 
 #include "sidecar/import/limits.h"
@@ -39,8 +42,35 @@ public:
     }
 
 private:
+    /// Empty if a row is bad, since nothing will be imported then.
+    [[nodiscard]] std::vector<Domain> sample_waiting() const {
+        std::vector<const Domain*> rechecked;
+        for (const auto& [line, entry] : waiting_) {
+            if (!entry) {
+                return {};
+            }
+            const std::optional<Domain>& domain = entry->domain;
+            if (domain && domain->status == DomainStatus::active && domain->next_check_at) {
+                rechecked.push_back(&*domain);
+            }
+        }
+        // Seeded by the file, so that a dry run and the import ask about the same records.
+        std::ranges::shuffle(rechecked, std::mt19937(rechecked.size()));
+        std::set<OrganizationId> taken;
+        std::vector<Domain> sample;
+        for (const Domain* domain : rechecked) {
+            if (sample.size() < max_sampled_records && taken.insert(domain->organization).second) {
+                sample.push_back(*domain);
+            }
+        }
+        return sample;
+    }
+
     void apply_waiting() {
         if (!merger_) {
+            if (manner_.on_sample) {
+                manner_.on_sample(sample_waiting());
+            }
             merger_ = std::make_unique<Merger>(store_, rules_, report_);
         }
         for (; !waiting_.empty(); waiting_.pop_front()) {

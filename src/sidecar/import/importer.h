@@ -32,6 +32,9 @@ struct ImportManner {
     bool dry_run = false;
     /// Hears now and then how many rows were read, and how many of them applied.
     std::function<void(std::size_t, std::size_t)> on_progress{};
+    /// Before anything is written, is shown some of the active domains that are to be rechecked,
+    /// each of another organization.
+    std::function<void(const std::vector<Domain>&)> on_sample{};
 };
 
 /// Adds what `input` has and the database lacks, in one transaction, unless there is any error.

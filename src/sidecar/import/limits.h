@@ -1,5 +1,6 @@
 #pragma once
 
+#include <chrono>
 #include <cstddef>
 
 namespace redirect_guard {
@@ -11,6 +12,9 @@ inline constexpr std::size_t max_imported_token_bytes = 255;
 inline constexpr std::size_t max_downgrade_reason_bytes = 64;
 /// So many rows are read and checked before other writers have to wait.
 inline constexpr std::size_t max_rows_read_ahead = 100'000;
+/// Of these rows' records so many are looked up, all at once, to warn of a mass downgrade.
+inline constexpr std::size_t max_sampled_records = 100;
+inline constexpr std::chrono::milliseconds max_sample_wait = std::chrono::seconds(2);
 /// An import that changes more organizations is recorded only as a whole.
 inline constexpr std::size_t max_organizations_with_import_event = 10'000;
 

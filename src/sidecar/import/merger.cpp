@@ -6,6 +6,8 @@
 #include "sidecar/domains/subdomain_claims.h"
 #include "sidecar/import/limits.h"
 #include "sidecar/operations/audit_log.h"
+#include "sidecar/store/brake.h"
+#include "sidecar/store/labels.h"
 #include "sidecar/store/patterns.h"
 
 namespace redirect_guard {
@@ -18,6 +20,11 @@ Json::Members describe(const ImportCounts& counts) {
             {"domains_added", counts.domains_added},
             {"patterns_added", counts.patterns_added},
             {"records_updated", counts.records_updated}};
+}
+
+/// Its label may then be the mistake, which a second import must be able to mend.
+bool is_missing(const Domain& domain) {
+    return domain.doubted_since || domain.loss_confirmed || domain.consecutive_misses > 0;
 }
 
 }  // namespace
@@ -42,6 +49,9 @@ void Merger::commit() {
     }
     if (!counts_by_organization_.empty()) {
         record_event(transaction_, author_, {}, "import.completed", "", describe(counts_));
+    }
+    if (any_label_unknown_) {
+        note_label(transaction_, label_);
     }
     transaction_.commit();
 }
@@ -82,7 +92,7 @@ std::optional<Problem> Merger::add_domain(const Domain& wanted) {
     }
     domain_ = wanted;
     domain_.id = known ? known->id : new_domain_id();
-    save_domain(transaction_, domain_);
+    save();
     count(known ? &ImportCounts::records_updated : &ImportCounts::domains_added);
     if (domain_.base_domain && domain_.status == DomainStatus::active) {
         any_subdomain_claim_ = true;
@@ -110,7 +120,8 @@ std::optional<Problem> Merger::clear_name_for(const Domain& wanted) {
     return std::nullopt;
 }
 
-/// A known domain may gain a token or come to require patterns. Neither allows any new URL.
+/// A known domain may gain a token or a label, or come to require patterns. None allows any new
+/// URL.
 std::optional<Problem> Merger::reconcile_domain(const Domain& wanted) {
     if (domain_.status != DomainStatus::downgraded && wanted.status != DomainStatus::active) {
         return Problem{"other_status", "status: " + wanted.name.text() + " is active" + elsewhere +
@@ -120,6 +131,12 @@ std::optional<Problem> Merger::reconcile_domain(const Domain& wanted) {
         return Problem{"other_token", "token: " + wanted.name.text() + " has another token" +
                                           elsewhere + " Leave the cell empty to keep that."};
     }
+    const bool gains_label = wanted.label && wanted.label != domain_.label;
+    if (gains_label && domain_.label && !is_missing(domain_)) {
+        return Problem{"other_label", "label: " + wanted.name.text() + " has another label" +
+                                          elsewhere + " Leave the cell empty to keep that."};
+    }
+    domain_.label = gains_label ? wanted.label : domain_.label;
     counts_.rows_left_downgraded += domain_.status != wanted.status ? 1 : 0;
     const bool gains_token = wanted.token && !domain_.token;
     if (gains_token) {
@@ -129,9 +146,9 @@ std::optional<Problem> Merger::reconcile_domain(const Domain& wanted) {
             domain_.next_check_at = wanted.next_check_at;
         }
     }
-    if (gains_token || (wanted.patterns_required && !domain_.patterns_required)) {
+    if (gains_token || gains_label || (wanted.patterns_required && !domain_.patterns_required)) {
         domain_.patterns_required = domain_.patterns_required || wanted.patterns_required;
-        save_domain(transaction_, domain_);
+        save();
         count(&ImportCounts::records_updated);
     }
     return std::nullopt;
@@ -163,6 +180,15 @@ std::optional<Problem> Merger::add_pattern_to(const Domain& domain, const Patter
     insert_pattern(transaction_, domain, pattern, author_.time);
     count(&ImportCounts::patterns_added);
     return std::nullopt;
+}
+
+void Merger::save() {
+    save_domain(transaction_, domain_);
+    any_label_unknown_ = any_label_unknown_ || (domain_.token && !domain_.label);
+    if (domain_.next_check_at && last_watched_ != domain_.organization) {
+        watch_organization(transaction_, domain_.organization, author_.time);
+        last_watched_ = domain_.organization;
+    }
 }
 
 void Merger::count(std::size_t ImportCounts::*kind) {

@@ -14,7 +14,8 @@ struct ImportCounts {
     std::size_t organizations_added = 0;
     std::size_t domains_added = 0;
     std::size_t patterns_added = 0;
-    /// Organizations that gained a name, and domains that gained a token or `patterns_required`.
+    /// Organizations that gained a name, and domains that gained a token, a label or
+    /// `patterns_required`.
     std::size_t records_updated = 0;
     /// An old file is no new proof, so the domains of these rows stay downgraded.
     std::size_t rows_left_downgraded = 0;
@@ -26,6 +27,7 @@ public:
     Merger(Store& store, const ImportRules& rules, ImportCounts& counts)
         : transaction_(store.write()),
           author_({"import", rules.now}, rules.extensions),
+          label_(rules.label),
           counts_(counts) {
         transaction_.connection().expect_bulk();
     }
@@ -42,10 +44,12 @@ private:
     std::optional<Problem> clear_name_for(const Domain& wanted);
     std::optional<Problem> add_pattern(const Pattern& pattern);
     std::optional<Problem> add_pattern_to(const Domain& domain, const Pattern& pattern);
+    void save();
     void count(std::size_t ImportCounts::*kind);
 
     WriteTransaction transaction_;
     DomainAuthor author_;
+    std::string label_;
     ImportCounts& counts_;
     /// Without one, no pattern need look for a longer claim.
     bool any_subdomain_claim_ = any_subdomain_claim(transaction_);
@@ -54,6 +58,8 @@ private:
     /// Those of the last entry, which the next one usually shares.
     Organization organization_{};
     Domain domain_;
+    OrganizationId last_watched_{};
+    bool any_label_unknown_ = false;
 };
 
 }  // namespace redirect_guard

@@ -31,6 +31,7 @@ struct ImportRow {
     std::string downgrade_reason;
     std::string rechecked;
     std::string scope;
+    std::string label;
 };
 
 /// The status of a row that is only an organization. An empty domain alone is likelier a slip.
@@ -61,6 +62,7 @@ inline constexpr auto import_columns = std::to_array<ImportColumn>({
     {"downgrade_reason", &ImportRow::downgrade_reason},
     {"rechecked", &ImportRow::rechecked},
     {"scope", &ImportRow::scope},
+    {"label", &ImportRow::label},
 });
 
 /// Null stands for a column with no name, whose cells must be empty.

@@ -26,6 +26,10 @@ struct Policy {
     std::string console_url{};
     std::chrono::milliseconds session_lifetime{};
     std::chrono::milliseconds link_lifetime{};
+    /// In percent.
+    unsigned recheck_brake = 10;
+    /// Tried after `label`, for a domain whose own is not known.
+    std::vector<std::string> former_labels{};
 };
 
 /// What the capabilities add to domains. Each is defined in domains/extension.h.

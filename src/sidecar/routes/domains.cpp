@@ -2,6 +2,7 @@
 #include "sidecar/api/envelope.h"
 #include "sidecar/api/paging.h"
 #include "sidecar/domains/description.h"
+#include "sidecar/domains/labels.h"
 #include "sidecar/domains/ownership.h"
 #include "sidecar/domains/rechecks.h"
 #include "sidecar/routes/challenges.h"
@@ -97,7 +98,7 @@ Response post_domain_check(const Call& call) {
     const Recheck checked = check_domain_now(call.context, call.id<DomainId>());
     Json::Members fields = fields_of(call, checked.domain);
     fields.emplace_back("dns", checked.proof ? render_proof(*checked.proof) : Json(nullptr));
-    const ProofRecord record = record_of(call.context.services, checked.domain);
+    const ProofRecord record = record_of(call.context.services.policy, checked.domain);
     fields.emplace_back("record_name", checked.proof ? Json(record.name) : Json(nullptr));
     fields.emplace_back("record_host", checked.proof ? Json(record.host) : Json(nullptr));
     fields.emplace_back("record_value", checked.proof ? Json(record.value) : Json(nullptr));

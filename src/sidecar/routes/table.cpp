@@ -19,6 +19,7 @@ Routes all_routes(Capabilities capabilities, const PublisherStatus& publisher_st
     const auto document = std::make_shared<std::string>();
     std::vector<Resource> resources{
         {"Operation", health_routes(publisher_status)},
+        {"Operation", brake_routes()},
         {"Operation", {description_route(document)}},
         {"Organizations", organization_routes()},
         {"Members", member_routes()},

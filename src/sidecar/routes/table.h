@@ -16,6 +16,7 @@ using PublisherStatus = std::function<Publisher::Status()>;
 // its request, calls one operation and renders the result.
 
 [[nodiscard]] Routes health_routes(const PublisherStatus& publisher_status);
+[[nodiscard]] Routes brake_routes();
 [[nodiscard]] Routes organization_routes();
 [[nodiscard]] Routes member_routes();
 [[nodiscard]] Routes key_routes();

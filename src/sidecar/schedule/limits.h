@@ -10,6 +10,8 @@ inline constexpr std::chrono::milliseconds schedule_tick{100};
 /// How long the database is left alone after it has failed.
 inline constexpr std::chrono::milliseconds schedule_retry_delay = std::chrono::seconds(2);
 inline constexpr std::chrono::milliseconds challenge_pruning_period = std::chrono::minutes(10);
+/// How often the brake is read, to lift it and to report on it.
+inline constexpr std::chrono::milliseconds brake_review_period{500};
 /// Claims wait in memory, this many for each worker, so that one commit serves many look-ups.
 inline constexpr std::size_t max_claims_per_worker = 8;
 

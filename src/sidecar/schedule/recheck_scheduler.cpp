@@ -6,7 +6,9 @@
 
 #include "sidecar/base/log.h"
 #include "sidecar/base/metrics.h"
+#include "sidecar/domains/brake.h"
 #include "sidecar/domains/challenges.h"
+#include "sidecar/domains/limits.h"
 #include "sidecar/schedule/limits.h"
 
 namespace redirect_guard {
@@ -16,6 +18,7 @@ using std::chrono::milliseconds;
 
 constexpr Counter rechecks_made{"rechecks_total", "Scheduled look-ups, by outcome"};
 constexpr Gauge recheck_lag{"recheck_lag_seconds", "How overdue the last claimed rechecks were"};
+constexpr Gauge brake_holds{"recheck_brake", "1 while the brake on downgrades holds, otherwise 0"};
 
 /// Long enough for every waiting claim's look-up to time out once. With a short interval it is cut
 /// down, so that a killed sidecar's claims are not missed for long.
@@ -50,6 +53,9 @@ RecheckScheduler::RecheckScheduler(const Services& services, unsigned concurrenc
     for (const auto outcome : {ProofOutcome::found, ProofOutcome::missing, ProofOutcome::unknown}) {
         rechecks_made.add({{"outcome", to_string(outcome)}}, 0);
     }
+    if (!is_mass_loss(min_mass_loss, min_mass_loss, services.policy.recheck_brake)) {
+        write_log(LogLevel::warning, "recheck.brake is 100%, so nothing stops a mass downgrade");
+    }
     while (workers_.size() < concurrency) {
         workers_.emplace_back([this](const std::stop_token& stop) { work(stop); });
     }
@@ -77,6 +83,7 @@ void RecheckScheduler::keep_schedule(const std::stop_token& stop) {
         milliseconds pause = schedule_tick;
         try {
             save_results();
+            watch_brake();
             const bool more_due = claim_more();
             behind = tidy() || more_due;
         } catch (const std::exception& error) {
@@ -124,6 +131,20 @@ bool RecheckScheduler::tidy() {
         next_pruning_ = services_.now() + challenge_pruning_period;
     }
     return advance_distant_rechecks(services_);
+}
+
+void RecheckScheduler::watch_brake() {
+    const auto now = std::chrono::steady_clock::now();
+    if (now < next_brake_review_) {
+        return;
+    }
+    next_brake_review_ = now + brake_review_period;
+    const std::optional<HeldBrake> brake = review_brake(services_);
+    brake_holds.set(brake ? 1 : 0);
+    if (std::exchange(brake_held_, brake.has_value()) != brake.has_value()) {
+        write_log(LogLevel::warning,
+                  brake ? explain(*brake) : "the brake on downgrades has lifted");
+    }
 }
 
 void RecheckScheduler::work(const std::stop_token& stop) {

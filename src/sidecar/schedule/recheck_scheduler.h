@@ -32,6 +32,7 @@ private:
     /// Both say whether they left work that is due.
     bool claim_more();
     bool tidy();
+    void watch_brake();
 
     void work(const std::stop_token& stop);
     std::optional<Recheck> take_claim(const std::stop_token& stop);
@@ -41,6 +42,8 @@ private:
     const std::size_t capacity_;
     const std::chrono::milliseconds lease_;
     Time next_pruning_{};
+    std::chrono::steady_clock::time_point next_brake_review_{};
+    bool brake_held_ = false;
 
     std::mutex mutex_;
     std::condition_variable_any claims_arrived_;

@@ -18,8 +18,8 @@ ChallengeState state_named(std::string_view name) {
 }
 
 std::string challenges_query(std::string_view clauses) {
-    return "SELECT id, organization_id, name, token, state, domain_id, created_at, expires_at "
-           "FROM challenges " +
+    return "SELECT id, organization_id, name, token, state, domain_id, created_at, expires_at, "
+           "label FROM challenges " +
            std::string(clauses);
 }
 
@@ -31,7 +31,8 @@ Challenge read_challenge(const Row& row) {
             .state = state_named(row.text(4)),
             .domain = row.is_null(5) ? std::nullopt : std::optional(row.copy<DomainId>(5)),
             .created_at = row.time(6),
-            .expires_at = row.time(7)};
+            .expires_at = row.time(7),
+            .label = row.is_null(8) ? std::nullopt : std::optional(row.copy(8))};
 }
 
 }  // namespace
@@ -63,12 +64,12 @@ Page<Challenge> select_pending_challenges(const Transaction& transaction,
 void save_challenge(WriteTransaction& transaction, const Challenge& challenge) {
     transaction.execute(
         "INSERT INTO challenges (id, organization_id, name, token, state, domain_id, created_at, "
-        "expires_at) VALUES ($1, $2, $3, $4, $5, $6, $7, $8) "
+        "expires_at, label) VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9) "
         "ON CONFLICT (organization_id, name) DO UPDATE SET id = $1, token = $4, state = $5, "
-        "domain_id = $6, created_at = $7, expires_at = $8",
+        "domain_id = $6, created_at = $7, expires_at = $8, label = $9",
         {challenge.id, challenge.organization, challenge.name, challenge.token,
          state_names.at(static_cast<std::size_t>(challenge.state)), challenge.domain,
-         challenge.created_at, challenge.expires_at});
+         challenge.created_at, challenge.expires_at, challenge.label});
 }
 
 void delete_challenge(WriteTransaction& transaction, const ChallengeId& id) {

@@ -28,6 +28,8 @@ struct Challenge {
     std::optional<DomainId> domain{};
     Time created_at;
     Time expires_at;
+    /// `dns.label` when it was started. One from an earlier release has none, and follows that.
+    std::optional<std::string> label{};
 };
 
 [[nodiscard]] std::optional<Challenge> find_challenge(const Transaction& transaction,

@@ -13,7 +13,7 @@ namespace {
 constexpr std::string_view columns =
     "id, organization_id, name, token, status, verified_via, verified_at, last_checked_at, "
     "next_check_at, consecutive_misses, downgraded_at, downgrade_reason, patterns_required, "
-    "failing_since, base_domain, resolving";
+    "failing_since, base_domain, resolving, label, doubted_since, loss_confirmed";
 
 /// Each in the order of its enumeration.
 constexpr std::array<std::string_view, 3> stored_statuses{"active", "downgraded", "email_only"};
@@ -45,7 +45,10 @@ Domain read_domain(const Row& row) {
             .patterns_required = row.number(12) != 0,
             .failing_since = row.optional_time(13),
             .base_domain = row.is_null(14) ? std::nullopt : std::optional(row.copy<DomainName>(14)),
-            .resolving = row.is_null(15) ? std::nullopt : std::optional(row.number(15) != 0)};
+            .resolving = row.is_null(15) ? std::nullopt : std::optional(row.number(15) != 0),
+            .label = row.is_null(16) ? std::nullopt : std::optional(row.copy(16)),
+            .doubted_since = row.optional_time(17),
+            .loss_confirmed = row.number(18) != 0};
 }
 
 /// Most saves record only a check, of which the edge need not hear.
@@ -155,12 +158,13 @@ void release_domain(WriteTransaction& transaction, const DomainId& id) {
 void save_domain(WriteTransaction& transaction, const Domain& domain) {
     static const std::string sql =
         "INSERT INTO domains (" + std::string(columns) +
-        ") VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16) "
+        ") VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16, "
+        "$17, $18, $19) "
         "ON CONFLICT (id) DO UPDATE SET token = $4, status = $5, verified_via = $6, "
         "verified_at = $7, last_checked_at = $8, next_check_at = $9, consecutive_misses = $10, "
-        "downgraded_at = $11, downgrade_reason = $12, patterns_required = $13, failing_since = "
-        "$14, "
-        "base_domain = $15, resolving = $16";
+        "downgraded_at = $11, downgrade_reason = $12, patterns_required = $13, "
+        "failing_since = $14, base_domain = $15, resolving = $16, label = $17, "
+        "doubted_since = $18, loss_confirmed = $19";
     const auto before = find_domain(transaction, domain.organization, domain.id);
     if (edge_would_notice(before, domain)) {
         transaction.changes().add_domain(domain.name);
@@ -177,7 +181,8 @@ void save_domain(WriteTransaction& transaction, const Domain& domain) {
          to_string(domain.verified_via), domain.verified_at, domain.last_checked_at,
          domain.next_check_at, domain.consecutive_misses, domain.downgraded_at,
          domain.downgrade_reason, static_cast<std::int64_t>(domain.patterns_required),
-         domain.failing_since, domain.base_domain, std::optional<std::int64_t>(domain.resolving)});
+         domain.failing_since, domain.base_domain, std::optional<std::int64_t>(domain.resolving),
+         domain.label, domain.doubted_since, static_cast<std::int64_t>(domain.loss_confirmed)});
 }
 
 void delete_domain(WriteTransaction& transaction, const Domain& domain) {

@@ -61,6 +61,12 @@ struct Domain {
     std::optional<DomainName> base_domain{};
     /// Whether the name had an address when DNS last said. Nothing until then.
     std::optional<bool> resolving{};
+    /// The label of its record. Nothing until that is known: see domains/labels.h.
+    std::optional<std::string> label{};
+    /// When the record went missing, for as long as the fault may be ours.
+    std::optional<Time> doubted_since{};
+    /// The record's loss is taken to be the owner's doing, so the brake no longer watches it.
+    bool loss_confirmed = false;
 };
 
 [[nodiscard]] DomainId new_domain_id();

@@ -52,4 +52,10 @@ void for_each_domain_of(const Transaction& transaction, const OrganizationId& or
         visit);
 }
 
+void for_each_active_name(const Transaction& transaction,
+                          const std::function<void(const DomainName&)>& visit) {
+    transaction.connection().run("SELECT name FROM domains WHERE status = 'active'", {},
+                                 [&](const Row& row) { visit(row.copy<DomainName>(0)); });
+}
+
 }  // namespace redirect_guard

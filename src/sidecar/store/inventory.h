@@ -28,4 +28,8 @@ void for_each_organization(const Transaction& transaction,
 void for_each_domain_of(const Transaction& transaction, const OrganizationId& organization,
                         const std::function<void(const Domain&)>& visit);
 
+/// `visit` must not use the transaction.
+void for_each_active_name(const Transaction& transaction,
+                          const std::function<void(const DomainName&)>& visit);
+
 }  // namespace redirect_guard

@@ -275,6 +275,25 @@ CREATE INDEX console_passes_by_expiry ON console_passes (expires_at);
 constexpr const char* sixth_schema = R"sql(
 ALTER TABLE webhook_endpoints ADD COLUMN disabled_at BIGINT;
 ALTER TABLE webhook_endpoints ADD COLUMN paused_until BIGINT;
+
+ALTER TABLE challenges ADD COLUMN label TEXT;
+ALTER TABLE domains ADD COLUMN label TEXT;
+ALTER TABLE domains ADD COLUMN doubted_since BIGINT;
+ALTER TABLE domains ADD COLUMN loss_confirmed BIGINT NOT NULL DEFAULT 0;
+CREATE INDEX watched_domains ON domains (organization_id)
+    WHERE status = 'active' AND next_check_at IS NOT NULL AND loss_confirmed = 0;
+CREATE INDEX doubted_domains ON domains (organization_id)
+    WHERE status = 'active' AND doubted_since IS NOT NULL;
+
+CREATE TABLE watched_organizations (
+    organization_id TEXT NOT NULL PRIMARY KEY REFERENCES organizations (id) ON DELETE CASCADE,
+    watched_since BIGINT NOT NULL,
+    rechecked_at BIGINT NOT NULL
+);
+INSERT INTO watched_organizations
+    SELECT organization_id, 0, COALESCE(MAX(last_checked_at), 0) FROM domains
+    WHERE status = 'active' AND next_check_at IS NOT NULL GROUP BY organization_id;
+CREATE INDEX watched_organizations_by_recheck ON watched_organizations (rechecked_at);
 )sql";
 
 /// Numbered from 1. A released migration never changes: add another.

@@ -2,7 +2,7 @@
 
 #include <condition_variable>
 
-#include "sidecar/store/snapshots.h"
+#include "sidecar/suffixes/adoption.h"
 #include "sidecar/suffixes/limits.h"
 #include "sidecar/suffixes/suffix_file.h"
 #include "sidecar/suffixes/upkeep.h"
@@ -21,19 +21,18 @@ bool pause(const std::stop_token& stop) {
 
 }  // namespace
 
-LiveSuffixList::LiveSuffixList(const Config& config) : config_(config) {
-    reload();
+LiveSuffixList::LiveSuffixList(const Config& config, Store& store)
+    : config_(config), store_(store) {
+    read_changed_file();
+    weigh_offer();
 }
 
-std::jthread LiveSuffixList::follow_changes(Store& store) {
-    return std::jthread([this, &store](const std::stop_token& stop) {
-        bool unpublished = false;
+std::jthread LiveSuffixList::follow_changes() {
+    return std::jthread([this](const std::stop_token& stop) {
         while (pause(stop)) {
             try {
-                unpublished = reload() || unpublished;
-                if (unpublished) {
-                    note_suffix_list(store, digest());
-                    unpublished = false;
+                read_changed_file();
+                if (weigh_offer()) {
                     write_log(LogLevel::info, "using a new public suffix list",
                               {{"file", last_attempt_.first.string()}});
                 }
@@ -50,23 +49,45 @@ std::shared_ptr<const SuffixList> LiveSuffixList::present() const {
     return list_;
 }
 
-bool LiveSuffixList::reload() {
+void LiveSuffixList::read_changed_file() {
     const std::filesystem::path file = suffix_list_file(config_);
     std::error_code reported_by_reading;
     const std::pair attempt(file, std::filesystem::last_write_time(file, reported_by_reading));
     if (std::exchange(last_attempt_, attempt) == attempt) {
-        return false;
+        return;
     }
+    offer_.reset();
     const std::string text = read_suffix_list(file);
-    std::shared_ptr<const SuffixList> list = parse_suffix_list(text, file.string());
+    std::ignore = parse_suffix_list(text, file.string());
     if (list_ && is_cut_short(text)) {
         throw std::runtime_error(file.string() + " ends before its last section does");
     }
     if (const auto warning = old_suffix_list_warning(age_of_suffix_list(text, file), config_)) {
         write_log(LogLevel::warning, *warning, {{"file", file.string()}});
     }
-    const std::scoped_lock lock(mutex_);
-    list_.swap(list);
+    offer_ = {text, rules_in(text)};
+}
+
+/// If the database fails, the offer stays and is weighed again.
+bool LiveSuffixList::weigh_offer() {
+    if (!offer_ || (offer_->refused && !are_rules_accepted(store_.read(), offer_->rules))) {
+        return false;
+    }
+    const SuffixChoice choice = choose_suffix_list(
+        store_.read(), offer_->text, last_attempt_.first.string(), config_.recheck.brake);
+    if (!choice.objection || !list_) {
+        {
+            const std::scoped_lock lock(mutex_);
+            list_ = choice.list;
+        }
+        adopt_suffix_list(store_, choice);
+    }
+    if (choice.objection) {
+        write_log(LogLevel::warning, explain_refusal(config_, *choice.objection));
+        offer_->refused = true;
+        return false;
+    }
+    offer_.reset();
     return true;
 }
 

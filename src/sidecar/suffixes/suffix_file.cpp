@@ -28,8 +28,16 @@ std::string name_in_rule(std::string rule) {
     const std::unique_ptr<char, decltype(&idn2_free)> owned(converted, idn2_free);
     const std::string name = converted;
     const bool valid =
+        rule.find('\0') == std::string::npos &&
         name.find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789-_.") == std::string::npos;
     return valid ? name : std::string();
+}
+
+/// Empty for a blank line or a comment.
+std::string rule_on(const std::string& line) {
+    std::string rule;
+    std::istringstream(line) >> rule;
+    return rule.starts_with("//") ? std::string() : rule;
 }
 
 /// The names at which a rule begins a suffix. `*.name` begins one at `name`, as libpsl has it.
@@ -38,8 +46,8 @@ Names suffix_names(const std::string& text, const std::string& origin) {
     std::istringstream lines(text);
     std::size_t number = 1;
     for (std::string line; std::getline(lines, line); ++number) {
-        std::string rule;
-        if (!(std::istringstream(line) >> rule) || rule.starts_with("//")) {
+        const std::string rule = rule_on(line);
+        if (rule.empty()) {
             continue;
         }
         std::string name = name_in_rule(rule);
@@ -107,6 +115,17 @@ private:
 };
 
 }  // namespace
+
+std::string rules_in(const std::string& text) {
+    std::string rules;
+    std::istringstream lines(text);
+    for (std::string line; std::getline(lines, line);) {
+        if (const std::string rule = rule_on(line); !rule.empty()) {
+            rules += rule + '\n';
+        }
+    }
+    return rules;
+}
 
 std::string read_suffix_list(const std::filesystem::path& file) {
     const auto text = read_file(file, max_suffix_list_bytes);

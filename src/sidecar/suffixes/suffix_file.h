@@ -15,6 +15,9 @@ namespace redirect_guard {
 [[nodiscard]] std::unique_ptr<SuffixList> parse_suffix_list(const std::string& text,
                                                             const std::string& origin);
 
+/// The rules alone, one to a line: a shorter text of the same list.
+[[nodiscard]] std::string rules_in(const std::string& text);
+
 /// The file's text, or throws std::runtime_error.
 [[nodiscard]] std::string read_suffix_list(const std::filesystem::path& file);
 

@@ -61,6 +61,18 @@ TEST(Proof, TroubleAtAResolverIsNeverAMiss) {
     }
 }
 
+TEST(Proof, ARecheckIsAMissOnlyIfNoResolverHasTheRecordAndAQuorumSaysSo) {
+    const DnsAnswer has = having({record.value});
+    const DnsAnswer lacks{DnsStatus::no_such_name};
+    const DnsAnswer fails{DnsStatus::server_failure};
+    EXPECT_EQ(judge_recheck({lacks, lacks, fails}, record, 2).outcome, ProofOutcome::missing);
+    EXPECT_EQ(judge_recheck({lacks, has, has}, record, 2).outcome, ProofOutcome::found);
+    EXPECT_EQ(judge_recheck({lacks, lacks, has}, record, 2).outcome, ProofOutcome::unknown);
+    EXPECT_EQ(judge_recheck({lacks, fails}, record, 2).outcome, ProofOutcome::unknown);
+    EXPECT_TRUE(judge_recheck({lacks, fails}, record, 2).server_failure);
+    EXPECT_FALSE(judge_recheck({lacks, fails, has}, record, 2).server_failure);
+}
+
 TEST(Proof, EachUsualSlipIsNamed) {
     const std::vector<std::pair<std::vector<std::string>, std::string_view>> cases{
         {{"“" + record.value + "”"}, "curly_quotes"},

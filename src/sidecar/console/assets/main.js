@@ -1,11 +1,12 @@
 // Starts the console, and draws whatever the address and the session call for.
 
+import { brakeNotice } from "./components/brake_notice.js";
 import { failure } from "./components/notice.js";
 import { shell } from "./components/shell.js";
 import { closeDialogs } from "./components/dialog.js";
 import { required } from "./core/dom.js";
 import { currentPlace, takeLinkSecret } from "./core/place.js";
-import { isSignedIn, resumeSession, sessionEvents, signIn } from "./core/session.js";
+import { isOperator, isSignedIn, resumeSession, sessionEvents, signIn } from "./core/session.js";
 import { entrance, linkNotice, linkQuestion, signInPage } from "./pages/sign_in.js";
 import { pageAt } from "./routes.js";
 
@@ -28,6 +29,14 @@ function remark(box) {
   app.querySelector(".page > .heading")?.after(box);
 }
 
+/** @param {HTMLElement} content the page to tell it on, unless that has been left meanwhile */
+async function tellOfBrake(content) {
+  const box = await brakeNotice();
+  if (box && content.isConnected) {
+    remark(box);
+  }
+}
+
 /** @param {unknown} [problem] why a link did not sign anyone in */
 function draw(problem) {
   if (isSignedIn()) {
@@ -35,6 +44,9 @@ function draw(problem) {
     show(shell(section, content));
     if (problem) {
       remark(failure(problem));
+    }
+    if (isOperator()) {
+      tellOfBrake(content);
     }
   } else {
     show(signInPage(problem));

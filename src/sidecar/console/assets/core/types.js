@@ -168,4 +168,11 @@
  * @property {number} keys
  */
 
+/**
+ * @typedef {object} Brake
+ * @property {string | null} held_since
+ * @property {number | null} organizations_missing
+ * @property {number | null} organizations_rechecked
+ */
+
 export {};
