@@ -19,6 +19,8 @@ class ClusterNode(RedisServer):
         super().__init__(site, options)
         self.bus_port = site.reserve_port()
         self.options += ["--cluster-enabled", "yes", "--cluster-port", str(self.bus_port)]
+        # Or a master that gives up its last slot would turn into a replica.
+        self.options += ["--cluster-allow-replica-migration", "no"]
         # Until a replica has been sent something, the cluster does not list it.
         self.options += ["--repl-ping-replica-period", "1"]
         self.announced_port = site.reserve_port() if tls else self.port

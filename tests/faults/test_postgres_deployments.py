@@ -36,7 +36,7 @@ def test_everything_works_through_pgbouncer_and_leaves_nothing_in_its_sessions(s
             assert all(threads.map(lambda each: each.create_organization(), operators))
             rows = "".join(f"org_bulk,d{number}.co\n" for number in range(500))
             first.run("import", "-", input=f"organization_id,domain\n{rows}", check=True)
-            assert second.run("export", check=True).stdout.count("org_bulk") == 500
+            assert second.run("export", check=True).stdout.count("\norg_bulk,") == 500
             first.run("backup", "copy.db", check=True)
             first.run("status", check=True)
         assert "level=error" not in first.log + second.log

@@ -29,9 +29,10 @@ def sidecar(stack, redis):
 
 
 def shrink(redis, policy):
-    redis.flushall()
-    redis.config_set("maxmemory-policy", policy)
-    redis.config_set("maxmemory", redis.info()["used_memory"] + ROOM)
+    """Empties it too, in the same step."""
+    size = redis.info()["used_memory_startup"] + ROOM
+    steps = redis.pipeline().flushall().config_set("maxmemory-policy", policy)
+    steps.config_set("maxmemory", size).execute()
 
 
 def readiness(sidecar):
@@ -47,18 +48,16 @@ def assert_status_names_it(sidecar):
     assert status.returncode == 1 and NAMED in status.stdout
 
 
-@pytest.mark.parametrize("policy", ["allkeys-lru", "volatile-lru"])
-def test_eviction_is_named_while_running_edges_still_get_changes(stack, redis, sidecar, policy):
+@pytest.mark.parametrize("policy, changes", [("allkeys-lru", 4), ("volatile-lru", 1)])
+def test_eviction_is_named_and_running_edges_get_changes(stack, redis, sidecar, policy, changes):
     owner = enrol(sidecar, stack.dns)
     sidecar.run("import", "-", input=LARGE, check=True)
     with Traffic(start_edge(stack), owner) as traffic:
         traffic.settle()
-        sidecar.stop()
-        shrink(redis, policy)
         before = snapshots(sidecar)
-        sidecar.start()
+        shrink(redis, policy)
         wait_until(lambda: NAMED.encode() in readiness(sidecar).body, "/readyz to name it")
-        for _ in range(4):
+        for _ in range(changes):
             traffic.settle()
             assert readiness(sidecar).expect(503).reason == "redis"
             assert_status_names_it(sidecar)

@@ -1,11 +1,12 @@
 """A log that shows a trouble shows its end too, and each of them once."""
 
 import re
-import resource
 import shutil
+import subprocess
 
 from faulty_disk import FaultyDisk
 from redis_values import await_log, await_redis
+from stack.paths import program
 from traffic import GUARDED, STANDING, Traffic, await_verdicts, start_edge
 
 LONG_PATH = "x" * 1900
@@ -68,7 +69,10 @@ def test_a_fold_that_keeps_failing_is_one_trouble_and_holds_up_no_change(stack, 
 
     def limit_files_to(size):
         (worker,) = nginx.worker_pids()
-        resource.prlimit(worker, resource.RLIMIT_FSIZE, (size, resource.RLIM_INFINITY))
+        # Only a process of the worker's own user may set its limits.
+        owned = (nginx.cache / "current").stat()
+        command = [program("prlimit"), f"--pid={worker}", f"--fsize={size}:"]
+        subprocess.run(command, user=owned.st_uid, group=owned.st_gid, check=True)
 
     # Room for an overlay, and not for a base.
     limit_files_to(200_000)
@@ -80,5 +84,5 @@ def test_a_fold_that_keeps_failing_is_one_trouble_and_holds_up_no_change(stack, 
         traffic.flow(300)
     assert levels(nginx, "File too large") == ["error"]
     assert "again" not in nginx.log
-    limit_files_to(resource.RLIM_INFINITY)
+    limit_files_to("unlimited")
     assert levels(nginx, "compact again") == ["error"]
