@@ -9,6 +9,7 @@ from stack.paths import PROJECT, program
 from traffic import GUARDED, Traffic, enrol, start_edge
 
 PASSWORD = "c0rrect/horse@battery"
+NO_CLUSTER_RIGHTS = ("-asking", "-cluster")
 
 
 def secret_file(stack, name, text):

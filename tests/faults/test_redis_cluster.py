@@ -3,7 +3,7 @@
 import pytest
 
 from redis_setups import (
-    PASSWORD, assert_both_refuse, assert_changes_flow, certificate_for_name,
+    NO_CLUSTER_RIGHTS, PASSWORD, assert_both_refuse, assert_changes_flow, certificate_for_name,
     grant_documented_rights, parameters, secret_file, settings,
 )
 from redis_values import calls
@@ -88,7 +88,7 @@ def test_a_planned_failover_is_followed_without_the_rights_for_a_cluster(stack):
     cluster = RedisCluster(stack, PREFIX, masters=2)
     replica = cluster.add_replica(cluster.masters[0])
     nodes = [*cluster.masters, replica]
-    sidecar, traffic = start_both(stack, nodes, nodes[0], withheld=("-asking", "-cluster"))
+    sidecar, traffic = start_both(stack, nodes, nodes[0], withheld=NO_CLUSTER_RIGHTS)
     with traffic:
         replica.run("CLUSTER", "FAILOVER", "TAKEOVER")
         wait_until(lambda: not cluster.masters[0].is_master(), "the master to step down")

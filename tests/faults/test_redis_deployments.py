@@ -6,7 +6,7 @@ from types import SimpleNamespace
 import pytest
 
 from redis_setups import (
-    PASSWORD, assert_both_refuse, assert_changes_flow, certificate_for_name,
+    NO_CLUSTER_RIGHTS, PASSWORD, assert_both_refuse, assert_changes_flow, certificate_for_name,
     grant_documented_rights, parameters, secret_file, settings,
 )
 from redis_values import HEAD, await_log, await_redis, head_of
@@ -23,7 +23,7 @@ NAME = "redis.test"
 @pytest.mark.parametrize("withheld", [(), ("resetchannels",), ("-@pubsub",)])
 def test_the_documented_rights_are_enough_and_channels_are_optional(stack, withheld):
     redis = stack.redis.client()
-    grant_documented_rights(redis, *withheld)
+    grant_documented_rights(redis, *NO_CLUSTER_RIGHTS, *withheld)
     redis.execute_command("ACL", "SETUSER", "default", "resetpass", ">the-test's-own")
     password = {"password_file": secret_file(stack, "password", f"{PASSWORD}\r\n")}
     place = f"{stack.redis.address}/3"

@@ -2,7 +2,7 @@
 
 import pytest
 
-from redis_setups import PASSWORD, grant_documented_rights, secret_file, settings
+from redis_setups import NO_CLUSTER_RIGHTS, PASSWORD, grant_documented_rights, secret_file, settings
 from redis_values import BASE, HEAD, head_of
 from stack import request, wait_until
 from traffic import Traffic, enrol, start_edge
@@ -23,7 +23,7 @@ def redis(stack):
 
 @pytest.fixture
 def sidecar(stack, redis):
-    grant_documented_rights(redis)
+    grant_documented_rights(redis, *NO_CLUSTER_RIGHTS)
     password = {"password_file": secret_file(stack, "password", PASSWORD)}
     return stack.sidecar(settings(f"redis://guard-sidecar@{stack.redis.address}", password))
 
