@@ -20,6 +20,15 @@ groups:
         annotations:
           summary: "{{ $labels.instance }} is down, or is an edge that refuses every redirect"
 
+      # Either end may be the only one that can tell.
+      - alert: RedirectGuardHasCompany
+        expr: redirect_guard_company > 0 or redirect_guard_sidecar_company > 0
+        for: 1m
+        labels:
+          severity: warning
+        annotations:
+          summary: "{{ $labels.instance }} shares its Redis with another installation"
+
       # Most look-ups, and at least three: a few broken zones fail at any resolver.
       - alert: RedirectGuardLookupsFailing
         expr: |

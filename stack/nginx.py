@@ -18,6 +18,11 @@ from .waiting import DEADLINE_SECONDS, wait_until
 STATUS = "/guard-status"
 TEMP_PATHS = ("client_body", "proxy", "fastcgi", "scgi", "uwsgi")
 WORKER_HEADER = "X-Worker"
+# For an example that runs with no sidecar.
+NOBODYS_KEY = """-----BEGIN PUBLIC KEY-----
+MCowBQYDK2VwAyEAwzHbDWCLTWyNkfz9KJ4kJCTAju5iDzcq26D889Z6I+A=
+-----END PUBLIC KEY-----
+"""
 
 
 class Nginx(Server):
@@ -32,6 +37,7 @@ class Nginx(Server):
         self.cache = self.folder / "cache"
         self.config_file = self.folder / "nginx.conf"
         self.certificate = self.folder / "certificate.pem"
+        self.public_key = NOBODYS_KEY
         self._backend = backend
         if SANITIZER_RUNTIME:
             # The runtime looks for C++'s library as it starts. NGINX does not free all at exit.
@@ -91,6 +97,8 @@ class Nginx(Server):
         """
         text = (EXAMPLES / name).read_text()
         key = self.folder / "key.pem"
+        public_key = self.folder / "redirect-guard.pem"
+        public_key.write_text(self.public_key)
         if "ssl_certificate" in text:
             make_certificate(self.certificate, key)
         if os.geteuid() != 0:
@@ -101,6 +109,7 @@ class Nginx(Server):
             "worker_processes auto": f"worker_processes {self.workers}",
             "redis://127.0.0.1:6379": self.redis_url,
             "/var/cache/redirect-guard": str(self.cache),
+            "/etc/nginx/redirect-guard.pem": str(public_key),
             "/var/log/nginx": str(self.folder),
             "/etc/ssl/certs/guard.example.com.pem": str(self.certificate),
             "/etc/ssl/private/guard.example.com.key": str(key),

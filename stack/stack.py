@@ -134,9 +134,15 @@ class Stack:
         start: bool = True,
         **blocks: Any,
     ) -> Nginx:
-        """Runs a file of nginx-conf/, or else `server` and `blocks` as Nginx.configure has them."""
+        """Runs a file of nginx-conf/, or else `server` and `blocks` as Nginx.configure has them.
+
+        An example trusts the key of the latest sidecar.
+        """
         redis_url = redis_url or self.redis.url
         nginx = self.add(Nginx, redis_url, self.backend.address, workers, start=False)
+        for sidecar in (each for each in self.servers if isinstance(each, Sidecar)):
+            if (key := Path(sidecar.settings["state_dir"]) / "public-key").exists():
+                nginx.public_key = key.read_text()
         if example is None:
             nginx.configure(server, **blocks)
         else:

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "redirect_guard/channel_log.h"
+#include "redirect_guard/installation.h"
 #include "redirect_guard/redis_address.h"
 #include "redirect_guard/signing.h"
 #include "redirect_guard/table.h"
@@ -18,6 +19,9 @@ struct FeedSettings {
     std::string cache_folder;
     /// If there are any, only what one of them signed is accepted.
     std::vector<PublicKey> keys;
+    /// Tells this NGINX from others that use the cache folder, and outlasts a change of settings.
+    /// If it is empty, the folder is taken as it is.
+    std::string instance{};
 };
 
 /// Keeps one reading thread supplied with the host's newest snapshot. Of all the feeds on one
@@ -59,6 +63,12 @@ public:
     [[nodiscard]] bool redis_connected() const {
         return redis_connected_.load(std::memory_order_relaxed);
     }
+    /// Whose snapshot the fetcher last confirmed.
+    [[nodiscard]] InstallationId installation() const {
+        return installation_.load(std::memory_order_relaxed);
+    }
+    /// How many other installations it last saw in Redis.
+    [[nodiscard]] std::uint64_t company() const { return company_.load(std::memory_order_relaxed); }
 
 private:
     class Threads;
@@ -69,6 +79,8 @@ private:
     std::atomic<bool> busy_ = false;
     std::atomic<std::int64_t> confirmed_at_ = 0;
     std::atomic<bool> redis_connected_ = false;
+    std::atomic<InstallationId> installation_ = InstallationId::unnamed;
+    std::atomic<std::uint64_t> company_ = 0;
     std::unique_ptr<Threads> threads_;
 };
 

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "redirect_guard/channel_log.h"
+#include "redirect_guard/installation.h"
 #include "redirect_guard/redis_address.h"
 #include "redirect_guard/signing.h"
 #include "redirect_guard/table.h"
@@ -34,17 +35,38 @@ public:
     virtual std::optional<Changes> changes_since(Version since) = 0;
     /// Commits an empty transaction whose version is above `floor`.
     virtual void advance_past(Version floor) = 0;
+    /// A source that names itself seeds its whole tables with `new_seed`. One that does not takes
+    /// Redis over from whoever is there.
+    virtual Installation installation() { return {}; }
 };
 
 struct PublishedHead {
     Version version;
     /// When a publisher last saw the database at that version.
     std::chrono::sys_time<std::chrono::milliseconds> confirmed_at;
+    InstallationId installation = InstallationId::unnamed;
+    /// Whether its installation was in this Redis before any other, or has replaced them.
+    bool came_first = true;
 };
 
 /// What Redis offers the edges, whoever signed it; nothing if it has no snapshot. It writes
 /// nothing, and throws if Redis does not answer.
 [[nodiscard]] std::optional<PublishedHead> read_published_head(const RedisAddress& address);
+
+struct PublishedHeads {
+    std::optional<PublishedHead> own;
+    /// Of the other installations that use the same Redis.
+    std::vector<PublishedHead> company;
+};
+
+/// Likewise, as one installation sees it. `signer` is the key that its database names, if any.
+[[nodiscard]] PublishedHeads read_published_heads(const RedisAddress& address,
+                                                  const Installation& own,
+                                                  const std::optional<PublicKey>& signer);
+
+/// Downloads that installation's snapshot to count it; nothing if it is missing or damaged.
+[[nodiscard]] std::optional<SnapshotCounts> count_published(const RedisAddress& address,
+                                                            InstallationId id);
 
 /// What to tell the operator if Redis lacks the memory to keep the snapshot. It changes nothing,
 /// and throws if Redis does not answer.
@@ -61,6 +83,8 @@ public:
 
     /// Publishes what Redis lacks, on the caller's thread, or throws. For use without `start`.
     void publish_once();
+    /// The same, and calls over the edges of every other installation, if they trust the key.
+    void replace_others();
 
     /// Publishes from a thread until stopped or destroyed: on `wake`, and once a second to confirm
     /// the snapshot, find other processes' commits and mend whatever Redis has lost.
@@ -76,6 +100,8 @@ public:
         Version published = 0;
         /// Why the last attempt failed; empty if it did not.
         std::string error;
+        /// How many other installations use the same Redis.
+        std::size_t company = 0;
     };
     [[nodiscard]] Status status() const;
 

@@ -14,6 +14,8 @@ struct Status {
     Version version = 0;
     std::string age_seconds;
     bool connected = false;
+    InstallationId installation = InstallationId::unnamed;
+    std::uint64_t company = 0;
     std::array<std::uint64_t, outcome_names.size()> counts{};
 };
 
@@ -33,6 +35,8 @@ Status status_of(Worker& worker, const LocationConfiguration& location) {
         status.trouble = Reason::no_snapshot;
     }
     status.connected = worker.feed.redis_connected();
+    status.installation = worker.feed.installation();
+    status.company = worker.feed.company();
     for (std::size_t index = 0; index < status.counts.size(); ++index) {
         status.counts[index] = worker.counters.total(static_cast<Outcome>(index));
     }
@@ -43,10 +47,11 @@ std::string as_json(const Status& status) {
     std::ostringstream out;
     if (status.version != 0) {
         out << R"("version":)" << status.version << R"(,"age_seconds":)" << status.age_seconds
-            << ',';
+            << R"(,"installation":")" << to_string(status.installation) << "\",";
     }
     out << R"("module_version":")" << REDIRECT_GUARD_VERSION << R"(","redis":")"
-        << (status.connected ? "connected" : "disconnected") << R"(","verdicts":)";
+        << (status.connected ? "connected" : "disconnected") << R"(","company":)" << status.company
+        << R"(,"verdicts":)";
     for (std::size_t index = 0; index < status.counts.size(); ++index) {
         out << (index == 0 ? "{\"" : ",\"") << outcome_names[index]
             << "\":" << status.counts[index];
@@ -74,6 +79,8 @@ std::string as_prometheus(const Status& status) {
           status.version != 0 ? status.age_seconds : "+Inf");
     gauge("redis_connected", "Whether this host's fetcher reaches Redis.",
           status.connected ? "1" : "0");
+    gauge("company", "Installations in Redis that this edge does not follow.",
+          std::to_string(status.company));
     const std::string verdicts =
         declare("verdicts_total", "counter", "Requests that the guard has seen.");
     for (std::size_t index = 0; index < status.counts.size(); ++index) {

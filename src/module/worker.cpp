@@ -25,6 +25,14 @@ const MainConfiguration* main_configuration() {
         ngx_http_cycle_get_module_main_conf(ngx_cycle, ngx_http_redirect_guard_module));
 }
 
+/// No two instances on a host have one pid file, and a reload or an upgrade keeps it.
+std::string instance_name() {
+    const auto& cycle = *const_cast<ngx_cycle_t*>(ngx_cycle);
+    const auto* core =
+        reinterpret_cast<ngx_core_conf_t*>(ngx_get_conf(cycle.conf_ctx, ngx_core_module));
+    return std::string(view(cycle.hostname)).append(":").append(view(core->pid));
+}
+
 /// A failure is logged when it begins and when it ends, not at every tick.
 void try_to_start(ngx_log_t* log) noexcept {
     try {
@@ -57,7 +65,8 @@ void tick(ngx_event_t* event) noexcept {
 
 Worker::Worker(const MainConfiguration& main)
     : counters(*static_cast<Counters*>(main.counters->data)),
-      feed({main.redis.value(), std::string(view(main.cache->name)), main.keys}, log_from_thread) {}
+      feed({main.redis.value(), std::string(view(main.cache->name)), main.keys, instance_name()},
+           log_from_thread) {}
 
 std::int64_t Worker::snapshot_age() const {
     const std::int64_t now =

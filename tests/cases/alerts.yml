@@ -39,6 +39,30 @@ tests:
             exp_annotations:
               summary: refusing is down, or is an edge that refuses every redirect
 
+  - name: company that stays is reported from either end
+    interval: 1m
+    input_series:
+      - series: redirect_guard_company{instance="edge"}
+        values: 0 1x5
+      - series: redirect_guard_company{instance="alone"}
+        values: 0x6
+      - series: redirect_guard_sidecar_company{instance="sidecar"}
+        values: 0 1x5
+      - series: redirect_guard_sidecar_company{instance="visited"}
+        values: 0 0 1 0x3
+    alert_rule_test:
+      - alertname: RedirectGuardHasCompany
+        eval_time: 1m
+      - alertname: RedirectGuardHasCompany
+        eval_time: 2m
+        exp_alerts:
+          - exp_labels: {severity: warning, instance: edge}
+            exp_annotations:
+              summary: edge shares its Redis with another installation
+          - exp_labels: {severity: warning, instance: sidecar}
+            exp_annotations:
+              summary: sidecar shares its Redis with another installation
+
   - name: a broken resolver is told from broken zones and missing records
     interval: 1m
     input_series:

@@ -26,7 +26,7 @@ def head_of(redis):
 
 def with_head(value, **fields):
     head = Head(*HEAD_LAYOUT.unpack_from(value, PAYLOAD))._replace(**fields)
-    return value[:PAYLOAD] + HEAD_LAYOUT.pack(*head)
+    return value[:PAYLOAD] + HEAD_LAYOUT.pack(*head) + value[PAYLOAD + HEAD_LAYOUT.size:]
 
 
 def with_format(value, number, start=0):
@@ -77,7 +77,8 @@ def calls(redis, command, count="calls"):
 
 def await_look(redis):
     """Returns once the one edge has acted on what Redis holds. No sidecar may be running."""
-    goal = calls(redis, "getrange") + 2
+    # Each look reads the head and the roster.
+    goal = calls(redis, "getrange") + 4
 
     def has_looked():
         redis.publish(NOTICES, 0)

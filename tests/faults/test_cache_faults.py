@@ -44,6 +44,7 @@ def overwrite(path):
         file.write(b"\xff" * (size - size // 2))
 
 
+UNMAPPED = ("status", "instances")
 DAMAGE = (delete, replace, truncate, overwrite)
 
 
@@ -56,7 +57,7 @@ def await_one_shared_copy(nginx):
 
     def is_shared():
         with suppress(FileNotFoundError):
-            files = [path for path in nginx.cache.iterdir() if path.name != "status"]
+            files = [path for path in nginx.cache.iterdir() if path.name not in UNMAPPED]
             inodes = {str(path.stat().st_ino) for path in files}
             return len(files) == 2 and all(
                 {line.split()[4] for line in mappings(pid) if str(nginx.cache) in line} == inodes

@@ -64,7 +64,7 @@ def test_a_hundred_reloads_drop_nothing_and_leak_nothing(stack, owner):
     # A sanitizer holds on to freed memory.
     measured = ("threads", "files") if SANITIZER_RUNTIME else SLACK
     assert all(after[each] <= before[each] + SLACK[each] for each in measured), (before, after)
-    wait_until(lambda: len(list(nginx.cache.iterdir())) == 3, "one base, current and status")
+    wait_until(lambda: len(list(nginx.cache.iterdir())) == 4, "one base beside the other files")
 
 
 def test_a_binary_upgrade_drops_nothing_and_hands_over_the_fetching(stack, owner):

@@ -5,7 +5,7 @@ import socket
 import pytest
 
 from edge import AS_ACME, GUARDED
-from stack.paths import EXAMPLES
+from stack.paths import EXAMPLES, PROJECT
 from stack.ports import LOOPBACK
 
 REDIS = "redirect_guard_redis redis://127.0.0.1:1;"
@@ -108,6 +108,12 @@ def test_checking_the_config_connects_to_nothing(stack):
         redis.setblocking(False)
         with pytest.raises(BlockingIOError):
             redis.accept()
+
+
+def test_every_example_that_reads_redis_sets_the_public_key():
+    texts = [path.read_text() for path in (*EXAMPLES.glob("*.conf"), PROJECT / "README.md")]
+    guarded = [text for text in texts if "redirect_guard_redis " in text]
+    assert guarded and all("redirect_guard_public_key /" in text for text in guarded)
 
 
 @pytest.mark.parametrize("example", sorted(path.name for path in EXAMPLES.glob("*.conf")))

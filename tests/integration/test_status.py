@@ -51,6 +51,7 @@ def test_prometheus_gives_the_same_figures(nginx):
     samples = metrics(nginx)
     assert samples["redirect_guard_snapshot_version"] == status["version"]
     assert samples["redirect_guard_redis_connected"] == 1
+    assert samples["redirect_guard_company"] == status["company"] == 0
     assert 0 <= samples["redirect_guard_snapshot_age_seconds"] < 3600
     for result, count in status["verdicts"].items():
         assert samples[f'redirect_guard_verdicts_total{{result="{result}"}}'] == count

@@ -43,6 +43,15 @@ def contents(address, shape=None):
     return found
 
 
+def assert_still_has(address, before):
+    """A migration adds the database's identity to its settings, and no other row."""
+    after = contents(address, before)
+    added = after["settings"][1] - before["settings"][1]
+    assert {name for name, _ in added} <= {"installation", "last_unnamed_version"}
+    after["settings"] = after["settings"][0], after["settings"][1] - added
+    assert after == before
+
+
 def assert_serves_the_fixture(stack, sidecar):
     # The stored address is no server of this test's.
     query(sidecar.database, "UPDATE webhook_endpoints SET url = ?", stack.webhook_receiver().url)
@@ -61,7 +70,7 @@ def test_a_stored_database_opens_whole(stack, sidecar, dump):
     before = contents(load(dump, sidecar.database))
     assert all(rows for _, rows in before.values())
     sidecar.run("export", check=True)
-    assert contents(sidecar.database, before) == before
+    assert_still_has(sidecar.database, before)
     assert_serves_the_fixture(stack, sidecar)
 
 
@@ -85,7 +94,7 @@ def test_restore_and_backup_lose_no_row(stack, sidecar, dump):
     before = contents(load(dump, f"{SQLITE}{source}"))
     untouched = source.read_bytes()
     sidecar.run("restore", source, check=True)
-    assert contents(sidecar.database, before) == before
+    assert_still_has(sidecar.database, before)
     assert source.read_bytes() == untouched
     sidecar.run("backup", "copy.db", check=True)
     assert contents(f"{SQLITE}{sidecar.folder}/copy.db") == contents(sidecar.database)

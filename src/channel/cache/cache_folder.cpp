@@ -43,6 +43,23 @@ struct Manifest {
     PublicKey signer;
 };
 
+/// A `FetchStatus` is stored in two parts, of which format 1 requires only the first.
+struct StoredProgress {
+    Version version;
+    std::int64_t confirmed_at;
+    std::uint64_t connected;
+};
+
+struct StoredCompany {
+    InstallationId installation;
+    std::uint64_t company;
+};
+
+struct StoredStatus {
+    Stored<StoredProgress> progress;
+    Stored<StoredCompany> company;
+};
+
 Table load_table(std::string_view bytes, const std::string& path) {
     const Result<Table> table = Table::load(bytes);
     if (!table) {
@@ -145,12 +162,22 @@ bool CacheFolder::holds(const CachedBase& base) const {
 }
 
 std::optional<FetchStatus> CacheFolder::read_status() const {
-    return read_stored<FetchStatus>(open_for_reading(status_path()), status_magic);
+    const Descriptor file = open_for_reading(status_path());
+    const auto progress = read_stored<StoredProgress>(file, status_magic);
+    if (!progress) {
+        return std::nullopt;
+    }
+    const auto rest = read_stored<StoredCompany>(file, status_magic).value_or(StoredCompany{});
+    return FetchStatus{progress->version, progress->confirmed_at, progress->connected,
+                       rest.installation, rest.company};
 }
 
 /// In place, so that it needs no room on the disk. A reader that sees it torn tries again later.
 void CacheFolder::write_status(const FetchStatus& status) const {
-    const auto stored = Stored<FetchStatus>::of(status_magic, status);
+    const StoredStatus stored{
+        Stored<StoredProgress>::of(status_magic,
+                                   {status.version, status.confirmed_at, status.connected}),
+        Stored<StoredCompany>::of(status_magic, {status.installation, status.company})};
     Descriptor file = open_for_writing(status_path());
     // Another user's file, as after the folder was copied, can still be replaced.
     if (!file && errno == EACCES && unlink(status_path().c_str()) == 0) {

@@ -9,6 +9,7 @@
 
 #include "channel/cache/files.h"
 #include "channel/cache/mapped_file.h"
+#include "redirect_guard/installation.h"
 #include "redirect_guard/signing.h"
 #include "redirect_guard/table.h"
 
@@ -41,6 +42,9 @@ struct FetchStatus {
     Version version = 0;
     std::int64_t confirmed_at = 0;
     std::uint64_t connected = 0;
+    InstallationId installation = InstallationId::unnamed;
+    /// How many other installations Redis holds.
+    std::uint64_t company = 0;
 };
 
 /// The host's copy of the snapshot. Failures throw.

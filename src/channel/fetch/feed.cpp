@@ -8,6 +8,7 @@
 #include <mutex>
 #include <thread>
 
+#include "channel/cache/folder_share.h"
 #include "channel/fetch/fetcher.h"
 #include "channel/runtime/channel_limits.h"
 
@@ -73,8 +74,9 @@ class Feed::Threads {
 public:
     Threads(Feed& feed, FeedSettings settings, ChannelLog log)
         : feed_(feed),
+          share_(settings),
           address_(std::move(settings.redis)),
-          folder_(std::move(settings.cache_folder), std::move(settings.keys)),
+          folder_(share_.path(), std::move(settings.keys)),
           log_(std::move(log)),
           troubles_(log_),
           writer_troubles_(log_) {
@@ -109,6 +111,8 @@ private:
             const std::optional<FetchStatus> status = folder_.read_status();
             if (status) {
                 feed_.redis_connected_ = status->connected != 0;
+                feed_.installation_ = status->installation;
+                feed_.company_ = status->company;
             }
             if (!in_use_ || !folder_.holds(*in_use_)) {
                 adopt(folder_.load(in_use_ ? in_use_->base : nullptr));
@@ -159,6 +163,9 @@ private:
         for (Milliseconds delay{};; delay = channel_limits::election_interval) {
             try {
                 pause_for(delay, stop_fetching_);
+                if (!identify(folder_.path())) {
+                    share_.renew();
+                }
                 if (const Descriptor lock = folder_.try_lock()) {
                     Fetcher fetcher(address_, folder_, in_use(), log_, host_clock, stop_fetching_);
                     fetcher.run(lock, troubles);
@@ -174,6 +181,7 @@ private:
     }
 
     Feed& feed_;
+    const FolderShare share_;
     const RedisAddress address_;
     const CacheFolder folder_;
     const ChannelLog log_;

@@ -16,6 +16,21 @@ struct Unusable : std::runtime_error {
     using std::runtime_error::runtime_error;
 };
 
+std::string why_none_is_followed(const Survey& survey, const CacheFolder& folder,
+                                 bool has_snapshot) {
+    if (survey.heads.empty()) {
+        return survey.vacancy;
+    }
+    if (std::ranges::none_of(survey.heads,
+                             [&](auto& head) { return folder.trusts(head.signer); })) {
+        return "the snapshot is not signed by a trusted key";
+    }
+    return has_snapshot ? "it holds only snapshots of another installation"
+                        : "it holds several installations, and this edge has followed none. Set "
+                          "redirect_guard_public_key, or run `redirect-guard publish --replace` "
+                          "for the right one";
+}
+
 }  // namespace
 
 Fetcher::Fetcher(const RedisAddress& address, const CacheFolder& folder,
@@ -133,13 +148,14 @@ void Fetcher::await_notice() {
 void Fetcher::fetch() {
     Redis& redis = redis_.value();
     // The head is read first, so that the chain reaches at least as far.
-    const Reply value = redis.run(head_query(redis));
+    const Survey survey = take_survey(redis);
+    const std::optional<SignedHead> head = choose(survey);
+    note_company(survey, head);
     const Version held = writer_.current() != nullptr ? writer_.current()->version() : 0;
-    follow_updates(redis);
-    const Result<SignedHead> head = open_head(value.text);
+    // An update applies only to the versions that it lists, so never to another installation's.
+    follow_updates(redis, head ? head->place : common_place);
     if (!head) {
-        throw Unusable(value.text.empty() ? "no snapshot has been published"
-                                          : head.problem().message);
+        throw Unusable(why_none_is_followed(survey, folder_, writer_.current() != nullptr));
     }
     require_acceptable(*head, held);
     const CachedSnapshot* current = writer_.current();
@@ -147,19 +163,64 @@ void Fetcher::fetch() {
         current->signer != head->signer) {
         fetch_whole(redis, *head);
     }
+    status_.installation = head->installation.id;
     confirm(head->head);
+}
+
+std::optional<Allegiance> Fetcher::allegiance() const {
+    const CachedSnapshot* current = writer_.current();
+    if (current == nullptr) {
+        return std::nullopt;
+    }
+    const auto& [base, overlay] = current->snapshot;
+    return Allegiance{
+        .seed = base.seed(),
+        .version = current->version(),
+        .signer = current->signer,
+        .empty = base.record_count() + overlay.record_count() == 0,
+        .confirmed_at =
+            std::max(status_.confirmed_at, static_cast<std::int64_t>(current->version() / 1000))};
+}
+
+std::optional<SignedHead> Fetcher::choose(const Survey& survey) const {
+    std::vector<SignedHead> trusted = survey.heads;
+    std::erase_if(trusted, [&](const SignedHead& head) { return !folder_.trusts(head.signer); });
+    const SignedHead* chosen =
+        choose_head(trusted, allegiance(), !folder_.trusts_anyone(), clock_.wall_time());
+    return chosen != nullptr ? std::optional(*chosen) : std::nullopt;
+}
+
+void Fetcher::note_company(const Survey& survey, const std::optional<SignedHead>& followed) {
+    const std::optional<Allegiance> held = allegiance();
+    std::vector<InstallationId> others;
+    for (const SignedHead& head : survey.heads) {
+        const InstallationId id = head.installation.id;
+        const bool is_own =
+            followed ? id == followed->installation.id : held && is_seed_of(held->seed, id);
+        if (!is_own && is_company(head, clock_.wall_time())) {
+            others.push_back(id);
+        }
+    }
+    status_.company = others.size();
+    if (others.empty()) {
+        company_troubles_.clear("Redis holds no other installation any more");
+    } else {
+        company_troubles_.report(Severity::error,
+                                 "this edge has company: " + to_string(connector_.address()) +
+                                     " holds " + names_of(others) + ", which it does not follow");
+    }
 }
 
 /// An oversized value may lie among the updates before the base, where no sidecar looks. So after
 /// meeting one, the edge goes by the head alone for once.
-void Fetcher::follow_updates(Redis& redis) {
+void Fetcher::follow_updates(Redis& redis, Place place) {
     const CachedSnapshot* current = writer_.current();
     if (std::exchange(met_oversized_update_, false) || current == nullptr) {
         return;
     }
     try {
         const Chain chain(redis, current->version(), current->signer,
-                          channel_limits::max_followed_pages, clock_);
+                          channel_limits::max_followed_pages, clock_, place);
         if (!chain.tables().empty()) {
             writer_.apply(chain.tables());
         }
@@ -171,9 +232,6 @@ void Fetcher::follow_updates(Redis& redis) {
 
 /// `held` is the version that this edge had when it read the head.
 void Fetcher::require_acceptable(const SignedHead& head, Version held) {
-    if (!folder_.trusts(head.signer)) {
-        throw Unusable("the snapshot is not signed by a trusted key");
-    }
     if (is_far_ahead(head.head.version, held, clock_)) {
         throw Unusable("the snapshot's version is far in the future: check the clocks");
     }
@@ -184,9 +242,9 @@ void Fetcher::require_acceptable(const SignedHead& head, Version held) {
     }
 }
 
-/// Without keys, a sidecar with a new key looks just like one that was aimed here by mistake.
-/// Only the mistake is soon overwritten. Waiting out a version's lead over the clock as well means
-/// that the rightful sidecar's next commit passes it.
+/// Without keys, a sidecar with a new key looks just like one with a copy of the database that was
+/// aimed here by mistake. Only the mistake is soon overwritten. Waiting out a version's lead over
+/// the clock as well means that the rightful sidecar's next commit passes it.
 void Fetcher::require_known_signer(const SignedHead& head) {
     const CachedSnapshot* current = writer_.current();
     if (current == nullptr || current->signer == head.signer || !folder_.trusts_anyone()) {
@@ -227,7 +285,8 @@ void Fetcher::fetch_whole(Redis& redis, const SignedHead& head) {
 /// Counts in `bytes` how much it has read.
 void Fetcher::download(Redis& redis, const SignedHead& head, std::size_t& bytes) {
     const Base& base = head.head.base;
-    const Chain chain(redis, base.version, head.signer, channel_limits::max_followed_pages, clock_);
+    const Chain chain(redis, base.version, head.signer, channel_limits::max_followed_pages, clock_,
+                      head.place);
     bytes = chain.bytes();
     if (chain.version() < head.head.version) {
         throw Unusable(chain.obstacle());
@@ -251,8 +310,12 @@ void Fetcher::download(Redis& redis, const SignedHead& head, std::size_t& bytes)
             piece.clear();
         }
     }
+    const std::optional<Allegiance> before = allegiance();
     writer_.replace(file, chain.tables(), head.signer);
     log_(Severity::info, "fetched a whole snapshot, version " + std::to_string(chain.version()));
+    if (before && is_named_seed(before->seed) && !is_seed_of(before->seed, head.installation.id)) {
+        log_(Severity::warning, "this edge has changed to " + names_of({head.installation.id}));
+    }
 }
 
 /// A replayed head carries its old time, so it confirms nothing new. One from a fast clock counts

@@ -4,7 +4,8 @@
 #include <optional>
 
 #include "channel/cache/cache_writer.h"
-#include "channel/messages/messages.h"
+#include "channel/fetch/allegiance.h"
+#include "channel/messages/survey.h"
 #include "channel/redis/connector.h"
 #include "channel/runtime/holdoff.h"
 #include "channel/runtime/trouble_log.h"
@@ -36,7 +37,10 @@ private:
     void disconnect();
     void await_notice();
     void fetch();
-    void follow_updates(Redis& redis);
+    [[nodiscard]] std::optional<Allegiance> allegiance() const;
+    [[nodiscard]] std::optional<SignedHead> choose(const Survey& survey) const;
+    void note_company(const Survey& survey, const std::optional<SignedHead>& followed);
+    void follow_updates(Redis& redis, Place place);
     void require_acceptable(const SignedHead& head, Version held);
     void require_known_signer(const SignedHead& head);
     void fetch_whole(Redis& redis, const SignedHead& head);
@@ -53,6 +57,7 @@ private:
     CacheWriter writer_;
     TroubleLog fold_troubles_;
     TroubleLog notice_troubles_;
+    TroubleLog company_troubles_{log_};
     Backoff backoff_;
     FetchStatus status_;
 

@@ -1,5 +1,7 @@
 #include "channel/messages/bases.h"
 
+#include <algorithm>
+
 #include "channel/runtime/channel_limits.h"
 #include "snapshot/format.h"
 
@@ -27,7 +29,7 @@ Base upload_base(Redis& redis, const std::string& table, const SigningKey& key) 
     return base;
 }
 
-void expire_other_bases(Redis& redis, const Base& kept) {
+void expire_other_bases(Redis& redis, const std::vector<Base>& kept) {
     constexpr long long never_expires = -1;
     const std::string lifetime = std::to_string(channel_limits::replaced_base_lifetime.count());
     std::string cursor = "0";
@@ -35,7 +37,8 @@ void expire_other_bases(Redis& redis, const Base& kept) {
         const Reply reply = redis.run({"SCAN", cursor, "MATCH", base_key_prefix(redis) + "*",
                                        "COUNT", std::to_string(channel_limits::keys_per_scan)});
         for (const Reply& key : reply.elements.at(1).elements) {
-            if (key.text != kept.key(redis) &&
+            const auto is_this = [&](const Base& base) { return base.key(redis) == key.text; };
+            if (std::ranges::none_of(kept, is_this) &&
                 redis.run({"TTL", key.text}).integer == never_expires) {
                 redis.run({"EXPIRE", key.text, lifetime});
             }

@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <string>
+#include <vector>
 
 #include "channel/messages/messages.h"
 #include "channel/redis/redis.h"
@@ -17,6 +18,6 @@ Result<std::string> download_chunk(Redis& redis, const Base& base, std::uint64_t
 
 /// For when the head that named them was lost or overwritten. A base that is in use after all loses
 /// its expiry at the next heartbeat.
-void expire_other_bases(Redis& redis, const Base& kept);
+void expire_other_bases(Redis& redis, const std::vector<Base>& kept);
 
 }  // namespace redirect_guard

@@ -7,15 +7,15 @@
 namespace redirect_guard {
 
 Chain::Chain(Redis& redis, Version from, const PublicKey& signer, std::size_t max_pages,
-             const ChannelClock& clock)
+             const ChannelClock& clock, Place place)
     : version_(from) {
     constexpr std::size_t page_size = channel_limits::updates_per_page;
     std::size_t passed_over = 0;
     for (std::size_t page = 0; page < max_pages; ++page) {
         const Version start = version_;
         Reply reply =
-            redis.run({"ZRANGEBYSCORE", updates_key(redis), "(" + std::to_string(start), "+inf",
-                       "LIMIT", std::to_string(passed_over), std::to_string(page_size)});
+            redis.run({"ZRANGEBYSCORE", updates_key(redis, place), "(" + std::to_string(start),
+                       "+inf", "LIMIT", std::to_string(passed_over), std::to_string(page_size)});
         for (Reply& element : reply.elements) {
             offer(std::move(element.text), signer, clock);
         }

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "channel/messages/messages.h"
 #include "channel/redis/redis.h"
 #include "redirect_guard/signing.h"
 #include "redirect_guard/table.h"
@@ -16,7 +17,7 @@ class Chain {
 public:
     /// Values that are damaged, foreign, out of place or far in the future are passed over.
     Chain(Redis& redis, Version from, const PublicKey& signer, std::size_t max_pages,
-          const ChannelClock& clock);
+          const ChannelClock& clock, Place place);
     Chain(const Chain&) = delete;
     Chain& operator=(const Chain&) = delete;
 

@@ -26,6 +26,15 @@ struct Envelope {
 
 constexpr std::size_t signed_offset = offsetof(Envelope, signer);
 
+/// It follows a head, where a release that does not know it never looks.
+struct HeadOwner {
+    InstallationId id;
+    Version last_unnamed_version;
+    std::int64_t replaced_at;
+    std::uint32_t served_unnamed;
+    std::uint32_t empty;
+};
+
 struct ChunkHeader {
     std::uint64_t base_id;
     std::uint64_t index;
@@ -81,16 +90,20 @@ bool lists(std::string_view versions, Version wanted) {
 
 }  // namespace
 
-Command head_query(const Redis& redis) {
-    return {"GETRANGE", head_key(redis), "0", std::to_string(channel_limits::max_head_bytes - 1)};
+Command head_query(const Redis& redis, Place place) {
+    return {"GETRANGE", head_key(redis, place), "0",
+            std::to_string(channel_limits::max_head_bytes - 1)};
 }
 
 bool is_unknown_format(const Problem& problem) {
     return problem.reason == unknown_format(0, 0).reason;
 }
 
-std::string sign_head(const Head& head, const SigningKey& key) {
-    return sign(Kind::head, bytes_of(head), {}, key);
+std::string sign_head(const Head& head, const SigningKey& key, const Installation& installation,
+                      std::int64_t replaced_at) {
+    const HeadOwner owner{installation.id, installation.last_unnamed_version, replaced_at,
+                          installation.served_unnamed ? 1U : 0U, installation.empty ? 1U : 0U};
+    return sign(Kind::head, bytes_of(head), bytes_of(owner), key);
 }
 
 std::string sign_chunk(const Base& base, std::uint64_t index, std::string_view bytes,
@@ -112,7 +125,14 @@ Result<SignedHead> open_head(std::string_view value) {
     if (!opened) {
         return opened.problem();
     }
-    return SignedHead{read_as<Head>(opened->payload.data()), opened->signer};
+    SignedHead head{read_as<Head>(opened->payload.data()), opened->signer};
+    if (opened->payload.size() >= sizeof(Head) + sizeof(HeadOwner)) {
+        const auto owner = read_as<HeadOwner>(opened->payload.data() + sizeof(Head));
+        head.installation = {owner.id, owner.last_unnamed_version, owner.served_unnamed != 0,
+                             owner.empty != 0};
+        head.replaced_at = owner.replaced_at;
+    }
+    return head;
 }
 
 Result<std::string_view> open_chunk(std::string_view value, const Base& base, std::uint64_t index,

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "channel/redis/redis.h"
+#include "redirect_guard/installation.h"
 #include "redirect_guard/result.h"
 #include "redirect_guard/signing.h"
 #include "redirect_guard/table.h"
@@ -14,13 +15,24 @@
 // What Redis holds. Every value is an envelope, with its signer and signature, and then a payload.
 namespace redirect_guard {
 
+/// Where a head and its updates are kept: in the common place, or under an installation's name.
+using Place = InstallationId;
+inline constexpr Place common_place = InstallationId::unnamed;
+
+inline std::string key_in(const Redis& redis, Place place, const std::string& name) {
+    return redis.key(place == common_place ? name : name + ":" + to_string(place));
+}
 /// A string, holding the `Head`.
-inline std::string head_key(const Redis& redis) {
-    return redis.key("head");
+inline std::string head_key(const Redis& redis, Place place = common_place) {
+    return key_in(redis, place, "head");
 }
 /// A sorted set of updates, each scored by the version that it leads to.
-inline std::string updates_key(const Redis& redis) {
-    return redis.key("updates");
+inline std::string updates_key(const Redis& redis, Place place = common_place) {
+    return key_in(redis, place, "updates");
+}
+/// A string: the IDs of the installations that have a place of their own.
+inline std::string roster_key(const Redis& redis) {
+    return redis.key("roster");
 }
 /// Followed by a base's ID.
 inline std::string base_key_prefix(const Redis& redis) {
@@ -59,15 +71,20 @@ struct Head {
 struct SignedHead {
     Head head;
     PublicKey signer;
+    Installation installation{};
+    /// When the operator called every edge to this installation, in milliseconds since 1970; or 0.
+    std::int64_t replaced_at = 0;
+    Place place = common_place;
 };
 
 /// Reads the head's value, which is empty if there is none.
-Command head_query(const Redis& redis);
+Command head_query(const Redis& redis, Place place = common_place);
 
 /// Whether a value was refused because another release wrote it.
 bool is_unknown_format(const Problem& problem);
 
-std::string sign_head(const Head& head, const SigningKey& key);
+std::string sign_head(const Head& head, const SigningKey& key,
+                      const Installation& installation = {}, std::int64_t replaced_at = 0);
 std::string sign_chunk(const Base& base, std::uint64_t index, std::string_view bytes,
                        const SigningKey& key);
 /// `versions` are those of the transactions that the table covers.

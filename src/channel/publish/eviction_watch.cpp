@@ -54,7 +54,7 @@ void note_shortage(Redis& redis) {
     }
 }
 
-void EvictionWatch::observe(Redis& redis, const Base& base) {
+void EvictionWatch::observe(Redis& redis, const Base& base, Place place) {
     if (std::exchange(base_id_, base.id) != base.id) {
         first_seen_ = clock_.now();
         is_lost_ = false;
@@ -64,7 +64,7 @@ void EvictionWatch::observe(Redis& redis, const Base& base) {
     }
     // In this order, a flush between the two never looks like the loss of the base alone.
     const std::uint64_t chunks = chunks_of(redis, base);
-    const bool has_head = !redis.run(head_query(redis)).text.empty();
+    const bool has_head = !redis.run(head_query(redis, place)).text.empty();
     if (has_head && chunks >= base.chunk_count) {
         count_survival(redis);
         return;
@@ -76,8 +76,8 @@ void EvictionWatch::observe(Redis& redis, const Base& base) {
     }
 }
 
-void EvictionWatch::observe_new(Redis& redis, const Base& base) {
-    observe(redis, base);
+void EvictionWatch::observe_new(Redis& redis, const Base& base, Place place) {
+    observe(redis, base, place);
     lost_at_once_ = is_lost_;
 }
 

@@ -26,9 +26,9 @@ public:
     explicit EvictionWatch(const ChannelClock& clock) : clock_(clock) {}
 
     /// Looks whether Redis still has the head, and `base`, which the last head named.
-    void observe(Redis& redis, const Base& base);
+    void observe(Redis& redis, const Base& base, Place place);
     /// The same, for a base that has just been published.
-    void observe_new(Redis& redis, const Base& base);
+    void observe_new(Redis& redis, const Base& base, Place place);
 
     [[nodiscard]] bool is_too_small() const { return is_evicting_ || lost_at_once_; }
     /// Whether it is too soon to offer Redis another whole snapshot.

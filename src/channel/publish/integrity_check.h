@@ -12,7 +12,8 @@ namespace redirect_guard {
 class IntegrityCheck {
 public:
     /// Whether the next piece of the base, and of the chain, is as an edge needs it.
-    bool step(Redis& redis, const Head& head, const PublicKey& signer, const ChannelClock& clock);
+    bool step(Redis& redis, const Head& head, Place place, const PublicKey& signer,
+              const ChannelClock& clock);
 
 private:
     std::uint64_t next_chunk_ = 0;

@@ -60,13 +60,13 @@ void Publication::maintain() {
     try {
         const std::optional<Head> head = read_head();
         if (last_head_) {
-            eviction_.observe(redis(), last_head_->base);
+            eviction_.observe(redis(), last_head_->base, tenancy_.place());
         }
         if (eviction_.holds_off()) {
             // Updates go on over the lost base: the edges that are running need no other.
             return;
         }
-        if (head && !integrity_check_.step(redis(), *head, signer_, clock_)) {
+        if (head && !integrity_check_.step(redis(), *head, tenancy_.place(), signer_, clock_)) {
             damaged_ = head->base.id;
         } else if (head && !fresh_base_.valid() &&
                    (head->chain_updates > channel_limits::max_chain_updates ||
@@ -87,21 +87,31 @@ void Publication::maintain() {
     }
 }
 
-/// Nothing, unless this publisher's key signed it. The next commit depends on its staying the same.
+/// An edge takes no version below its own, and the others may commit until their edges have heard
+/// the call. So the version and the call are made twice.
+Version Publication::replace_others() {
+    tenancy_.set_replacing(true);
+    Version version = 0;
+    for (int round = 0; round < 2; ++round) {
+        read_head();
+        source_.advance_past(tenancy_.highest_version());
+        version = publish();
+    }
+    tenancy_.set_replacing(false);
+    return version;
+}
+
+/// Nothing, unless it is this installation's under this key. The next commit depends on its staying
+/// the same.
 std::optional<Head> Publication::read_head() {
-    const auto replies =
-        redis().run_all({{"UNWATCH"}, {"WATCH", head_key(redis())}, head_query(redis())});
-    const Result<SignedHead> opened = open_head(replies.back().text);
-    if (!opened || opened->signer != signer_) {
-        return std::nullopt;
-    }
+    const std::optional<Head> head = tenancy_.watch(redis(), source_.installation());
     // Edges refuse a version far in the future, so the database must not be led there after it.
-    if (is_far_ahead(opened->head.version, 0, clock_) &&
-        is_far_ahead(opened->head.version, source_.version(), clock_)) {
+    if (!head || (is_far_ahead(head->version, 0, clock_) &&
+                  is_far_ahead(head->version, source_.version(), clock_))) {
         return std::nullopt;
     }
-    last_head_ = opened->head;
-    return last_head_;
+    last_head_ = head;
+    return head;
 }
 
 /// A database that is full or read-only still has the truth, so publishing goes on without this.
@@ -146,8 +156,8 @@ bool Publication::try_extend(Head head, const std::optional<Changes>& changes, s
     }
     if (const std::optional<Base> base = take_fresh_base(head)) {
         // The old base's updates stay, for edges that lag.
-        commands.push_back(
-            {"ZREMRANGEBYSCORE", updates_key(redis()), "-inf", std::to_string(head.base.version)});
+        commands.push_back({"ZREMRANGEBYSCORE", updates_key(redis(), tenancy_.place()), "-inf",
+                            std::to_string(head.base.version)});
         head = {head.version, now, *base, 0, 0};
     }
     return commit(std::move(commands), head);
@@ -164,7 +174,7 @@ bool Publication::try_replace(const std::optional<Head>& seen) {
         return false;
     }
     Head head{base.version, now, base, 0, 0};
-    std::vector<Command> commands{{"UNLINK", updates_key(redis())}};
+    std::vector<Command> commands{{"UNLINK", updates_key(redis(), tenancy_.place())}};
     // With this bridge, an edge that was up to date has no need to download the base.
     if (const auto bridge = edges_version == 0 || edges_version == base.version
                                 ? std::nullopt
@@ -181,8 +191,10 @@ bool Publication::try_replace(const std::optional<Head>& seen) {
     }
     log_(Severity::info, "published a whole snapshot, version " + std::to_string(head.version));
     advanced_for_base_ = false;
-    expire_other_bases(redis(), base);
-    eviction_.observe_new(redis(), base);
+    std::vector<Base> kept = tenancy_.bases_of_others();
+    kept.push_back(base);
+    expire_other_bases(redis(), kept);
+    eviction_.observe_new(redis(), base, tenancy_.place());
     return true;
 }
 
@@ -218,7 +230,8 @@ void Publication::append_update(std::vector<Command>& commands, Head& head,
     head.version = read_as<TableHeader>(changes.table.data()).version;
     head.chain_updates += 1;
     head.chain_bytes += changes.table.size();
-    commands.push_back({"ZADD", updates_key(redis()), std::to_string(head.version),
+    commands.push_back({"ZADD", updates_key(redis(), tenancy_.place()),
+                        std::to_string(head.version),
                         sign_update(changes.table, changes.versions, key_)});
 }
 
@@ -243,7 +256,7 @@ std::optional<Base> Publication::take_fresh_base(const Head& head) {
 
 /// False if another publisher wrote the head since it was read.
 bool Publication::commit(std::vector<Command> commands, const Head& head) {
-    commands.push_back({"SET", head_key(redis()), sign_head(head, key_)});
+    tenancy_.add_commands(redis(), commands, head, key_);
     commands.push_back({"PERSIST", head.base.key(redis())});
     if (last_head_ && last_head_->base.id != head.base.id) {
         commands.push_back({"EXPIRE", last_head_->base.key(redis()),

@@ -7,6 +7,7 @@
 #include "channel/messages/messages.h"
 #include "channel/publish/eviction_watch.h"
 #include "channel/publish/integrity_check.h"
+#include "channel/publish/tenancy.h"
 #include "channel/redis/connector.h"
 #include "channel/runtime/holdoff.h"
 #include "channel/runtime/trouble_log.h"
@@ -27,6 +28,9 @@ public:
     void maintain();
     /// Throws `RedisTooSmall` if Redis takes snapshots but does not keep them.
     void require_room();
+    /// Publishes in the common place, and calls over the edges of every other installation.
+    Version replace_others();
+    [[nodiscard]] std::size_t company() const { return tenancy_.company(); }
 
 private:
     Redis& redis();
@@ -53,6 +57,7 @@ private:
 
     Connector connector_;
     std::optional<Redis> redis_;
+    Tenancy tenancy_{signer_, log_, clock_};
     IntegrityCheck integrity_check_;
     /// The last head that this key signed: what edges probably hold.
     std::optional<Head> last_head_;

@@ -29,7 +29,7 @@ private:
             const Version version = publication_.publish();
             publication_.require_room();
             const std::scoped_lock lock(mutex_);
-            status_ = {version, ""};
+            status_ = {version, "", publication_.company()};
         } catch (const Stopped&) {
             throw;
         } catch (const std::exception& error) {
@@ -74,17 +74,6 @@ private:
     std::thread thread_;
 };
 
-std::optional<PublishedHead> read_published_head(const RedisAddress& address) {
-    const Flag never;
-    Redis redis = Connector(address, host_clock, never).connect();
-    const Result<SignedHead> opened = open_head(redis.run(head_query(redis)).text);
-    if (!opened) {
-        return std::nullopt;
-    }
-    return PublishedHead{opened->head.version, std::chrono::sys_time<Milliseconds>(
-                                                   Milliseconds(opened->head.confirmed_at))};
-}
-
 Publisher::Publisher(RedisAddress address, SigningKey key, SnapshotSource& source, ChannelLog log)
     : implementation_(
           std::make_unique<Implementation>(std::move(address), key, source, std::move(log))) {}
@@ -95,6 +84,10 @@ Publisher::~Publisher() {
 
 void Publisher::publish_once() {
     implementation_->publish(false);
+}
+
+void Publisher::replace_others() {
+    implementation_->publication_.replace_others();
 }
 
 void Publisher::start() {

@@ -47,6 +47,12 @@ inline constexpr auto max_clock_lead = 10min;
 /// With no public key set, how long a new signer must hold the head before an edge believes it.
 /// The rightful sidecar needs a heartbeat or two to take the head back.
 inline constexpr auto stranger_probation = 3s;
+/// With no heartbeat for this long, an installation's sidecars count as stopped.
+inline constexpr auto installation_silence = 10s;
+/// How many can publish to one Redis beside the first.
+inline constexpr std::size_t max_installations = 16;
+/// How many NGINX instances a cache folder remembers.
+inline constexpr std::size_t max_instances = 64;
 /// Of the heartbeat, and of the poll that makes up for lost notices.
 inline constexpr auto beat_interval = 1000ms;
 /// With no heartbeat for this long, an edge connects afresh, in case Redis has moved.

@@ -25,8 +25,10 @@ int run_restore(const Config& config, const RestoreOptions& options) {
         throw std::runtime_error("there is no file " + options.file);
     }
     const std::int64_t rows =
-        restore_database(std::filesystem::absolute(options.file), config.database);
+        restore_database(std::filesystem::absolute(options.file), config.database,
+                         options.as_new ? Identity::renewed : Identity::kept);
     std::cout << "Restored " << rows << " rows to " << printable(database_name(config.database))
+              << (options.as_new ? ", as a new installation" : "")
               << ". `serve` will publish them.\n";
     return 0;
 }

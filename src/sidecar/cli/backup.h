@@ -13,6 +13,7 @@ struct BackupOptions {
 
 struct RestoreOptions {
     std::string file;
+    bool as_new = false;
 };
 
 /// Returns 0, or throws with no file changed.

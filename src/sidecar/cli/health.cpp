@@ -4,7 +4,9 @@
 #include <thread>
 
 #include "sidecar/domains/brake.h"
+#include "sidecar/store/identity.h"
 #include "sidecar/store/labels.h"
+#include "sidecar/store/signer.h"
 #include "sidecar/suffixes/adoption.h"
 #include "sidecar/suffixes/suffix_file.h"
 #include "sidecar/suffixes/upkeep.h"
@@ -23,29 +25,44 @@ constexpr std::chrono::hours max_outbox_wait = 1h;
 void examine_database(Store& store, Health& health) {
     const Transaction transaction = store.read();
     health.database = {take_inventory(transaction, health.now),
-                       current_version(transaction.connection()), outbox_backlog(transaction)};
+                       current_version(transaction.connection()), outbox_backlog(transaction),
+                       installation_of(transaction), signer_of(transaction)};
     if (health.now - health.database->outbox.oldest.value_or(health.now) > max_outbox_wait) {
         health.warnings.emplace_back("an email or a webhook has waited for over an hour");
     }
 }
 
-std::optional<PublishedHead> await_head(const RedisAddress& redis, Version wanted) {
+PublishedHeads await_heads(const RedisAddress& redis,
+                           const std::optional<DatabaseHealth>& database) {
     const auto deadline = std::chrono::steady_clock::now() + max_publishing_lag;
-    std::optional<PublishedHead> head = read_published_head(redis);
-    while ((!head || head->version < wanted) && std::chrono::steady_clock::now() < deadline) {
-        std::this_thread::sleep_for(head_poll_interval);
-        head = read_published_head(redis);
+    for (;; std::this_thread::sleep_for(head_poll_interval)) {
+        PublishedHeads heads =
+            database ? read_published_heads(redis, database->installation, database->signer)
+                     : PublishedHeads{read_published_head(redis), {}};
+        if ((heads.own && heads.own->version >= (database ? database->version : 0)) ||
+            std::chrono::steady_clock::now() >= deadline) {
+            return heads;
+        }
     }
-    return head;
 }
 
 void examine_redis(const Config& config, Health& health) {
     const Version wanted = health.database ? health.database->version : 0;
-    health.head = await_head(config.redis, wanted);
+    const PublishedHeads heads = await_heads(config.redis, health.database);
+    health.head = heads.own;
+    health.company = heads.company;
+    for (const PublishedHead& other : heads.company) {
+        health.problems.push_back(
+            "this installation has company: Redis also holds installation " +
+            to_string(other.installation) + (other.came_first ? ", which came first" : "") +
+            ". Check `database` and `redis`; `redirect-guard publish` shows both sides");
+    }
     if (const auto problem = memory_problem_of(config.redis)) {
         health.problems.push_back(*problem);
     } else if (!health.head) {
-        health.problems.emplace_back("Redis holds no snapshot; is `serve` running?");
+        health.problems.emplace_back(heads.company.empty()
+                                         ? "Redis holds no snapshot; is `serve` running?"
+                                         : "Redis holds no snapshot of this database");
     } else if (health.head->version < wanted) {
         health.problems.emplace_back("Redis is behind the database; is `serve` running?");
     } else if (health.now - health.head->confirmed_at > max_heartbeat_age) {

@@ -16,6 +16,8 @@ struct DatabaseHealth {
     Inventory inventory;
     Version version;
     Backlog outbox;
+    Installation installation{};
+    std::optional<PublicKey> signer{};
 };
 
 /// A part that could not be read is left out, and `problems` says why.
@@ -23,6 +25,8 @@ struct Health {
     Time now;
     std::optional<DatabaseHealth> database{};
     std::optional<PublishedHead> head{};
+    /// Of the other installations that use the same Redis.
+    std::vector<PublishedHead> company{};
     std::optional<std::chrono::days> suffix_list_age{};
     /// Any one makes the installation unhealthy.
     std::vector<std::string> problems{};

@@ -11,6 +11,7 @@
 #include "sidecar/cli/export.h"
 #include "sidecar/cli/import.h"
 #include "sidecar/cli/psl.h"
+#include "sidecar/cli/publish.h"
 #include "sidecar/cli/recheck.h"
 #include "sidecar/cli/serve.h"
 #include "sidecar/cli/status.h"
@@ -41,6 +42,7 @@ public:
         add_status();
         add_backup();
         add_restore();
+        add_publish();
         add_command("adopt-key", "Have the key in state_dir sign this database's snapshots",
                     run_adopt_key);
         add_psl();
@@ -118,10 +120,19 @@ private:
     }
 
     void add_restore() {
-        add_command("restore", "Fill an empty database from a backup, or from a SQLite database",
-                    [this](const Config& config) { return run_restore(config, restore_); })
-            .add_option("FILE", restore_.file, "It is only read")
-            ->required();
+        CLI::App& parser = add_command(
+            "restore", "Fill an empty database from a backup, or from a SQLite database",
+            [this](const Config& config) { return run_restore(config, restore_); });
+        parser.add_option("FILE", restore_.file, "It is only read")->required();
+        parser.add_flag("--as-new", restore_.as_new,
+                        "Make it another installation, as for staging");
+    }
+
+    void add_publish() {
+        add_command("publish",
+                    "Publish once, and show who else uses Redis; exit with 1 if any does",
+                    [this](const Config& config) { return run_publish(config, publish_); })
+            .add_flag("--replace", publish_.replace, "Take over other installations' edges");
     }
 
     void add_psl() {
@@ -161,6 +172,7 @@ private:
     StatusOptions status_;
     BackupOptions backup_;
     RestoreOptions restore_;
+    PublishOptions publish_;
     PslOptions psl_;
     Command chosen_;
 };

@@ -21,10 +21,21 @@ Json::Members counts_in(const Inventory& inventory) {
             {"pending_challenges", inventory.pending_challenges}};
 }
 
+std::vector<std::string> names_in(const std::vector<PublishedHead>& heads) {
+    std::vector<std::string> names;
+    names.reserve(heads.size());
+    for (const PublishedHead& head : heads) {
+        names.push_back(to_string(head.installation));
+    }
+    return names;
+}
+
 Json json_of(const Config& config, const Health& health) {
-    const auto& [now, database, head, age, problems, warnings] = health;
+    const auto& [now, database, head, company, age, problems, warnings] = health;
     return Json::object({
         {"healthy", problems.empty()},
+        {"installation", database ? Json(to_string(database->installation.id)) : nullptr},
+        {"company", names_in(company)},
         {"database",
          Json::object({{"address", database_name(config.database)},
                        {"schema", database ? Json(database->inventory.schema) : nullptr},
@@ -51,6 +62,7 @@ void print_line(std::string label, const std::string& text) {
 }
 
 void print_database(const DatabaseHealth& database) {
+    print_line("installation", to_string(database.installation.id));
     print_line("schema", std::to_string(database.inventory.schema));
     for (const auto& [name, count] : counts_in(database.inventory)) {
         print_line(std::string(name), count.text());

@@ -9,6 +9,7 @@ namespace {
 
 constexpr Gauge published_version{"published_version", "The newest version that is in Redis."};
 constexpr Gauge publishing{"publishing", "0 while changes cannot be published, otherwise 1."};
+constexpr Gauge company{"company", "Other installations that use the same Redis."};
 
 Version database_version(Store& store) {
     try {
@@ -81,6 +82,7 @@ Schema snapshot_schema() {
 Response get_metrics(const PublisherStatus& publisher_status, const Call& /*call*/) {
     published_version.set(static_cast<double>(publisher_status().published));
     publishing.set(publisher_status().error.empty() ? 1 : 0);
+    company.set(static_cast<double>(publisher_status().company));
     return {.body = render_metrics(), .content_type = "text/plain; version=0.0.4; charset=utf-8"};
 }
 

@@ -6,6 +6,7 @@
 #include "sidecar/database/address.h"
 #include "sidecar/database/sqlite.h"
 #include "sidecar/database/table_copy.h"
+#include "sidecar/store/identity.h"
 #include "sidecar/store/migrations.h"
 #include "sidecar/store/store.h"
 
@@ -52,12 +53,16 @@ void back_up_database(const std::string& address, const std::filesystem::path& f
     to->commit();
 }
 
-std::int64_t restore_database(const std::filesystem::path& file, const std::string& address) {
+std::int64_t restore_database(const std::filesystem::path& file, const std::string& address,
+                              Identity identity) {
     const auto from = connect_to_scratch_copy(file);
     if (schema_of(*from) == 0) {
         throw DatabaseError(file.string() + " is not a Redirect Guard database");
     }
     migrate(*from);
+    if (identity == Identity::renewed) {
+        renew_identity(*from);
+    }
     const std::vector<TableShape> tables = present_tables();
 
     Store store(address);

@@ -3,6 +3,7 @@
 #include <array>
 
 #include "sidecar/store/change_log.h"
+#include "sidecar/store/identity.h"
 
 namespace redirect_guard {
 namespace {
@@ -273,6 +274,10 @@ CREATE INDEX console_passes_by_expiry ON console_passes (expires_at);
 )sql";
 
 constexpr const char* sixth_schema = R"sql(
+INSERT INTO settings (name, value) SELECT 'installation', id FROM events ORDER BY id LIMIT 1;
+INSERT INTO settings (name, value)
+    SELECT 'last_unnamed_version', CAST(version AS TEXT) FROM changes ORDER BY version DESC LIMIT 1;
+
 ALTER TABLE webhook_endpoints ADD COLUMN disabled_at BIGINT;
 ALTER TABLE webhook_endpoints ADD COLUMN paused_until BIGINT;
 
@@ -303,6 +308,7 @@ constexpr std::array migrations{
     console_passes,     sixth_schema,
 };
 constexpr auto newest_schema = static_cast<std::int64_t>(migrations.size());
+constexpr std::int64_t first_named_schema = 6;
 
 std::int64_t recorded_schema(Connection& connection) {
     std::int64_t schema = 0;
@@ -341,6 +347,9 @@ void migrate_to(Connection& connection, std::int64_t schema) {
     for (std::int64_t done = recorded_schema(connection); done < schema; ++done) {
         connection.change_schema(migrations.at(static_cast<std::size_t>(done)));
         connection.run("INSERT INTO migrations (number) VALUES ($1)", {done + 1}, {});
+    }
+    if (schema >= first_named_schema) {
+        ensure_identity(connection);
     }
     append_to_change_log(connection, ChangeSet{.everything = true});
     connection.commit();

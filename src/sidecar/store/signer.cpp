@@ -24,6 +24,11 @@ void record_signer(WriteTransaction& transaction, const PublicKey& key) {
 
 }  // namespace
 
+std::optional<PublicKey> signer_of(const Transaction& transaction) {
+    const auto bytes = digest_from_hexadecimal(recorded_signer(transaction).value_or(""));
+    return bytes ? std::optional(PublicKey{*bytes}) : std::nullopt;
+}
+
 void require_signer(const Transaction& transaction, const PublicKey& key) {
     if (const auto recorded = recorded_signer(transaction); recorded && recorded != text_of(key)) {
         throw DatabaseError(

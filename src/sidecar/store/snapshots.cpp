@@ -1,6 +1,7 @@
 #include "sidecar/store/snapshots.h"
 
 #include "sidecar/base/encoding.h"
+#include "sidecar/store/identity.h"
 #include "sidecar/store/keys.h"
 #include "sidecar/store/migrations.h"
 #include "sidecar/store/signer.h"
@@ -99,10 +100,16 @@ Version StoredSnapshots::version() {
     return current_version(transaction.connection());
 }
 
+Installation StoredSnapshots::installation() {
+    const Transaction transaction = store_.read();
+    require_right_to_publish(transaction);
+    return installation_of(transaction);
+}
+
 std::string StoredSnapshots::whole() {
     const Transaction transaction = store_.read();
     require_right_to_publish(transaction);
-    TableBuilder builder;
+    TableBuilder builder(new_seed(installation_of(transaction).id));
     add_all_domains(transaction, find_boundaries_, builder);
     for_each_key(transaction, [&](const ApiKey& key) {
         builder.add_key(stored_digest(key.digest), key.organization);

@@ -36,6 +36,7 @@ public:
     std::string whole() override;
     std::optional<Changes> changes_since(Version since) override;
     void advance_past(Version floor) override;
+    Installation installation() override;
 
 private:
     void require_right_to_publish(const Transaction& transaction) const;
