@@ -5,6 +5,24 @@
 #include "channel/runtime/channel_limits.h"
 
 namespace redirect_guard {
+namespace {
+
+/// While a slot moves, its nodes refuse a command for several keys unless one of them has all.
+std::vector<Command> with_one_key_each(const std::vector<Command>& commands) {
+    std::vector<Command> singles;
+    for (const Command& command : commands) {
+        if (command.front() != "UNLINK") {
+            singles.push_back(command);
+            continue;
+        }
+        for (const std::string& key : std::span(command).subspan(1)) {
+            singles.push_back({"UNLINK", key});
+        }
+    }
+    return singles;
+}
+
+}  // namespace
 
 Reply Redis::run(const Command& command) {
     return std::move(run_all({command}).front());
@@ -100,7 +118,7 @@ bool Redis::commit(const std::vector<Command>& commands) {
     }
     std::vector<Command> watched;
     std::vector<Command> others;
-    for (const Command& command : commands) {
+    for (const Command& command : with_one_key_each(commands)) {
         (watched_keys_.contains(command.at(1)) ? watched : others).push_back(command);
     }
     if (!run_transaction(watched)) {

@@ -32,7 +32,7 @@ public:
     /// In one round trip, unless the slot is moving. For a transaction there is `commit`.
     std::vector<Reply> run_all(const std::vector<Command>& commands);
     /// Runs the commands as one transaction; or none, and returns false, if a key under WATCH has
-    /// changed or moved. Each command names one key, as its first argument.
+    /// changed or moved. Each command but UNLINK names one key, as its first argument.
     ///
     /// While a slot moves, no transaction can span its keys. Then it holds only the commands for
     /// the watched keys, and the others follow if it succeeds.
