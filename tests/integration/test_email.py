@@ -96,6 +96,16 @@ def test_a_mailbox_that_is_full_holds_up_no_other_and_is_tried_again(stack):
     assert len(server.received) == 2
 
 
+def test_addresses_that_the_server_cannot_read_hold_up_no_other(stack):
+    server = stack.mail_server()
+    # Were each taken for an outage, the pauses between them would add up to minutes.
+    unread = [f"owner{number}@acme.co" for number in range(12)]
+    server.refusals = dict.fromkeys(unread, "504 5.5.2 Need fully-qualified address")
+    cause_an_email(stack, server.settings, members=[(each, "owner") for each in [*unread, OWNER]])
+    server.await_mail(OWNER)
+    wait_until(lambda: server.refusals_given >= len(unread), "each to be tried")
+
+
 @pytest.mark.parametrize(
     "command, reply", [("RCPT", "550 5.1.1 No such mailbox"), ("DATA", "554 5.7.1 Looks like spam")]
 )
