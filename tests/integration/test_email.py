@@ -125,6 +125,7 @@ def test_a_5xx_for_the_recipient_or_the_message_is_final(stack, command, reply):
         ("MAIL", "550 We do not know you"),
         ("RCPT", "554 5.7.1 Relay access denied"),
         ("DATA", "451 4.3.0 Try again later"),
+        ("DATA", "550-The From domain is not verified\r\n550 See your account's settings"),
     ],
 )
 def test_a_4xx_or_a_fault_of_the_set_up_loses_no_mail(stack, command, reply):
@@ -132,7 +133,7 @@ def test_a_4xx_or_a_fault_of_the_set_up_loses_no_mail(stack, command, reply):
     server.refusals[command] = reply
     sidecar = cause_an_email(stack, server.settings)
     await_failure(sidecar)
-    assert reply in sidecar.log
+    assert reply.replace("\r\n", " ") in sidecar.log
     server.refusals.clear()
     wait_until(lambda: due_times(sidecar) == [])
     assert len(server.received) == 1

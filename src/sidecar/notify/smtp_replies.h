@@ -1,11 +1,14 @@
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
 #include <string_view>
 
 #include "sidecar/notify/sender.h"
 
 namespace redirect_guard {
+
+inline constexpr std::size_t smtp_code_digits = 3;
 
 /// What an SMTP reply answers.
 enum class SmtpStep : std::uint8_t {
@@ -16,8 +19,8 @@ enum class SmtpStep : std::uint8_t {
     content,
 };
 
-/// What becomes of a message that was not accepted. `reply` is the last line that the server sent
-/// for `step`, or is empty if none came.
+/// What becomes of a message that was not accepted. `reply` is the server's last for `step`, with
+/// its lines joined, or is empty if none came.
 [[nodiscard]] Delivery::Outcome outcome_of_reply(SmtpStep step, std::string_view reply);
 
 }  // namespace redirect_guard

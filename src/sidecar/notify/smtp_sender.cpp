@@ -69,9 +69,16 @@ private:
         if (kind == CURLINFO_HEADER_OUT) {
             self.note_command(line);
         } else if (kind == CURLINFO_HEADER_IN && !self.quitting_) {
-            self.reply_ = line.substr(0, max_smtp_reply_bytes);
+            self.note_reply(line);
         }
         return 0;
+    }
+
+    /// RFC 5321, 4.2.1: a hyphen follows the code on every line of a reply but the last.
+    void note_reply(std::string_view line) {
+        reply_ = ((reply_goes_on_ ? reply_ + ' ' : "") + std::string(line))
+                     .substr(0, max_smtp_reply_bytes);
+        reply_goes_on_ = line.find('-') == smtp_code_digits;
     }
 
     void note_command(std::string_view command) {
@@ -106,6 +113,7 @@ private:
     std::stop_token stop_;
     SmtpStep step_ = SmtpStep::opening;
     std::string reply_;
+    bool reply_goes_on_ = false;
     bool quitting_ = false;
     std::optional<Clock::time_point> parting_ends_;
 };

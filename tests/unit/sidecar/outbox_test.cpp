@@ -209,6 +209,12 @@ TEST(SmtpReplies, OnlyAPermanentFaultOfTheRecipientOrTheMessageIsFinal) {
         {recipient, "550", refused},
         {content, "354 Go ahead", unavailable},
         {content, "452 Disk full", deferred},
+        {content, "550 The from address does not match a verified Sender Identity", deferred},
+        {content, "554 Message rejected: Email address is not verified", deferred},
+        {content, "554 5.2.252 SendAsDenied", deferred},
+        {content, "550 5.7.26 It fails the domain's DMARC policy", deferred},
+        {content, "550 5.7.1 Not authorized for this domain", deferred},
+        {content, "554 5.7.1 Looks like spam", refused},
         {content, "552 5.3.4 Too large", refused},
     };
     for (const auto& [step, reply, outcome] : cases) {
