@@ -109,6 +109,11 @@ def test_the_node_in_the_url_dies_and_its_replica_takes_over(stack):
         wait_until(replica.is_master, "the replica to take over")
 
 
+def tls_options(identity, authority):
+    options = ["--tls-cert-file", identity[0], "--tls-key-file", identity[1]]
+    return [*map(str, options), "--tls-ca-cert-file", str(authority[0]), "--tls-auth-clients", "no"]
+
+
 @pytest.mark.parametrize("certified", ["each address", "the URL's name alone"])
 def test_tls_reaches_every_node(stack, certified):
     identity = authority = stack.folder / "authority.crt", stack.folder / "authority.key"
@@ -117,8 +122,25 @@ def test_tls_reaches_every_node(stack, certified):
     if certified != "each address":
         host = "localhost"
         identity = certificate_for_name(stack, authority, host)
-    tls = ["--tls-cert-file", identity[0], "--tls-key-file", identity[1]]
-    tls += ["--tls-ca-cert-file", authority[0], "--tls-auth-clients", "no"]
-    cluster = RedisCluster(stack, PREFIX, masters=2, tls=[*map(str, tls)])
+    cluster = RedisCluster(stack, PREFIX, masters=2, tls=tls_options(identity, authority))
     url = f"rediss://{host}:{cluster.masters[1].announced_port}"
     assert_changes_flow(stack, url, ca_file=authority[0])
+
+
+def test_a_node_certified_under_neither_name_is_not_sent_the_password(stack):
+    authority = stack.folder / "authority.crt", stack.folder / "authority.key"
+    make_certificate(*authority)
+    cluster = RedisCluster(stack, PREFIX, masters=2, tls=tls_options(authority, authority))
+    owning, entry = cluster.masters
+    for node in cluster.masters:
+        grant_documented_rights(node.client())
+    certificate, key = map(str, certificate_for_name(stack, authority, "other.example"))
+    owning.run("CONFIG", "SET", "tls-cert-file", certificate, "tls-key-file", key)
+    assert_both_refuse(
+        stack,
+        f"node 127.0.0.1:{owning.announced_port}: TLS: the certificate is refused",
+        f"rediss://guard-sidecar@127.0.0.1:{entry.announced_port}",
+        ca_file=authority[0],
+        password_file=secret_file(stack, "password", PASSWORD),
+    )
+    assert calls(entry.client(), "auth") > 0 and calls(owning.client(), "auth") == 0
