@@ -61,3 +61,11 @@ groups:
           severity: warning
         annotations:
           summary: "An email or a webhook has waited for over an hour"
+
+      # An endpoint that answers 410 is disabled at once, so its outbox never grows old.
+      - alert: RedirectGuardMessagesDropped
+        expr: sum by (job, kind) (increase(redirect_guard_sidecar_deliveries_total{outcome="given_up"}[1h])) > 0
+        labels:
+          severity: warning
+        annotations:
+          summary: "Undelivered {{ $labels.kind }}s were dropped"

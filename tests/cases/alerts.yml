@@ -86,6 +86,25 @@ tests:
             exp_annotations:
               summary: Most look-ups at broken fail
 
+  - name: a disabled endpoint is reported for an hour, and a dead mailbox is not
+    interval: 1m
+    input_series:
+      - series: redirect_guard_sidecar_deliveries_total{job="redirect-guard-sidecar", kind="webhook", outcome="given_up"}
+        values: 0x9 1x70
+      - series: redirect_guard_sidecar_deliveries_total{job="redirect-guard-sidecar", kind="email", outcome="refused"}
+        values: 0+1x80
+    alert_rule_test:
+      - alertname: RedirectGuardMessagesDropped
+        eval_time: 5m
+      - alertname: RedirectGuardMessagesDropped
+        eval_time: 11m
+        exp_alerts:
+          - exp_labels: {severity: warning, job: redirect-guard-sidecar, kind: webhook}
+            exp_annotations:
+              summary: Undelivered webhooks were dropped
+      - alertname: RedirectGuardMessagesDropped
+        eval_time: 75m
+
   - name: a shared outbox is reported once, after an hour
     interval: 1m
     input_series:

@@ -36,7 +36,7 @@ def test_every_alert_has_a_scenario():
 
 
 def test_every_metric_in_the_rules_is_served(stack):
-    sidecar = stack.sidecar()
+    sidecar = stack.sidecar(stack.mail_server().settings)
     sidecar.operator.create_organization().prove("acme.co", stack.dns)
     edge = stack.nginx(example="api-key.conf").await_status(200, EDGE_METRICS)
     named = set(METRIC.findall(rules()))
