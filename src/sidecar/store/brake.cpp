@@ -14,10 +14,11 @@ constexpr std::string_view brake_setting = "brake_held_since";
 constexpr const char* is_watched =
     "status = 'active' AND next_check_at IS NOT NULL AND loss_confirmed = 0";
 
+/// Not EXISTS, which PostgreSQL may answer by hashing every such domain of every organization.
 std::string has_domain_where(std::string_view condition) {
-    return "EXISTS (SELECT 1 FROM domains WHERE "
+    return "((SELECT 1 FROM domains WHERE "
            "domains.organization_id = watched_organizations.organization_id AND " +
-           std::string(condition) + ')';
+           std::string(condition) + " LIMIT 1) IS NOT NULL)";
 }
 
 WatchedOrganization read_watched(const Row& row) {
