@@ -96,6 +96,18 @@ def test_a_planned_failover_is_followed_without_the_rights_for_a_cluster(stack):
         sidecar.run("status", check=True)
 
 
+def test_any_refusal_to_list_the_nodes_is_passed_over(stack):
+    nodes = RedisCluster(stack, PREFIX, masters=2).masters
+    for node in nodes:
+        # CLUSTER SLOTS now fails, and neither as a forbidden command nor as an unknown one.
+        node.options += ["--rename-command", "CLUSTER", "HIDDEN"]
+        node.options += ["--rename-command", "TIME", "CLUSTER"]
+        node.restart()
+    sidecar = stack.sidecar({"redis": nodes[1].url})
+    enrol(sidecar, stack.dns)
+    start_edge(stack, redis_url=nodes[1].url)
+
+
 def test_the_node_in_the_url_dies_and_its_replica_takes_over(stack):
     cluster = RedisCluster(stack, PREFIX, masters=3, options=["--cluster-node-timeout", "1500"])
     master = cluster.masters[0]

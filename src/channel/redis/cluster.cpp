@@ -92,10 +92,8 @@ void Cluster::learn_from(Link& link) {
     std::vector<RedisEndpoint> nodes;
     try {
         nodes = nodes_in(link.run({"CLUSTER", "SLOTS"}), link.endpoint());
-    } catch (const ErrorReply& error) {
-        if (!error.is_forbidden()) {
-            throw;
-        }
+    } catch (const ErrorReply&) {
+        // The list is optional, and each proxy and managed service words its refusal differently.
     }
     const std::scoped_lock lock(mutex_);
     nodes_ = nodes.empty() ? std::vector{link.endpoint()} : std::move(nodes);
