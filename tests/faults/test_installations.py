@@ -52,6 +52,13 @@ def name_of(sidecar):
     return status_of(sidecar)[1]["installation"]
 
 
+def silence(stack, sidecar, key, *, minutes):
+    """Makes the head at `key` look as if its stopped sidecar had last written it that long ago."""
+    redis = stack.redis.client()
+    long_ago = time.time_ns() // 1_000_000 - minutes * 60_000
+    redis.set(key, signed_by(sidecar, with_head(redis.get(key), confirmed_at=long_ago)))
+
+
 def await_company(nginx, count):
     nginx.await_response(lambda each: each.expect(200).data["company"] == count, STATUS)
 
@@ -194,6 +201,15 @@ def test_a_new_edge_does_not_guess_between_two_installations(stack, sidecar, own
     assert (status.status, nginx.request(target(THEIRS)).status) == (503, 503)
     sidecar.run("publish", "--replace", check=True)
     await_verdicts(nginx, STANDING)
+
+
+def test_what_a_stranger_left_long_ago_stops_no_new_edge_in_an_outage(stack, sidecar, owner):
+    stranger = stranger_to(stack, sidecar, same_key=True)
+    stranger.run("publish")
+    sidecar.stop()
+    silence(stack, stranger, f"{HEAD}:{name_of(stranger)}", minutes=60)
+    silence(stack, sidecar, HEAD, minutes=1)
+    start_edge(stack, http=trusting(sidecar))
 
 
 @pytest.mark.parametrize("redis_remembers", [True, False])
@@ -401,9 +417,7 @@ def test_what_an_empty_database_left_behind_gives_way(stack):
     nginx = stack.nginx(GUARDED)
     await_verdicts(nginx, {THEIRS: NOT_VERIFIED})
     mistyped.stop()
-    redis = stack.redis.client()
-    long_ago = time.time_ns() // 1_000_000 - 60_000
-    redis.set(HEAD, signed_by(mistyped, with_head(redis.get(HEAD), confirmed_at=long_ago)))
+    silence(stack, mistyped, HEAD, minutes=1)
     right = stranger_to(stack, mistyped, same_key=True)
     right.start()
     right.run("status", check=True)

@@ -39,9 +39,14 @@ const SignedHead* first_choice(const Heads& heads, std::int64_t now) {
     if (filled.size() == 1) {
         return filled.front();
     }
-    const SignedHead* live =
-        only(those(filled, [&](auto& head) { return !is_silent(head.head.confirmed_at, now); }));
-    return live != nullptr && live->place == common_place ? live : nullptr;
+    // By the last heartbeat, so that what a stranger left long ago casts no doubt in an outage.
+    std::int64_t last_heard = 0;
+    for (const SignedHead* head : filled) {
+        last_heard = std::max(last_heard, std::min(head->head.confirmed_at, now));
+    }
+    const SignedHead* survivor = only(
+        those(filled, [&](auto& head) { return !is_silent(head.head.confirmed_at, last_heard); }));
+    return survivor != nullptr && survivor->place == common_place ? survivor : nullptr;
 }
 
 /// An installation has two heads for a moment when it changes its place.
