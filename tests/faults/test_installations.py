@@ -293,6 +293,31 @@ def test_a_restored_backup_is_the_same_installation_unless_it_is_made_new(
     traffic.owner = restored.operator.acting_for("org_acme")
 
 
+def test_a_copy_with_the_same_key_is_reported(stack, sidecar, owner):
+    copy = stack.sidecar({"state_dir": sidecar.settings["state_dir"]}, start=False)
+    sidecar.run("backup", copy.folder / "guard.db", check=True)
+    copy.start()
+    for each in (sidecar, copy):
+        await_log(each, "a copy of its database")
+
+
+def test_a_restore_that_redis_is_ahead_of_is_no_company(stack, sidecar, owner):
+    restored = stack.sidecar({"state_dir": sidecar.settings["state_dir"]}, start=False)
+    sidecar.run("backup", restored.folder / "guard.db", check=True)
+    sidecar.stop()
+    # A minute ahead, or the first commit of the restored sidecar would pass it.
+    with closing(sqlite3.connect(sidecar.folder / "guard.db")) as database, database:
+        database.execute("INSERT INTO changes SELECT MAX(version) + 60000000, 'nothing', '' "
+                         "FROM changes")
+    sidecar.run("publish", check=True)
+    restored.start()
+    await_log(restored, "published a whole snapshot")
+    # Company is reported at the look that follows.
+    restored.operator.acting_for("org_acme").prove("example.org", stack.dns)
+    restored.run("status", check=True)
+    assert COMPANY not in restored.log
+
+
 def test_a_copy_with_a_key_of_its_own_is_reported(stack, sidecar, nginx, traffic):
     copy = stack.sidecar(start=False)
     sidecar.run("backup", copy.folder / "guard.db", check=True)

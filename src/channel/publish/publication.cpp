@@ -138,10 +138,13 @@ bool Publication::try_publish() {
     const std::optional<Head> head = read_head();
     const std::int64_t now = clock_.wall_time();
     if (head && head->base.id != damaged_) {
-        if (source_.version() == head->version) {
+        const Version version = source_.version();
+        if (version == head->version) {
             return try_extend(*head, std::nullopt, now);
         }
-        if (const auto changes = small_changes_since(head->version)) {
+        if (version < head->version) {
+            tenancy_.note_lead(head->version);
+        } else if (const auto changes = small_changes_since(head->version)) {
             return try_extend(*head, changes, now);
         }
     }

@@ -51,6 +51,15 @@ Place Tenancy::choose_place() const {
     return abandoned ? common_place : own_.id;
 }
 
+/// After a restore or a failover, Redis leads once. Only a running copy takes the lead again.
+void Tenancy::note_lead(Version version) {
+    const std::int64_t now = clock_.wall_time();
+    if (std::exchange(lead_, version) != version &&
+        !is_silent(std::exchange(lead_seen_at_, now), now)) {
+        copy_seen_at_ = now;
+    }
+}
+
 void Tenancy::note_company() {
     const std::int64_t now = clock_.wall_time();
     std::vector<InstallationId> others;
@@ -70,8 +79,8 @@ void Tenancy::note_company() {
     if (has_copy) {
         troubles_.report(Severity::error,
                          "this installation has company: a copy of its database publishes to the "
-                         "same Redis under another key. Stop that sidecar, and make the copy with "
-                         "`restore --as-new`");
+                         "same Redis. Stop the sidecar that is wrong. A copy for staging is made "
+                         "with `restore --as-new`");
     } else if (!others.empty()) {
         troubles_.report(Severity::error,
                          "installation " + to_string(own_.id) + " has company: Redis also holds " +

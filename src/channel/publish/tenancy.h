@@ -24,6 +24,9 @@ public:
     void add_commands(const Redis& redis, std::vector<Command>& commands, const Head& head,
                       const SigningKey& key);
 
+    /// For a head of this installation whose `version` its database has not reached.
+    void note_lead(Version version);
+
     /// While this is on, each head that is written calls every edge over.
     void set_replacing(bool replacing) { replacing_ = replacing; }
 
@@ -53,8 +56,11 @@ private:
     std::int64_t replaced_at_ = 0;
     bool replacing_ = false;
     bool has_held_head_ = false;
-    /// When a sidecar with a copy of this database, and a key of its own, last overwrote the head.
+    /// When a sidecar with a copy of this database last overwrote the head.
     std::int64_t copy_seen_at_ = 0;
+    /// The last version by which Redis led the database, and when that was first seen.
+    Version lead_ = 0;
+    std::int64_t lead_seen_at_ = 0;
 };
 
 }  // namespace redirect_guard
