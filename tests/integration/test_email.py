@@ -159,8 +159,8 @@ def test_a_stop_waits_a_little_for_the_verdict_on_a_mail_that_the_server_has(sta
     sidecar = cause_an_email(stack, server.settings)
     server.await_mail(OWNER)
     sidecar.signal(signal.SIGTERM)
-    wait_until(lambda: "message=stopping" in sidecar.log)
-    time.sleep(1.5)
+    # Just past libcurl's next look at the stop. A slow sidecar only begins its wait later.
+    time.sleep(1.1)
     server.stalls.clear()
     assert sidecar.wait() == 0
     assert due_times(sidecar) == []
