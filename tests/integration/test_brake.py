@@ -73,6 +73,29 @@ def test_one_lost_record_downgrades_and_many_do_once_the_operator_resumes(stack)
     customers.await_brake(1)
 
 
+@pytest.mark.both_databases
+def test_organizations_whose_records_are_being_found_make_no_run(stack):
+    """As those with many domains do: they are always the latest, and always lack some record."""
+    def recheck(names):
+        query(sidecar.database, "UPDATE domains SET next_check_at = 1 WHERE name LIKE ?", names)
+        due = "SELECT id FROM domains WHERE next_check_at = 1"
+        wait_until(lambda: not query(sidecar.database, due), f"the rechecks of {names}")
+
+    customers = Customers(stack, {"recheck.interval": "365d", "recheck.brake": "50%"}, count=50)
+    sidecar = customers.sidecar
+    lost = "".join(f"o{number},lost{number % 2}x{number}.com,token\n" for number in range(21))
+    sidecar.run("import", "-", input=rows([]) + lost, check=True)
+    sidecar.start()
+    for names in ["d%", "lost0%", "d%", "lost1%", "d%"]:
+        recheck(names)
+    for number in range(21):
+        owner = sidecar.operator.acting_for(f"o{number}")
+        found = owner.get(f"{DOMAINS}?search=d{number}.com").data["domains"][0]
+        owner.post(f"{DOMAINS}/{found['id']}/verify").expect(200)
+    recheck("lost0x0.com")
+    assert query(sidecar.database, "SELECT id FROM events WHERE action = 'brake.pulled'") == []
+
+
 def test_one_wrong_resolver_of_two_downgrades_nothing(stack):
     wrong = stack.scripted_dns()
     resolvers = {"dns.resolvers": [stack.dns.url, wrong.url], "dns.quorum": 2}

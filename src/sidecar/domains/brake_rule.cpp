@@ -10,9 +10,13 @@ namespace {
 constexpr std::size_t hundred = 100;
 
 /// A fault that hides every record need not wait until it fills its share of a long survey.
+/// Organizations with many domains are always among the latest, and often lack some record, so one
+/// whose record has just been seen ends the run.
 bool ends_in_a_run(std::span<const WatchedOrganization> latest) {
     return latest.size() >= missing_run_length &&
-           std::ranges::all_of(latest.first(missing_run_length), &WatchedOrganization::missing);
+           std::ranges::all_of(
+               latest.first(missing_run_length),
+               [](const WatchedOrganization& each) { return each.missing && !each.last_seen; });
 }
 
 }  // namespace
@@ -25,7 +29,7 @@ bool is_mass_loss(std::size_t lost, std::size_t total, unsigned percent) {
 Survey survey_of(std::span<const WatchedOrganization> latest, unsigned percent, bool held) {
     Survey survey;
     const bool could_hold = is_mass_loss(latest.size(), latest.size(), percent);
-    for (const auto& [watched_since, rechecked_at, missing] : latest) {
+    for (const auto& [watched_since, rechecked_at, missing, last_seen] : latest) {
         survey.rechecked += rechecked_at ? 1 : 0;
         survey.missing += rechecked_at && missing ? 1 : 0;
         if (could_hold) {

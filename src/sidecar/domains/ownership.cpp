@@ -92,7 +92,7 @@ Acquisition acquire_domain(WriteTransaction& transaction, const Context& context
         earlier ? earlier->patterns_required : lies_under_narrowed_claim(transaction, domain);
     const auto rival = displace_rival(transaction, context, domain, DomainCause::taken_over);
     save_as_holder(transaction, context, domain);
-    note_recheck(transaction, domain.organization, now);
+    note_recheck(transaction, domain.organization, now, true);
     record_change(transaction, context, domain,
                   cause_of_acquisition(earlier.has_value(), rival.has_value()));
     return {domain, rival};

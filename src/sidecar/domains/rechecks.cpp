@@ -84,7 +84,7 @@ std::optional<CheckedDomain> save_result(WriteTransaction& transaction, const Se
     }
     // Even if the result is dropped, or one organization could keep the others' doubts waiting.
     if (proof->seen_under || (read.status == DomainStatus::active && !read.loss_confirmed)) {
-        note_recheck(transaction, read.organization, claimed_at);
+        note_recheck(transaction, read.organization, claimed_at, proof->seen_under.has_value());
     }
     const auto current = find_domain(transaction, read.organization, read.id);
     if (!current || !is_still_as_read(read, *current)) {
@@ -182,7 +182,7 @@ Recheck check_domain_now(const Context& context, const DomainId& id) {
         domain = save_check(transaction, context, domain,
                             after_requested_check(domain, proof, services.policy, services.now()));
         if (proof.outcome == ProofOutcome::found) {
-            note_recheck(transaction, domain.organization, services.now());
+            note_recheck(transaction, domain.organization, services.now(), true);
         }
         transaction.commit();
     }

@@ -24,7 +24,8 @@ std::string has_domain_where(std::string_view condition) {
 WatchedOrganization read_watched(const Row& row) {
     return {.watched_since = row.time(0),
             .rechecked_at = row.number(1) == 0 ? std::nullopt : std::optional(row.time(1)),
-            .missing = row.number(2) != 0};
+            .missing = row.number(2) != 0,
+            .last_seen = row.number(3) != 0};
 }
 
 }  // namespace
@@ -37,12 +38,14 @@ void watch_organization(WriteTransaction& transaction, const OrganizationId& org
         {organization, now});
 }
 
-void note_recheck(WriteTransaction& transaction, const OrganizationId& organization, Time begun) {
+void note_recheck(WriteTransaction& transaction, const OrganizationId& organization, Time begun,
+                  bool seen) {
     transaction.execute(
-        "INSERT INTO watched_organizations (organization_id, watched_since, rechecked_at) "
-        "SELECT id, 0, CAST($2 AS BIGINT) FROM organizations WHERE id = $1 "
-        "ON CONFLICT (organization_id) DO UPDATE SET rechecked_at = excluded.rechecked_at",
-        {organization, begun});
+        "INSERT INTO watched_organizations (organization_id, watched_since, rechecked_at, "
+        "last_seen) SELECT id, 0, CAST($2 AS BIGINT), CAST($3 AS BIGINT) FROM organizations "
+        "WHERE id = $1 ON CONFLICT (organization_id) DO UPDATE SET "
+        "rechecked_at = excluded.rechecked_at, last_seen = excluded.last_seen",
+        {organization, begun, static_cast<std::int64_t>(seen)});
 }
 
 std::vector<WatchedOrganization> select_watched_organizations(const Transaction& transaction,
@@ -50,8 +53,8 @@ std::vector<WatchedOrganization> select_watched_organizations(const Transaction&
     static const std::string sql =
         "SELECT watched_since, rechecked_at, CASE WHEN " +
         has_domain_where("status = 'active' AND doubted_since IS NOT NULL") +
-        " THEN 1 ELSE 0 END FROM watched_organizations WHERE " + has_domain_where(is_watched) +
-        " ORDER BY rechecked_at DESC LIMIT $1";
+        " THEN 1 ELSE 0 END, last_seen FROM watched_organizations WHERE " +
+        has_domain_where(is_watched) + " ORDER BY rechecked_at DESC LIMIT $1";
     return transaction.all(sql, {static_cast<std::int64_t>(most)}, read_watched);
 }
 

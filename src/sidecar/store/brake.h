@@ -18,13 +18,16 @@ struct WatchedOrganization {
     std::optional<Time> rechecked_at{};
     /// Whether any of those domains is in doubt.
     bool missing = false;
+    /// Whether its latest look-up saw the record, as it may though another domain is in doubt.
+    bool last_seen = false;
 };
 
 /// For an organization that has gained a watched domain without a look-up.
 void watch_organization(WriteTransaction& transaction, const OrganizationId& organization,
                         Time now);
 /// For one whose watched domain has been looked up. It does nothing if the organization is gone.
-void note_recheck(WriteTransaction& transaction, const OrganizationId& organization, Time begun);
+void note_recheck(WriteTransaction& transaction, const OrganizationId& organization, Time begun,
+                  bool seen);
 
 /// The most recently rechecked first, and those never rechecked last.
 [[nodiscard]] std::vector<WatchedOrganization> select_watched_organizations(

@@ -293,10 +293,11 @@ CREATE INDEX doubted_domains ON domains (organization_id)
 CREATE TABLE watched_organizations (
     organization_id TEXT NOT NULL PRIMARY KEY REFERENCES organizations (id) ON DELETE CASCADE,
     watched_since BIGINT NOT NULL,
-    rechecked_at BIGINT NOT NULL
+    rechecked_at BIGINT NOT NULL,
+    last_seen BIGINT NOT NULL DEFAULT 0
 );
 INSERT INTO watched_organizations
-    SELECT organization_id, 0, COALESCE(MAX(last_checked_at), 0) FROM domains
+    SELECT organization_id, 0, COALESCE(MAX(last_checked_at), 0), 0 FROM domains
     WHERE status = 'active' AND next_check_at IS NOT NULL GROUP BY organization_id;
 CREATE INDEX watched_organizations_by_recheck ON watched_organizations (rechecked_at);
 )sql";
