@@ -141,6 +141,15 @@ def test_hasty_rechecks_downgrade_one_domain_for_a_short_gap_but_not_all(stack, 
     customers.await_refused([])
 
 
+def test_resuming_while_the_resolver_is_still_wrong_warns_and_refuses_everyone(stack, customers):
+    stack.dns.fail("*", RCODE.NXDOMAIN)
+    customers.await_brake(1)
+    assert "no organization" in customers.sidecar.run("recheck resume", check=True).stderr
+    customers.await_refused(EVERYONE)
+    stack.dns.withdraw("*")
+    customers.await_refused([])
+
+
 def test_an_import_narrows_a_domain_by_its_first_pattern_and_takes_none_away(customers):
     sidecar = customers.sidecar
     for text in ["domain\no1,d0.com", "domain,status\no0,d0.com,downgraded"]:

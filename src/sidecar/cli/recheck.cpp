@@ -14,6 +14,11 @@ int run_recheck_resume(const Config& config) {
                   << " of the " << brake->survey.rechecked
                   << " organizations lately rechecked.\nTheir misses count from now on, and so do "
                      "those of domains not rechecked since it was pulled.\n";
+        if (brake->survey.missing == brake->survey.rechecked) {
+            std::cerr << "warning: no organization has all its records, which points to "
+                         "dns.resolvers or dns.label. Unless the records are found again, their "
+                         "domains will be downgraded, and the brake will not stop it.\n";
+        }
     } else {
         std::cout << "The brake does not hold, so nothing was changed.\n";
     }
