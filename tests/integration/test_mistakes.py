@@ -150,6 +150,21 @@ def test_resuming_while_the_resolver_is_still_wrong_warns_and_refuses_everyone(s
     customers.await_refused([])
 
 
+def test_an_import_that_requires_patterns_warns_and_refuses_everyone(customers):
+    sidecar = customers.sidecar
+    text = rows(EVERYONE).replace("\n", ",true\n").replace("true", "patterns_required", 1)
+    warning = "3 domains that allowed every URL"
+    assert warning in sidecar.run("import", "--dry-run", "-", input=text, check=True).stderr
+    assert customers.refused() == []
+    assert warning in sidecar.run("import", "-", input=text, check=True).stderr
+    customers.await_refused(EVERYONE)
+    assert sidecar.run("import", "-", input=text, check=True).stderr == ""
+    for number in EVERYONE:
+        owner = sidecar.operator.acting_for(f"o{number}")
+        owner.call("PATCH", domain_of(owner), {"patterns_required": False}).expect(200)
+    customers.await_refused([])
+
+
 def test_an_import_narrows_a_domain_by_its_first_pattern_and_takes_none_away(customers):
     sidecar = customers.sidecar
     for text in ["domain\no1,d0.com", "domain,status\no0,d0.com,downgraded"]:

@@ -52,6 +52,11 @@ void print_summary(const ImportReport& report, bool dry_run) {
         std::cerr << "warning: the domains of " << counted(report.rows_left_downgraded, "row")
                   << " stay downgraded. Verify them again, or remove them and import again.\n";
     }
+    if (report.domains_closed != 0) {
+        std::cerr << "warning: patterns_required leaves "
+                  << counted(report.domains_closed, "domain")
+                  << " that allowed every URL with only the patterns in this file, if any.\n";
+    }
 }
 
 std::ifstream open_file(const std::string& name) {

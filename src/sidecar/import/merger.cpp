@@ -146,7 +146,12 @@ std::optional<Problem> Merger::reconcile_domain(const Domain& wanted) {
             domain_.next_check_at = wanted.next_check_at;
         }
     }
-    if (gains_token || gains_label || (wanted.patterns_required && !domain_.patterns_required)) {
+    const bool narrows = wanted.patterns_required && !domain_.patterns_required;
+    if (narrows && domain_.status == DomainStatus::active &&
+        !has_patterns(transaction_, domain_.id)) {
+        ++counts_.domains_closed;
+    }
+    if (gains_token || gains_label || narrows) {
         domain_.patterns_required = domain_.patterns_required || wanted.patterns_required;
         save();
         count(&ImportCounts::records_updated);

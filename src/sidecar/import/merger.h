@@ -19,6 +19,9 @@ struct ImportCounts {
     std::size_t records_updated = 0;
     /// An old file is no new proof, so the domains of these rows stay downgraded.
     std::size_t rows_left_downgraded = 0;
+    /// Active domains that had no pattern, and so allowed every URL, and gained
+    /// `patterns_required`.
+    std::size_t domains_closed = 0;
 };
 
 /// Adds entries to the database, and is its only writer for as long as it lasts.
