@@ -178,6 +178,15 @@ def test_an_import_narrows_a_domain_by_its_first_pattern_and_takes_none_away(cus
     customers.await_refused([])
 
 
+@pytest.mark.parametrize("command", ["export", "backup"])
+def test_force_does_not_replace_the_database_or_the_key(customers, command):
+    for name in ["guard.db", "guard.db-wal", "signing-key", "public-key", "operator-token"]:
+        result = customers.sidecar.run(command, "--force", name)
+        assert result.returncode == 2 and name in result.stderr
+    customers.sidecar.restart()
+    customers.pass_rounds(1)
+
+
 def test_restoring_too_old_a_backup_refuses_those_who_came_later(stack, customers):
     sidecar = customers.sidecar
     sidecar.run("backup", "old", check=True)

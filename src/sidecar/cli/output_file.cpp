@@ -23,6 +23,11 @@ void require_replaceable(const Config& config, const std::string& name, bool for
             }
         }
     }
+    for (const char* own : {"signing-key", "public-key", "operator-token"}) {
+        if (file == fs::weakly_canonical(fs::absolute(config.state_dir / own))) {
+            throw std::runtime_error(name + " belongs to the sidecar; choose another name");
+        }
+    }
     if (fs::exists(file) && !fs::is_regular_file(file)) {
         throw std::runtime_error(name + " is a folder or a device; name a file");
     }
