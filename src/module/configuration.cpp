@@ -11,6 +11,10 @@
 namespace redirect_guard {
 namespace {
 
+/// In bytes, and in milliseconds. The sidecar confirms a snapshot once a second.
+constexpr std::size_t least_likely_max_body = 1024;
+constexpr ngx_msec_t least_likely_max_stale = 2000;
+
 using Arguments = std::span<ngx_str_t>;
 
 char* const configuration_error = static_cast<char*>(NGX_CONF_ERROR);
@@ -189,19 +193,32 @@ void set_intercept_errors(ngx_conf_t* /*cf*/, LocationConfiguration& location,
     location.intercept_errors = word == "on" ? 1 : 0;
 }
 
-void set_max_body(ngx_conf_t* /*cf*/, LocationConfiguration& location, Arguments arguments) {
+/// A wrong unit gives a limit that loads, and refuses everyone.
+void warn_of_small_limit(ngx_conf_t* cf, const ngx_str_t& limit, const char* effect) {
+    ngx_conf_log_error(NGX_LOG_WARN, cf, 0, "the limit \"%V\" is probably a slip: %s", &limit,
+                       effect);
+}
+
+void set_max_body(ngx_conf_t* cf, LocationConfiguration& location, Arguments arguments) {
     require(location.max_body == NGX_CONF_UNSET_SIZE, "is duplicate");
     const ssize_t size = ngx_parse_size(arguments.data());
     require(size > 0, "has an invalid value: give a size above 0, such as 2m");
     location.max_body = static_cast<std::size_t>(size);
+    if (location.max_body < least_likely_max_body) {
+        warn_of_small_limit(cf, arguments[0], "it is in bytes, and any larger body gets 413");
+    }
 }
 
-void set_max_stale(ngx_conf_t* /*cf*/, LocationConfiguration& location, Arguments arguments) {
+void set_max_stale(ngx_conf_t* cf, LocationConfiguration& location, Arguments arguments) {
     require(location.max_stale == NGX_CONF_UNSET_MSEC, "is duplicate");
     const bool off = view(arguments[0]) == "off";
     const ngx_int_t time = off ? 0 : ngx_parse_time(arguments.data(), 0);
     require(off || time > 0, R"(has an invalid value: give "off" or a time above 0, such as 1h)");
     location.max_stale = static_cast<ngx_msec_t>(time);
+    if (!off && location.max_stale < least_likely_max_stale) {
+        warn_of_small_limit(cf, arguments[0],
+                            "requests get 503 between the confirmations of a healthy sidecar");
+    }
 }
 
 void set_loopback(ngx_conf_t* cf, LocationConfiguration& location, Arguments arguments) {

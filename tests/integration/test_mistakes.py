@@ -264,6 +264,34 @@ def test_a_reversal_can_be_reversed(stack, customers):
         customers.await_verdict(1, "https://d0.com/", verdict)
 
 
+def test_a_wrong_directive_refuses_everyone_until_it_is_put_back(stack, customers):
+    nginx = customers.nginx
+    customers.sidecar.stop()
+    as_o0 = {"X-Org": "o0", "Authorization": "Bearer unknown"}
+    ours = "redirect_guard_org $http_x_org;"
+    for directives, wanted, warned in [
+        ("redirect_guard_org $http_x_ogr;", "UNAUTHORIZED", False),
+        ("redirect_guard_org http_x_org;", NOT_VERIFIED, False),
+        ("redirect_guard_key $http_authorisation;", "UNAUTHORIZED", False),
+        ("redirect_guard_key_field client;", "UNAUTHORIZED", False),
+        (ours + "redirect_guard_field redirect_url state;", "INVALID_REDIRECT_URL", False),
+        (ours + "redirect_guard_max_body 2;", "PAYLOAD_TOO_LARGE", True),
+        (ours + "redirect_guard_max_stale 500ms;", UNAVAILABLE, True),
+        (ours + "redirect_guard_max_stale 2s;", UNAVAILABLE, False),
+        (ours, "allow", False),
+    ]:
+        nginx.configure(f"location / {{ redirect_guard on; {directives} {PROXY} }}",
+                        http=SHOW_VARIABLES)
+        checked = nginx.test_config()
+        assert (checked.returncode, "probably a slip" in checked.stderr) == (0, warned), directives
+        nginx.reload()
+        body = {"redirect_url": "https://d0.com/", "state": "xyz"}
+        nginx.await_response(lambda each: outcome(each) == wanted, "/", json=body, headers=as_o0)
+    assert outcome(ask(nginx, "http://localhost:3000/", headers=as_o0)) == "INVALID_REDIRECT_URL"
+    upload = nginx.request("/", body=b"\x89PNG", headers=as_o0 | {"Content-Type": "image/png"})
+    assert upload.status == 415
+
+
 def test_guarding_before_the_import_refuses_everyone_and_looks_healthy(stack):
     sidecar = stack.sidecar()
     nginx = start_edge(stack, SERVER)
