@@ -36,6 +36,13 @@ def commands_with_flags():
     }
 
 
+@pytest.mark.parametrize(
+    "names", [manual.config_defaults, manual.commands, commands_with_flags, manual.directives]
+)
+def test_each_name_is_in_the_table_or_listed_as_harmless(names):
+    assert set(names()) - names_in_the_table() == set()
+
+
 @pytest.fixture
 def customers(stack):
     three = Customers(stack, {}, count=len(EVERYONE))
