@@ -1,12 +1,11 @@
 """Another build of the module: a file, or a commit that is built here."""
 
-import os
 import subprocess
-import sys
 from dataclasses import dataclass
 from pathlib import Path
 
-from stack.paths import BUILD, MODULE, PROJECT
+from stack.commits import build_commit
+from stack.paths import MODULE, PROJECT
 
 
 class NoBuild(Exception):
@@ -28,23 +27,6 @@ def find(commit_or_file: str) -> Build:
     if not commit:
         raise NoBuild(f"{commit_or_file!r} is neither a file nor a commit")
     try:
-        return Build(commit, build_module(commit))
+        return Build(commit, build_commit(commit) / MODULE.name)
     except subprocess.CalledProcessError as error:
         raise NoBuild(f"the module of {commit} does not build: {error}") from None
-
-
-def build_module(commit: str) -> Path:
-    """The files bear the commit's time, so a second run finds nothing to compile."""
-    source = BUILD / "beside" / commit
-    output = source / "build"
-    source.mkdir(parents=True, exist_ok=True)
-    archive = subprocess.check_output(["git", "archive", commit], cwd=PROJECT)
-    subprocess.run(["tar", "--extract", "--directory", source], input=archive, check=True)
-    jobs = os.environ.get("JOBS", "1")
-    for arguments in (
-        ["-S", source, "-B", output, "-G", "Ninja", "-DREDIRECT_GUARD_SIDECAR=OFF"],
-        ["--build", output, "--parallel", jobs, "--target", MODULE.name],
-    ):
-        # Standard output is for the tables.
-        subprocess.run(["cmake", *arguments], stdout=sys.stderr, check=True)
-    return output / MODULE.name

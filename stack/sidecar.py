@@ -20,6 +20,7 @@ class Sidecar(Server):
     def __init__(self, site: Site, settings: Mapping[str, Any]) -> None:
         super().__init__(site)
         self.url = f"http://{self.address}"
+        self.program = SIDECAR
         self.settings = {
             "listen": self.address,
             "database": f"sqlite:{self.folder}/guard.db",
@@ -56,7 +57,7 @@ class Sidecar(Server):
         return path
 
     def command(self) -> list[str | Path]:
-        return [SIDECAR, "serve", "--config", self.write_config()]
+        return [self.program, "serve", "--config", self.write_config()]
 
     def is_ready(self) -> bool:
         return super().is_ready() and request(self.port, "/healthz").status == 200
@@ -66,7 +67,7 @@ class Sidecar(Server):
     ) -> subprocess.CompletedProcess[str]:
         """Runs a command such as "import" in the sidecar's folder. A crash always raises."""
         result = subprocess.run(
-            [SIDECAR, *command.split(), "--config", self.write_config(), *arguments],
+            [self.program, *command.split(), "--config", self.write_config(), *arguments],
             cwd=self.folder,
             env=self.environment,
             input=input,

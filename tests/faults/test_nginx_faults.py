@@ -1,16 +1,16 @@
 """NGINX is reloaded, upgraded and restarted, and loses workers."""
 
 import os
-import re
 import signal
 from contextlib import ExitStack, closing
 from http.client import HTTPConnection
 
 import pytest
 
+from lossless import OrphanedNginx, start_lossless
 from processes import fetching_worker, usage
 from stack import Response, wait_until
-from stack.nginx import WORKER_HEADER, Nginx
+from stack.nginx import WORKER_HEADER
 from stack.paths import BUILD, SANITIZER_RUNTIME
 from stack.ports import LOOPBACK
 from stack.waiting import DEADLINE_SECONDS
@@ -19,34 +19,6 @@ from traffic import ALLOW, GUARDED, OURS, STANDING, Traffic, await_verdicts, tar
 RELOADS = 100
 # What a request or a change under way may add. A leak of one at each reload is far more.
 SLACK = {"threads": 0, "files": 6, "mappings": 16, "memory": 1024}
-
-
-class OrphanedNginx(Nginx):
-    """NGINX upgrades its binary only once its parent has gone, as a daemon's has."""
-
-    def command(self):
-        script = '("$@" & until [ -s pid ]; do sleep 0.05; done); touch orphaned; exec sleep 1d'
-        return ["sh", "-c", script, "sh", *super().command()]
-
-    def is_ready(self):
-        return (self.folder / "orphaned").exists() and self.started_workers() == self.workers
-
-    def started_workers(self):
-        return len(re.findall(r"start worker process \d+", self.log))
-
-
-def start_lossless(stack, kind=Nginx):
-    """A worker that exits closes the connections that have sent nothing yet, with or without the
-    guard. With `deferred` it accepts none such, so that any drop is a fault."""
-    nginx = stack.add(kind, stack.redis.url, stack.backend.address, 2, start=False)
-    nginx.port = stack.reserve_port()
-    nginx.configure(
-        f"listen {LOOPBACK}:{nginx.port} reuseport deferred; {GUARDED}",
-        main="env LD_PRELOAD; env ASAN_OPTIONS;",
-    )
-    nginx.start()
-    await_verdicts(nginx, STANDING)
-    return nginx
 
 
 def test_a_hundred_reloads_drop_nothing_and_leak_nothing(stack, owner):
