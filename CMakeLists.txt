@@ -8,6 +8,7 @@ option(REDIRECT_GUARD_BENCHMARKS "Build the benchmarks" OFF)
 
 include(cmake/toolchain.cmake)
 include(cmake/sanitizers.cmake)
+include(cmake/precompiled.cmake)
 include(cmake/folders.cmake)
 
 find_package(Threads REQUIRED)

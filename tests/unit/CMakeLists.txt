@@ -1,13 +1,17 @@
 find_package(GTest REQUIRED)
 find_package(rapidcheck REQUIRED)
 
+add_precompiled(test_libraries ${standard_headers} <gmock/gmock.h> <gtest/gtest.h> <rapidcheck.h>)
+# Tests take longer to optimise than to run.
+target_compile_options(test_libraries PUBLIC -O0)
+target_link_libraries(test_libraries PUBLIC GTest::gmock GTest::gtest_main rapidcheck)
+
 function(add_unit_tests name folder)
     file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
     add_executable(${name} ${sources})
     target_include_directories(${name} PRIVATE ${PROJECT_SOURCE_DIR}/src)
-    # Tests take longer to optimise than to run.
-    target_compile_options(${name} PRIVATE -O0)
-    target_link_libraries(${name} PRIVATE GTest::gmock GTest::gtest_main rapidcheck ${ARGN})
+    use_precompiled(${name} test_libraries)
+    target_link_libraries(${name} PRIVATE test_libraries ${ARGN})
     add_test(NAME ${name} COMMAND ${name} --gtest_brief=1)
 endfunction()
 
