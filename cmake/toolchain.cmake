@@ -13,6 +13,6 @@ endif()
 set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
 
 # NGINX and hiredis define it too, and a precompiled header must agree with them.
-add_compile_definitions(_FILE_OFFSET_BITS=64)
+add_compile_definitions($<$<COMPILE_LANGUAGE:CXX>:_FILE_OFFSET_BITS=64>)
 add_compile_options(-fstack-protector-strong)
 add_link_options(LINKER:-z,relro,-z,now,--as-needed)

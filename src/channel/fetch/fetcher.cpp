@@ -118,8 +118,9 @@ void Fetcher::subscribe() {
         notice_troubles_.clear("subscribed to notices again");
     } else {
         subscription_.reset();
-        notice_troubles_.report(Severity::warning, std::string("may not subscribe to ") +
-                                                       notice_channel + "; polling instead");
+        notice_troubles_.report(
+            Severity::warning,
+            "may not subscribe to " + std::string(notice_channel) + "; polling instead");
     }
 }
 

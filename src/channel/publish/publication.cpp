@@ -278,8 +278,9 @@ void Publication::announce(Version version) {
     if (redis().run_if_allowed({"PUBLISH", notice_channel, std::to_string(version)})) {
         notice_troubles_.clear("sending notices again");
     } else {
-        notice_troubles_.report(Severity::warning, std::string("may not publish to ") +
-                                                       notice_channel + "; edges will poll");
+        notice_troubles_.report(
+            Severity::warning,
+            "may not publish to " + std::string(notice_channel) + "; edges will poll");
     }
     if (is_far_ahead(version, 0, clock_)) {
         clock_troubles_.report(Severity::error,

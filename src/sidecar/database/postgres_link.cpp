@@ -154,7 +154,7 @@ void PostgresLink::require_usable() {
     // The details of an error quote the values of the row.
     PQsetErrorVerbosity(handle(), PQERRORS_TERSE);
 
-    static const std::string question = std::string("SELECT pg_backend_pid(), ") + read_only_test;
+    static const std::string question = "SELECT pg_backend_pid(), " + std::string(read_only_test);
     finish(PQsendQuery(handle(), question.c_str()), max_begin_wait, [this](const Row& row) {
         // A pooler makes up the process ID that it gives at login.
         is_pooled_ = row.number(0) != PQbackendPID(handle());

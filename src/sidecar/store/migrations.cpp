@@ -273,7 +273,7 @@ CREATE INDEX console_passes_by_member ON console_passes (member_id, kind, id);
 CREATE INDEX console_passes_by_expiry ON console_passes (expires_at);
 )sql";
 
-constexpr const char* sixth_schema = R"sql(
+constexpr const char* identity_labels_and_brake = R"sql(
 INSERT INTO settings (name, value) SELECT 'installation', id FROM events ORDER BY id LIMIT 1;
 INSERT INTO settings (name, value)
     SELECT 'last_unnamed_version', CAST(version AS TEXT) FROM changes ORDER BY version DESC LIMIT 1;
@@ -306,7 +306,7 @@ CREATE INDEX watched_organizations_by_recheck ON watched_organizations (rechecke
 constexpr std::array migrations{
     first_schema,       subdomain_claims_and_email_codes,
     enrollment_and_sso, branding_and_lasting_sent_codes,
-    console_passes,     sixth_schema,
+    console_passes,     identity_labels_and_brake,
 };
 constexpr auto newest_schema = static_cast<std::int64_t>(migrations.size());
 constexpr std::int64_t first_named_schema = 6;
