@@ -5,6 +5,8 @@ set(NGINX_INCLUDE_DIRS "" CACHE STRING "The include folders of a configured NGIN
 
 # An exiting worker unloads its modules, perhaps while a thread is still stuck in getaddrinfo.
 set(link_options -Wl,-z,nodelete -Wl,--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
+# A reload may bring a second file of the module beside the first. Each must use its own symbols.
+list(APPEND link_options -Wl,-Bsymbolic)
 
 if(NGINX_INCLUDE_DIRS)
     set(nginx_includes ${NGINX_INCLUDE_DIRS})

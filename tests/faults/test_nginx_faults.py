@@ -1,6 +1,7 @@
 """NGINX is reloaded, upgraded and restarted, and loses workers."""
 
 import os
+import shutil
 import signal
 from contextlib import ExitStack, closing
 from http.client import HTTPConnection
@@ -10,8 +11,8 @@ import pytest
 from lossless import OrphanedNginx, start_lossless
 from processes import fetching_worker, usage
 from stack import Response, wait_until
-from stack.nginx import WORKER_HEADER
-from stack.paths import BUILD, SANITIZER_RUNTIME
+from stack.nginx import STATUS, WORKER_HEADER
+from stack.paths import BUILD, MODULE, SANITIZER_RUNTIME
 from stack.ports import LOOPBACK
 from stack.waiting import DEADLINE_SECONDS
 from traffic import ALLOW, GUARDED, OURS, STANDING, Traffic, await_verdicts, target, verdict
@@ -37,6 +38,16 @@ def test_a_hundred_reloads_drop_nothing_and_leak_nothing(stack, owner):
     measured = ("threads", "files") if SANITIZER_RUNTIME else SLACK
     assert all(after[each] <= before[each] + SLACK[each] for each in measured), (before, after)
     wait_until(lambda: len(list(nginx.cache.iterdir())) == 4, "one base beside the other files")
+
+
+def test_a_reload_onto_another_file_of_the_module_drops_nothing(stack, owner):
+    nginx = start_lossless(stack)
+    other = shutil.copy(MODULE, nginx.folder / "other.so")
+    with Traffic(nginx, owner) as traffic:
+        nginx.config_file.write_text(nginx.config_file.read_text().replace(str(MODULE), str(other)))
+        nginx.reload()
+        traffic.flow()
+        assert nginx.request(STATUS).status == 200
 
 
 def test_a_binary_upgrade_drops_nothing_and_hands_over_the_fetching(stack, owner):
