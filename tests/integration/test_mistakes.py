@@ -316,6 +316,7 @@ def test_a_wrong_public_key_refuses_everyone_until_it_is_put_back(stack, custome
     nginx.reload()
     await_log(nginx, "not signed by a trusted key")
     assert customers.refused() == EVERYONE and nginx.request(STATUS).status == 503
+    assert "has company" not in nginx.log
     nginx.configure(SERVER, http=trusting(customers.sidecar) + SHOW_VARIABLES)
     nginx.reload()
     customers.await_refused([])

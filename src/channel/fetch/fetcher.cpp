@@ -202,6 +202,10 @@ void Fetcher::note_company(const Survey& survey, const std::optional<SignedHead>
             others.push_back(id);
         }
     }
+    // With no snapshot and a wrong public key, the only installation may well be the edge's own.
+    if (!followed && !held && others.size() == 1) {
+        others.clear();
+    }
     status_.company = others.size();
     if (others.empty()) {
         company_troubles_.clear("Redis holds no other installation any more");
