@@ -26,6 +26,8 @@ HEADER, ROWS = PLAIN.split("\n", 1)
 
 @pytest.fixture
 def sidecar(module_stack):
+    # Each test has a new database, which would find the earlier tests' snapshots as company.
+    module_stack.redis.client().flushall()
     return module_stack.sidecar(start=False)
 
 
