@@ -23,8 +23,10 @@ std::vector<std::string> texts(Connection& connection, std::string_view sql) {
     return found;
 }
 
+/// The settings that a test added. Every database begins with its identity.
 std::vector<std::string> names(const Transaction& transaction) {
-    return texts(transaction.connection(), "SELECT name FROM settings ORDER BY name");
+    return texts(transaction.connection(),
+                 "SELECT name FROM settings WHERE name <> 'installation' ORDER BY name");
 }
 
 void add(const WriteTransaction& transaction, std::string_view name) {
