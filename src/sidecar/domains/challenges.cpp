@@ -1,5 +1,7 @@
 #include "sidecar/domains/challenges.h"
 
+#include <algorithm>
+
 #include "redirect_guard/url.h"
 #include "sidecar/accounts/organizations.h"
 #include "sidecar/base/identifiers.h"

@@ -1,5 +1,7 @@
 #include "sidecar/api/api.h"
 
+#include <algorithm>
+
 #include "sidecar/api/json.h"
 #include "sidecar/cli/capabilities.h"
 #include "sidecar/console/files.h"
