@@ -102,9 +102,9 @@ private:
         }
     }
 
-    /// Ruby ends it at a line feed, and Gson at a carriage return too.
+    /// Ruby ends it at a line feed, Gson at a carriage return too, and nlohmann/json at a NUL.
     void skip_line_comment() {
-        skip_until("\r\n");
+        skip_until({"\r\n\0", 3});
         while (at("\r")) {
             advance();
         }
