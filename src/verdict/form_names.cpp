@@ -4,10 +4,10 @@
 #include <array>
 #include <string>
 
+#include "verdict/npos.h"
+
 namespace redirect_guard {
 namespace {
-
-constexpr auto npos = std::string_view::npos;
 
 /// PHP, Rack and qs nest by brackets. Spring, ASP.NET and gRPC gateways nest by dots too. After a
 /// `[]`, Rack keeps only one line of a name.

@@ -4,11 +4,10 @@
 
 #include "redirect_guard/uploads.h"
 #include "url/percent.h"
+#include "verdict/npos.h"
 
 namespace redirect_guard {
 namespace {
-
-constexpr auto npos = std::string_view::npos;
 
 char take_form_byte(std::string_view text, std::size_t& position) {
     if (text[position] == '+') {

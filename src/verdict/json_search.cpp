@@ -2,13 +2,12 @@
 
 #include "verdict/form_names.h"
 #include "verdict/json_parser.h"
+#include "verdict/npos.h"
 
 namespace redirect_guard {
 namespace {
 
 namespace dom = simdjson::dom;
-
-constexpr auto npos = std::string_view::npos;
 
 std::string unescaped(std::string_view token) {
     std::string name;

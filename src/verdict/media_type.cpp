@@ -4,10 +4,10 @@
 #include <array>
 #include <initializer_list>
 
+#include "verdict/npos.h"
+
 namespace redirect_guard {
 namespace {
-
-constexpr auto npos = std::string_view::npos;
 
 std::string_view after(std::string_view text, std::string_view characters) {
     return text.substr(std::min(text.find_first_not_of(characters), text.size()));

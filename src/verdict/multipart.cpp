@@ -6,11 +6,11 @@
 #include <string>
 
 #include "verdict/media_type.h"
+#include "verdict/npos.h"
 
 namespace redirect_guard {
 namespace {
 
-constexpr auto npos = std::string_view::npos;
 constexpr std::string_view line_end = "\r\n";
 constexpr std::string_view dashes = "--";
 

@@ -2,10 +2,10 @@
 
 #include <algorithm>
 
+#include "verdict/npos.h"
+
 namespace redirect_guard {
 namespace {
-
-constexpr auto npos = std::string_view::npos;
 
 /// Unicode's too, at which Python's `split` and JavaScript's `\s` cut.
 bool has_blank(std::string_view text) {

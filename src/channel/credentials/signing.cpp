@@ -13,10 +13,10 @@ namespace {
 
 using Key = std::unique_ptr<EVP_PKEY, decltype(&EVP_PKEY_free)>;
 using Context = std::unique_ptr<EVP_MD_CTX, decltype(&EVP_MD_CTX_free)>;
-using Buffer = std::unique_ptr<BIO, decltype(&BIO_free)>;
+using MemoryFile = std::unique_ptr<BIO, decltype(&BIO_free)>;
 using KeyBytes = std::array<std::uint8_t, 32>;
 
-void require(bool succeeded) {
+void require_of_openssl(bool succeeded) {
     if (!succeeded) {
         ERR_clear_error();
         throw std::runtime_error("OpenSSL failed at an Ed25519 operation");
@@ -25,13 +25,13 @@ void require(bool succeeded) {
 
 Key make_key(decltype(EVP_PKEY_new_raw_public_key)* make, const KeyBytes& bytes) {
     Key key(make(EVP_PKEY_ED25519, nullptr, bytes.data(), bytes.size()), EVP_PKEY_free);
-    require(key != nullptr);
+    require_of_openssl(key != nullptr);
     return key;
 }
 
 bool read_key(std::string_view pem, decltype(PEM_read_bio_PUBKEY)* read,
               decltype(EVP_PKEY_get_raw_public_key)* extract, KeyBytes& bytes) {
-    const Buffer buffer(BIO_new_mem_buf(pem.data(), static_cast<int>(pem.size())), BIO_free);
+    const MemoryFile buffer(BIO_new_mem_buf(pem.data(), static_cast<int>(pem.size())), BIO_free);
     // Without a callback, an encrypted key would prompt on the terminal.
     const auto no_password = [](char*, int, int, void*) { return -1; };
     const Key key(buffer ? read(buffer.get(), nullptr, no_password, nullptr) : nullptr,
@@ -45,8 +45,8 @@ bool read_key(std::string_view pem, decltype(PEM_read_bio_PUBKEY)* read,
 
 template <typename Write>
 std::string write_pem(Write write) {
-    const Buffer buffer(BIO_new(BIO_s_mem()), BIO_free);
-    require(buffer && write(buffer.get()) == 1);
+    const MemoryFile buffer(BIO_new(BIO_s_mem()), BIO_free);
+    require_of_openssl(buffer && write(buffer.get()) == 1);
     char* text = nullptr;
     const auto size = static_cast<std::size_t>(BIO_get_mem_data(buffer.get(), &text));
     return {text, size};
@@ -70,8 +70,8 @@ std::string PublicKey::to_pem() const {
 bool PublicKey::verifies(const Digest& digest, const Signature& signature) const {
     const Key key = make_key(EVP_PKEY_new_raw_public_key, bytes);
     const Context context(EVP_MD_CTX_new(), EVP_MD_CTX_free);
-    require(context &&
-            EVP_DigestVerifyInit(context.get(), nullptr, nullptr, nullptr, key.get()) == 1);
+    require_of_openssl(
+        context && EVP_DigestVerifyInit(context.get(), nullptr, nullptr, nullptr, key.get()) == 1);
     const bool valid = EVP_DigestVerify(context.get(), signature.data(), signature.size(),
                                         digest.data(), digest.size()) == 1;
     ERR_clear_error();
@@ -80,7 +80,8 @@ bool PublicKey::verifies(const Digest& digest, const Signature& signature) const
 
 SigningKey SigningKey::generate() {
     SigningKey key;
-    require(RAND_priv_bytes(key.bytes_.data(), static_cast<int>(key.bytes_.size())) == 1);
+    require_of_openssl(RAND_priv_bytes(key.bytes_.data(), static_cast<int>(key.bytes_.size())) ==
+                       1);
     return key;
 }
 
@@ -104,7 +105,7 @@ PublicKey SigningKey::public_key() const {
     const Key key = make_key(EVP_PKEY_new_raw_private_key, bytes_);
     PublicKey result;
     std::size_t size = result.bytes.size();
-    require(EVP_PKEY_get_raw_public_key(key.get(), result.bytes.data(), &size) == 1);
+    require_of_openssl(EVP_PKEY_get_raw_public_key(key.get(), result.bytes.data(), &size) == 1);
     return result;
 }
 
@@ -113,7 +114,7 @@ Signature SigningKey::sign(const Digest& digest) const {
     const Context context(EVP_MD_CTX_new(), EVP_MD_CTX_free);
     Signature signature{};
     std::size_t size = signature.size();
-    require(
+    require_of_openssl(
         context && EVP_DigestSignInit(context.get(), nullptr, nullptr, nullptr, key.get()) == 1 &&
         EVP_DigestSign(context.get(), signature.data(), &size, digest.data(), digest.size()) == 1);
     return signature;

@@ -58,7 +58,7 @@ struct Opened {
     std::string_view payload;
 };
 
-Result<Opened> open(std::string_view value, Kind kind, std::size_t least_payload) {
+Result<Opened> open_envelope(std::string_view value, Kind kind, std::size_t least_payload) {
     // A later format may change all but its first two fields.
     if (value.size() < offsetof(Envelope, signature) ||
         !value.starts_with(bytes_of(envelope_magic))) {
@@ -121,7 +121,7 @@ std::string sign_update(std::string_view table, std::span<const Version> version
 }
 
 Result<SignedHead> open_head(std::string_view value) {
-    const Result<Opened> opened = open(value, Kind::head, sizeof(Head));
+    const Result<Opened> opened = open_envelope(value, Kind::head, sizeof(Head));
     if (!opened) {
         return opened.problem();
     }
@@ -137,7 +137,7 @@ Result<SignedHead> open_head(std::string_view value) {
 
 Result<std::string_view> open_chunk(std::string_view value, const Base& base, std::uint64_t index,
                                     const PublicKey& signer) {
-    const Result<Opened> opened = open(value, Kind::chunk, sizeof(ChunkHeader));
+    const Result<Opened> opened = open_envelope(value, Kind::chunk, sizeof(ChunkHeader));
     if (!opened) {
         return opened.problem();
     }
@@ -156,7 +156,7 @@ Result<std::string_view> open_chunk(std::string_view value, const Base& base, st
 }
 
 Result<Table> open_update(std::string_view value, Version from, const PublicKey& signer) {
-    const Result<Opened> opened = open(value, Kind::update, sizeof(std::uint32_t));
+    const Result<Opened> opened = open_envelope(value, Kind::update, sizeof(std::uint32_t));
     if (!opened) {
         return opened.problem();
     }

@@ -7,7 +7,7 @@
 namespace redirect_guard {
 namespace {
 
-void require(bool condition, const char* otherwise) {
+void require_of_options(bool condition, const char* otherwise) {
     if (!condition) {
         throw std::runtime_error(otherwise);
     }
@@ -26,30 +26,32 @@ void add_password(RedisAddress& address, const RedisOptions& options) {
         return;
     }
     RedisLogin& login = address.login;
-    require(address.login_is_one_word || login.password.empty(),
-            "the Redis password is given both in the URL and in a file");
+    require_of_options(address.login_is_one_word || login.password.empty(),
+                       "the Redis password is given both in the URL and in a file");
     login = {address.login_is_one_word ? login.password : login.user,
              password_in(options.password_file)};
 }
 
 void add_sentinel_login(RedisAddress& address, const RedisOptions& options) {
     if (options.sentinel_password_file.empty()) {
-        require(options.sentinel_user.empty(), "a sentinel user needs a sentinel password file");
+        require_of_options(options.sentinel_user.empty(),
+                           "a sentinel user needs a sentinel password file");
         return;
     }
-    require(!address.master_name.empty(), "a sentinel password needs a redis+sentinel:// URL");
+    require_of_options(!address.master_name.empty(),
+                       "a sentinel password needs a redis+sentinel:// URL");
     address.sentinel_login = {options.sentinel_user, password_in(options.sentinel_password_file)};
 }
 
 void add_tls(RedisAddress& address, const RedisOptions& options) {
-    require(options.certificate_file.empty() == options.key_file.empty(),
-            "give both a certificate file and a key file for Redis, or neither");
+    require_of_options(options.certificate_file.empty() == options.key_file.empty(),
+                       "give both a certificate file and a key file for Redis, or neither");
     if (address.uses_tls) {
         address.tls_context = make_tls_context(options);
     } else {
         // Otherwise a forgotten letter would send the password in clear, unnoticed.
-        require(options.ca_file.empty() && options.key_file.empty(),
-                "a CA or certificate file needs a rediss:// URL");
+        require_of_options(options.ca_file.empty() && options.key_file.empty(),
+                           "a CA or certificate file needs a rediss:// URL");
     }
 }
 

@@ -25,7 +25,7 @@ std::string take_error() {
     return reason != nullptr ? reason : "the connection was closed";
 }
 
-void require(bool succeeded, const std::string& subject) {
+void require_for_tls(bool succeeded, const std::string& subject) {
     if (!succeeded) {
         throw RedisError(subject + ": " + take_error());
     }
@@ -36,10 +36,11 @@ void load_identity(SSL_CTX* context, const RedisOptions& options) {
     SSL_CTX_set_default_passwd_cb(context, [](char*, int, int, void*) { return -1; });
     const std::string& certificate = options.certificate_file;
     const std::string& key = options.key_file;
-    require(SSL_CTX_use_certificate_chain_file(context, certificate.c_str()) == 1, certificate);
-    require(SSL_CTX_use_PrivateKey_file(context, key.c_str(), SSL_FILETYPE_PEM) == 1 &&
-                SSL_CTX_check_private_key(context) == 1,
-            key);
+    require_for_tls(SSL_CTX_use_certificate_chain_file(context, certificate.c_str()) == 1,
+                    certificate);
+    require_for_tls(SSL_CTX_use_PrivateKey_file(context, key.c_str(), SSL_FILETYPE_PEM) == 1 &&
+                        SSL_CTX_check_private_key(context) == 1,
+                    key);
 }
 
 bool expect_host(SSL* session, const std::string& host) {
@@ -52,7 +53,7 @@ bool expect_host(SSL* session, const std::string& host) {
            SSL_set_tlsext_host_name(session, name.c_str()) == 1;
 }
 
-[[noreturn]] void fail(const SSL* session) {
+[[noreturn]] void fail_session(const SSL* session) {
     const std::string cause = take_error();
     const long verdict = SSL_get_verify_result(session);
     if (verdict == X509_V_OK) {
@@ -69,7 +70,7 @@ std::size_t drive(SSL* session, Socket& socket, Milliseconds timeout, Call call)
         ERR_clear_error();
         const int result = call();
         if (result <= 0 && SSL_get_error(session, result) != SSL_ERROR_WANT_READ) {
-            fail(session);
+            fail_session(session);
         }
         for (std::size_t size = 0;
              BIO_read_ex(SSL_get_wbio(session), buffer.data(), buffer.size(), &size) == 1;) {
@@ -82,7 +83,8 @@ std::size_t drive(SSL* session, Socket& socket, Milliseconds timeout, Call call)
         if (size == 0) {
             return 0;
         }
-        require(BIO_write(SSL_get_rbio(session), buffer.data(), static_cast<int>(size)) > 0, "TLS");
+        require_for_tls(BIO_write(SSL_get_rbio(session), buffer.data(), static_cast<int>(size)) > 0,
+                        "TLS");
     }
 }
 
@@ -97,13 +99,15 @@ void complete(SSL* session, Socket& socket, Call call) {
 
 std::shared_ptr<ssl_ctx_st> make_tls_context(const RedisOptions& options) {
     std::shared_ptr<SSL_CTX> context(SSL_CTX_new(TLS_client_method()), SSL_CTX_free);
-    require(context && SSL_CTX_set_min_proto_version(context.get(), TLS1_2_VERSION) == 1, "TLS");
+    require_for_tls(context && SSL_CTX_set_min_proto_version(context.get(), TLS1_2_VERSION) == 1,
+                    "TLS");
     SSL_CTX_set_verify(context.get(), SSL_VERIFY_PEER, nullptr);
     if (options.ca_file.empty()) {
-        require(SSL_CTX_set_default_verify_paths(context.get()) == 1, "the system's authorities");
+        require_for_tls(SSL_CTX_set_default_verify_paths(context.get()) == 1,
+                        "the system's authorities");
     } else {
-        require(SSL_CTX_load_verify_file(context.get(), options.ca_file.c_str()) == 1,
-                options.ca_file);
+        require_for_tls(SSL_CTX_load_verify_file(context.get(), options.ca_file.c_str()) == 1,
+                        options.ca_file);
     }
     if (!options.key_file.empty()) {
         load_identity(context.get(), options);
@@ -114,7 +118,7 @@ std::shared_ptr<ssl_ctx_st> make_tls_context(const RedisOptions& options) {
 TlsSession::TlsSession(ssl_ctx_st* context, const std::string& host, Socket& socket)
     : session_(SSL_new(context), SSL_free) {
     SSL* session = session_.get();
-    require(session != nullptr && expect_host(session, host), "TLS");
+    require_for_tls(session != nullptr && expect_host(session, host), "TLS");
     SSL_set0_rbio(session, BIO_new(BIO_s_mem()));
     SSL_set0_wbio(session, BIO_new(BIO_s_mem()));
     complete(session, socket, [session] { return SSL_connect(session); });

@@ -12,8 +12,9 @@
 namespace redirect_guard {
 namespace {
 
-void record(WriteTransaction& transaction, const Context& context, std::string_view action,
-            const CredentialId& credential, const Json::Members& details) {
+void record_credential(WriteTransaction& transaction, const Context& context,
+                       std::string_view action, const CredentialId& credential,
+                       const Json::Members& details) {
     record_event(transaction, context, context.caller.organization, action, credential.text(),
                  details);
 }
@@ -75,8 +76,8 @@ void Sessions::end(const Session& session) const {
     WriteTransaction transaction = services_.store.write();
     if (look_up(transaction, CredentialKind::session, session.secret)) {
         delete_credential(transaction, session.credential.id);
-        record(transaction, {services_, caller_for(session.member)}, "console_session.deleted",
-               session.credential.id, {});
+        record_credential(transaction, {services_, caller_for(session.member)},
+                          "console_session.deleted", session.credential.id, {});
         transaction.commit();
     }
 }
@@ -96,7 +97,8 @@ IssuedLink Sessions::create_link(const Caller& caller, const MemberId& member) c
     }
     const std::string secret = random_hexadecimal(console_secret_random_bytes);
     const ConsoleCredential link = issue(transaction, CredentialKind::link, secret, member);
-    record(transaction, {services_, caller}, "console_link.created", link.id, details_of(holder));
+    record_credential(transaction, {services_, caller}, "console_link.created", link.id,
+                      details_of(holder));
     transaction.commit();
     // Browsers send no fragment, so the secret stays out of every log.
     return {link, services_.policy.console_url + "/console/#/link/" + secret};
@@ -118,7 +120,8 @@ void Sessions::remove_link(const Caller& caller, const MemberId& member,
                       "The member has no unused link with this ID.",
                       "Use an id from the member's list of console links.");
     }
-    record(transaction, {services_, caller}, "console_link.deleted", id, details_of(holder));
+    record_credential(transaction, {services_, caller}, "console_link.deleted", id,
+                      details_of(holder));
     transaction.commit();
 }
 
@@ -147,8 +150,8 @@ Session Sessions::start(WriteTransaction& transaction, const std::optional<Membe
                            (member ? max_sessions_per_member : max_operator_sessions) - 1);
     const std::string secret = random_hexadecimal(console_secret_random_bytes);
     Session session{issue(transaction, CredentialKind::session, secret, holder), secret, member};
-    record(transaction, {services_, caller_for(member)}, "console_session.created",
-           session.credential.id, {{"link_id", link}});
+    record_credential(transaction, {services_, caller_for(member)}, "console_session.created",
+                      session.credential.id, {{"link_id", link}});
     transaction.commit();
     return session;
 }

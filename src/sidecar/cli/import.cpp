@@ -11,6 +11,7 @@
 #include "redirect_guard/publisher.h"
 #include "sidecar/cli/capabilities.h"
 #include "sidecar/cli/import_warning.h"
+#include "sidecar/cli/publish.h"
 #include "sidecar/config/state.h"
 #include "sidecar/database/sqlite.h"
 #include "sidecar/domains/redirect_checks.h"
@@ -128,12 +129,6 @@ ImportReport import_file(std::istream& input, Store& store, const ImportRules& r
                         .on_progress = [&](std::size_t read,
                                            std::size_t written) { progress.show(read, written); },
                         .on_sample = check_records});
-}
-
-void print_trouble(Severity severity, const std::string& message) {
-    if (severity != Severity::info) {
-        std::cerr << "warning: " << printable(message) << '\n';
-    }
 }
 
 /// The import is safe in the database by now, so a failure here only delays it.

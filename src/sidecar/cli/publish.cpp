@@ -41,13 +41,13 @@ void print_company(const RedisAddress& redis, const std::vector<PublishedHead>& 
     }
 }
 
+}  // namespace
+
 void print_trouble(Severity severity, const std::string& message) {
     if (severity != Severity::info) {
         std::cerr << "warning: " << printable(message) << '\n';
     }
 }
-
-}  // namespace
 
 int run_publish(const Config& config, const PublishOptions& options) {
     std::signal(SIGPIPE, SIG_IGN);

@@ -14,7 +14,7 @@
 namespace redirect_guard {
 namespace {
 
-constexpr std::size_t block_bytes = std::size_t{64} * 1024;
+constexpr std::size_t written_block_bytes = std::size_t{64} * 1024;
 
 using RowVisit = std::function<void(const ImportRow&)>;
 
@@ -124,7 +124,7 @@ void export_rows(const Transaction& transaction, ExportFormat format,
     }
     visit_rows(transaction, [&](const ImportRow& row) {
         (format == ExportFormat::csv ? append_csv : append_json)(row, block);
-        if (block.size() >= block_bytes) {
+        if (block.size() >= written_block_bytes) {
             write(block);
             block.clear();
         }

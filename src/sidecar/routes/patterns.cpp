@@ -29,7 +29,7 @@ Response post_pattern(const Call& call) {
     return created(render_pattern(register_pattern(call.context, pattern_in(call))));
 }
 
-Json render_preview(const std::optional<VettedPattern>& vetted, const Json& error) {
+Json render_vetting(const std::optional<VettedPattern>& vetted, const Json& error) {
     return Json::object(
         {{"valid", vetted.has_value()},
          {"pattern", vetted ? Json(to_string(vetted->pattern)) : nullptr},
@@ -41,9 +41,9 @@ Json render_preview(const std::optional<VettedPattern>& vetted, const Json& erro
 Response post_pattern_preview(const Call& call) {
     const PatternText text = pattern_in(call);
     try {
-        return ok(render_preview(preview_pattern(call.context, text), nullptr));
+        return ok(render_vetting(preview_pattern(call.context, text), nullptr));
     } catch (const Failure& failure) {
-        return ok(render_preview(std::nullopt, render_error(failure)));
+        return ok(render_vetting(std::nullopt, render_error(failure)));
     }
 }
 
@@ -66,7 +66,7 @@ Response delete_pattern(const Call& call) {
     return deleted(remove_pattern(call.context, call.id<PatternId>()).id);
 }
 
-Schema preview_schema() {
+Schema vetting_schema() {
     using namespace schema;
     const Schema error = error_schema(
         {kind_of(ErrorCode::invalid_pattern).name, kind_of(ErrorCode::domain_not_found).name});
@@ -127,7 +127,7 @@ Routes pattern_routes() {
         Route("POST", "/v1/auth/orgs/pattern-checks", Access::owner, "Preview a pattern",
               post_pattern_preview)
             .takes(pattern)
-            .answers(preview_schema()),
+            .answers(vetting_schema()),
     };
 }
 

@@ -5,7 +5,7 @@
 namespace redirect_guard {
 namespace {
 
-std::string text_of(const PublicKey& key) {
+std::string key_text(const PublicKey& key) {
     return to_hexadecimal(as_text(key.bytes));
 }
 
@@ -18,7 +18,7 @@ void record_signer(WriteTransaction& transaction, const PublicKey& key) {
     transaction.execute(
         "INSERT INTO settings (name, value) VALUES ('public_key', $1) "
         "ON CONFLICT (name) DO UPDATE SET value = $1",
-        {text_of(key)});
+        {key_text(key)});
     transaction.commit();
 }
 
@@ -30,7 +30,7 @@ std::optional<PublicKey> signer_of(const Transaction& transaction) {
 }
 
 void require_signer(const Transaction& transaction, const PublicKey& key) {
-    if (const auto recorded = recorded_signer(transaction); recorded && recorded != text_of(key)) {
+    if (const auto recorded = recorded_signer(transaction); recorded && recorded != key_text(key)) {
         throw DatabaseError(
             "this database's snapshots are signed with another signing-key. Copy that file into "
             "state_dir, or run `redirect-guard adopt-key` to change to the one that is there");
@@ -39,7 +39,7 @@ void require_signer(const Transaction& transaction, const PublicKey& key) {
 
 void enroll_signer(Store& store, const PublicKey& key) {
     // A restart must not have to wait for a long import.
-    if (recorded_signer(store.read()) == text_of(key)) {
+    if (recorded_signer(store.read()) == key_text(key)) {
         return;
     }
     WriteTransaction transaction = store.write();
@@ -49,7 +49,7 @@ void enroll_signer(Store& store, const PublicKey& key) {
 
 bool replace_signer(Store& store, const PublicKey& key) {
     WriteTransaction transaction = store.write();
-    const bool is_new = recorded_signer(transaction) != text_of(key);
+    const bool is_new = recorded_signer(transaction) != key_text(key);
     record_signer(transaction, key);
     return is_new;
 }

@@ -15,7 +15,7 @@ std::string challenges_query(std::string_view clauses) {
     return "SELECT " + std::string(columns) + " FROM email_challenges " + std::string(clauses);
 }
 
-EmailChallenge read_challenge(const Row& row) {
+EmailChallenge challenge_in(const Row& row) {
     return {.id = row.copy<EmailChallengeId>(0),
             .organization = row.copy<OrganizationId>(1),
             .name = row.copy<DomainName>(2),
@@ -32,14 +32,14 @@ std::optional<EmailChallenge> find_email_challenge(const Transaction& transactio
                                                    const OrganizationId& organization,
                                                    const EmailChallengeId& id) {
     return transaction.one(challenges_query("WHERE id = $2 AND organization_id = $1"),
-                           {organization, id}, read_challenge);
+                           {organization, id}, challenge_in);
 }
 
 std::optional<EmailChallenge> find_email_challenge(const Transaction& transaction,
                                                    const OrganizationId& organization,
                                                    const DomainName& name) {
     return transaction.one(challenges_query("WHERE organization_id = $1 AND name = $2"),
-                           {organization, name}, read_challenge);
+                           {organization, name}, challenge_in);
 }
 
 Page<EmailChallenge> select_email_challenges(const Transaction& transaction,
@@ -47,7 +47,7 @@ Page<EmailChallenge> select_email_challenges(const Transaction& transaction,
                                              const PageRequest& page) {
     auto rows = transaction.all(challenges_query("WHERE organization_id = $1 AND name > $2 "
                                                  "AND domain_id IS NULL ORDER BY name LIMIT $3"),
-                                {organization, page.after, page.rows_to_read()}, read_challenge);
+                                {organization, page.after, page.rows_to_read()}, challenge_in);
     return page_of(std::move(rows), page, &EmailChallenge::name);
 }
 

@@ -24,7 +24,7 @@ std::string admissions_query(std::string_view clauses) {
            std::string(clauses);
 }
 
-Admission read_admission(const Row& row) {
+Admission admission_in(const Row& row) {
     const bool invited = row.text(1) == to_string(AdmissionKind::invitation);
     return {.id = row.copy<AdmissionId>(0),
             .kind = invited ? AdmissionKind::invitation : AdmissionKind::membership_request,
@@ -105,14 +105,14 @@ std::optional<Admission> find_admission(const Transaction& transaction,
                                         const OrganizationId& organization, AdmissionKind kind,
                                         const AdmissionId& id) {
     return transaction.one(admissions_query("id = $3"), {organization, to_string(kind), id},
-                           read_admission);
+                           admission_in);
 }
 
 std::optional<Admission> find_admission_by_email(const Transaction& transaction,
                                                  const OrganizationId& organization,
                                                  AdmissionKind kind, const std::string& email) {
     return transaction.one(admissions_query("email = $3"), {organization, to_string(kind), email},
-                           read_admission);
+                           admission_in);
 }
 
 Page<Admission> select_admissions(const Transaction& transaction,
@@ -122,10 +122,10 @@ Page<Admission> select_admissions(const Transaction& transaction,
         status ? transaction.all(admissions_query("id > $3 AND status = $5 ORDER BY id LIMIT $4"),
                                  {organization, to_string(kind), page.after, page.rows_to_read(),
                                   to_string(*status)},
-                                 read_admission)
+                                 admission_in)
                : transaction.all(admissions_query("id > $3 ORDER BY id LIMIT $4"),
                                  {organization, to_string(kind), page.after, page.rows_to_read()},
-                                 read_admission);
+                                 admission_in);
     return page_of(std::move(rows), page, &Admission::id);
 }
 

@@ -14,7 +14,7 @@ std::string connections_query(std::string_view clauses) {
            std::string(clauses);
 }
 
-SsoConnection read_connection(const Row& row) {
+SsoConnection connection_in(const Row& row) {
     return {.id = row.copy<SsoConnectionId>(0),
             .organization = row.copy<OrganizationId>(1),
             .name = row.copy(2),
@@ -29,7 +29,7 @@ std::optional<SsoConnection> find_connection(const Transaction& transaction,
                                              const OrganizationId& organization,
                                              const SsoConnectionId& id) {
     return transaction.one(connections_query("WHERE organization_id = $1 AND id = $2"),
-                           {organization, id}, read_connection);
+                           {organization, id}, connection_in);
 }
 
 Page<SsoConnection> select_connections(const Transaction& transaction,
@@ -37,7 +37,7 @@ Page<SsoConnection> select_connections(const Transaction& transaction,
                                        const PageRequest& page) {
     auto rows = transaction.all(
         connections_query("WHERE organization_id = $1 AND id > $2 ORDER BY id LIMIT $3"),
-        {organization, page.after, page.rows_to_read()}, read_connection);
+        {organization, page.after, page.rows_to_read()}, connection_in);
     return page_of(std::move(rows), page, &SsoConnection::id);
 }
 
@@ -45,7 +45,7 @@ std::vector<SsoConnection> select_connections_on(const Transaction& transaction,
                                                  const DomainId& domain) {
     static const std::string sql = connections_query(
         "JOIN sso_domains ON connection_id = id WHERE domain_id = $1 ORDER BY connection_id");
-    return transaction.all(sql, {domain}, read_connection);
+    return transaction.all(sql, {domain}, connection_in);
 }
 
 std::int64_t count_connections(const Transaction& transaction, const OrganizationId& organization) {
