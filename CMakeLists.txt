@@ -9,6 +9,7 @@ option(REDIRECT_GUARD_BENCHMARKS "Build the benchmarks" OFF)
 include(cmake/toolchain.cmake)
 include(cmake/sanitizers.cmake)
 include(cmake/precompiled.cmake)
+include(cmake/unity.cmake)
 include(cmake/folders.cmake)
 
 find_package(Threads REQUIRED)
@@ -25,6 +26,7 @@ add_folder(snapshot src/snapshot PUBLIC url PRIVATE OpenSSL::Crypto)
 add_folder(verdict src/verdict PUBLIC snapshot PRIVATE simdjson::simdjson PkgConfig::pcre2)
 add_folder(channel src/channel PUBLIC snapshot Threads::Threads
            PRIVATE PkgConfig::hiredis OpenSSL::SSL)
+keep_files_apart(url snapshot verdict)
 
 if(REDIRECT_GUARD_MODULE)
     add_subdirectory(src/module)

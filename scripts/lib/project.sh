@@ -18,6 +18,7 @@ configure() {
     for option in "$@"; do
         grep -qsx "$option:BOOL=ON" "$BUILD_DIR/CMakeCache.txt" || missing+=("-D$option=ON")
     done
+    [[ -f $BUILD_DIR/CMakeCache.txt ]] || missing+=(-DREDIRECT_GUARD_UNITY=ON)
     if [[ ! -f $BUILD_DIR/build.ninja || ${#missing[@]} -gt 0 ]]; then
         cmake -S . -B "$BUILD_DIR" -G Ninja "${missing[@]}"
     fi
@@ -27,7 +28,8 @@ configure() {
 use_sanitizer() {
     BUILD_DIR=$2
     if [[ ! -f $BUILD_DIR/build.ninja ]]; then
-        cmake -S . -B "$BUILD_DIR" -G Ninja "-DREDIRECT_GUARD_SANITIZE=$1" "${@:3}"
+        cmake -S . -B "$BUILD_DIR" -G Ninja -DREDIRECT_GUARD_UNITY=ON \
+            "-DREDIRECT_GUARD_SANITIZE=$1" "${@:3}"
     fi
     # Debian 12's sanitizers cannot start where a newer kernel scatters memory more widely.
     if setarch --addr-no-randomize true 2>/dev/null; then

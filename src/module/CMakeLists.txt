@@ -18,6 +18,7 @@ else()
 endif()
 
 add_folder(module . PRIVATE verdict channel)
+keep_files_apart(module)
 # A request runs through most of these small files once, with cold caches, so they are optimised
 # as one: see guard_request. Fat objects still link where NGINX is built with another compiler.
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND NOT REDIRECT_GUARD_SANITIZE)
