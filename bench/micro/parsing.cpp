@@ -14,11 +14,11 @@ std::string sample_url() {
     return "https://www." + domain_of(7) + "/auth/callback?state=8f3a1c9";
 }
 
-void parse(benchmark::State& state, Reason (*parser)(std::string_view, Loopback, Url&)) {
+void parse(benchmark::State& state, Reason (*parser)(std::string_view, const UrlRules&, Url&)) {
     const std::string text = sample_url();
     for ([[maybe_unused]] auto iteration : state) {
         Url url;
-        if (parser(text, Loopback::off, url) != Reason::none) {
+        if (parser(text, {}, url) != Reason::none) {
             state.SkipWithError("refused");
         }
         benchmark::DoNotOptimize(url);

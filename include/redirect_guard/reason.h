@@ -13,6 +13,8 @@ enum class Reason : std::uint8_t {
     // Allowed.
     domain_verified,
     pattern_matched,
+    granted,
+    relative,
     loopback,
     // The URL's shape.
     url_too_long,
@@ -30,6 +32,7 @@ enum class Reason : std::uint8_t {
     host_too_long,
     invalid_label,
     ip_address,
+    unsafe_relative,
     // Its domain.
     domain_not_verified,
     // The domain's patterns.

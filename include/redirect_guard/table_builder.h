@@ -19,11 +19,17 @@ struct DomainEntry {
     DomainName name;
     OrganizationId organization;
     bool patterns_required = false;
-    /// Each one's host is within `name`.
+    /// Each one's `provable_host` is within `name`. An app's does not narrow the `https` URLs.
     std::vector<Pattern> patterns;
     /// Public suffixes within `name`, with no `*.` or `!`. The domain covers neither them nor what
     /// is under them. If `name` itself is listed, it covers its own host alone.
     std::vector<DomainName> boundaries;
+};
+
+/// All that the edge knows of one organization. Most need no entry.
+struct OrganizationEntry {
+    OrganizationId organization;
+    std::vector<Pattern> grants;
 };
 
 /// Encodes records as they arrive, so memory stays near the size of the result.
@@ -37,9 +43,13 @@ public:
 
     void add_domain(const DomainEntry& domain);
     void add_key(const Digest& key, const OrganizationId& organization);
+    void add_organization(const OrganizationEntry& entry);
+    /// All grants to everyone. In a table of changes they replace the earlier ones.
+    void set_common_grants(std::span<const Pattern> grants);
     /// Removals belong in a table of changes.
     void remove_domain(const DomainName& name);
     void remove_key(const Digest& key);
+    void remove_organization(const OrganizationId& organization);
     /// Copies a record from a checked table.
     void add_record(std::string_view record);
     /// Spares the copies of growing, when the size of the result is about known.

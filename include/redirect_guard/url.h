@@ -9,14 +9,25 @@
 
 namespace redirect_guard {
 
+/// Of a pattern, and of a URL unless `UrlRules` allow more.
 inline constexpr std::size_t max_url_bytes = 2048;
+/// The most that `UrlRules` may allow.
+inline constexpr std::size_t max_url_limit = std::size_t{64} * 1024;
 inline constexpr std::size_t max_host_bytes = 253;
 inline constexpr std::size_t max_label_bytes = 63;
 inline constexpr std::size_t max_labels = (max_host_bytes + 1) / 2;
 inline constexpr std::uint16_t default_port = 443;
 
-/// Whether `localhost`, `127.0.0.1` and `[::1]` are allowed.
+/// Whether `localhost`, the names under it, `127.0.0.1` and `[::1]` are allowed.
 enum class Loopback : bool { off, on };
+
+/// The operator's switches for a URL's shape.
+struct UrlRules {
+    Loopback loopback = Loopback::off;
+    /// Whether a path on the same site is allowed.
+    bool relative = false;
+    std::size_t max_bytes = max_url_bytes;
+};
 
 using HostBuffer = std::array<char, max_host_bytes + 1>;
 
@@ -39,7 +50,9 @@ struct Url {
     HostBuffer host_buffer;
 };
 
-/// Applies the shape rules. Returns `none` with `url` filled in, `loopback`, or the refusal.
+/// Applies the shape rules. Returns `none` with `url` filled in, `loopback`, `relative` or the
+/// refusal.
+[[nodiscard]] Reason parse_url(std::string_view text, const UrlRules& rules, Url& url);
 [[nodiscard]] Reason parse_url(std::string_view text, Loopback loopback, Url& url);
 
 /// Applies the host rule alone. On `none`, `host` points into `buffer`.

@@ -25,6 +25,8 @@ public:
 
     /// The one verdict of the module, the sidecar and `check`. Test it with `is_refusal`.
     [[nodiscard]] Reason verdict(const Snapshot& snapshot, std::string_view organization,
+                                 std::string_view text, const UrlRules& rules);
+    [[nodiscard]] Reason verdict(const Snapshot& snapshot, std::string_view organization,
                                  std::string_view text, Loopback loopback = Loopback::off);
 
 private:
@@ -50,8 +52,8 @@ private:
     std::uint64_t hash_;
 };
 
-/// Finds what would stop a pattern's regexes from running: their size, their syntax, or a
-/// `subdomain_regex` with no `*` to match.
+/// Finds what would stop a pattern's regexes from running: their size, their syntax, a
+/// `subdomain_regex` with no `*` to match, or a literal pattern.
 [[nodiscard]] std::optional<Problem> check_regexes(const Pattern& pattern);
 
 }  // namespace redirect_guard

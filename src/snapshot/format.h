@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <string_view>
 
+#include "redirect_guard/digest.h"
 #include "snapshot/bytes.h"
 
 // A table is a header, records laid end to end, and a hash index of the records.
@@ -46,13 +47,41 @@ struct Slot {
     std::uint32_t offset;
 };
 
+/// The first release's loader rejects any other kind, so grants ride in records of the kind `key`
+/// whose names no digest can equal. That release keeps such records, and never finds them.
 enum class RecordKind : std::uint8_t { domain, key };
 
-/// It is followed by the name, the organization and, in a domain that needs one, a trie.
+/// The record of the grants to everyone has this name, and this for an organization.
+inline constexpr std::string_view everyone_name{"\0", 1};
+
+/// The name of an organization's record: its ID, with a NUL after it if it is as long as a digest.
+class OrganizationName {
+public:
+    explicit OrganizationName(std::string_view id) : text_(id) {
+        if (id.size() == sizeof(Digest)) {
+            *std::copy(id.begin(), id.end(), padded_.begin()) = '\0';
+            text_ = {padded_.data(), padded_.size()};
+        }
+    }
+    OrganizationName(const OrganizationName&) = delete;
+    OrganizationName& operator=(const OrganizationName&) = delete;
+
+    [[nodiscard]] std::string_view text() const { return text_; }
+
+private:
+    std::array<char, sizeof(Digest) + 1> padded_;
+    std::string_view text_;
+};
+
+/// It is followed by the name, the organization and, in a record that needs one, a trie.
 struct RecordHeader {
+    /// In a domain, only `https` patterns count.
     static constexpr std::uint8_t has_patterns = 1;
     static constexpr std::uint8_t needs_patterns = 2;
+    /// Also set to announce a trie that holds only apps' patterns.
     static constexpr std::uint8_t has_boundaries = 4;
+    /// Some pattern is a literal, or has a `*` for a port or for part of a label or segment.
+    static constexpr std::uint8_t has_globs = 8;
     static constexpr std::uint8_t has_trie = has_patterns | has_boundaries;
 
     std::uint32_t size;
@@ -75,7 +104,7 @@ public:
     [[nodiscard]] std::string_view bytes() const { return {bytes_, header().size}; }
     [[nodiscard]] bool is_removal() const { return header().organization_size == 0; }
 
-    /// A domain name, or the SHA-256 of a key.
+    /// A domain name, the SHA-256 of a key, or an `OrganizationName`.
     [[nodiscard]] std::string_view name() const {
         return {bytes_ + sizeof(RecordHeader), header().name_size};
     }

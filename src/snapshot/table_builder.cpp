@@ -70,13 +70,21 @@ TableBuilder::TableBuilder() : TableBuilder(random_seed()) {}
 TableBuilder::TableBuilder(std::uint64_t seed) : seed_(seed), bytes_(sizeof(TableHeader), '\0') {}
 
 void TableBuilder::add_domain(const DomainEntry& domain) {
-    const unsigned flags = (domain.patterns.empty() ? 0U : RecordHeader::has_patterns) |
-                           (domain.patterns_required ? RecordHeader::needs_patterns : 0U) |
-                           (domain.boundaries.empty() ? 0U : RecordHeader::has_boundaries);
-    const std::string trie = (flags & RecordHeader::has_trie) != 0
-                                 ? encode_trie(domain, static_cast<std::uint32_t>(seed_))
-                                 : "";
+    const auto [trie, flags] = encode_trie(domain, static_cast<std::uint32_t>(seed_));
     add_record(encode_record(RecordKind::domain, domain.name.text(), checked(domain.organization),
+                             flags | (domain.patterns_required ? RecordHeader::needs_patterns : 0U),
+                             trie));
+}
+
+void TableBuilder::add_organization(const OrganizationEntry& entry) {
+    const std::string_view id = checked(entry.organization);
+    const auto [trie, flags] = encode_grants(entry.grants, static_cast<std::uint32_t>(seed_));
+    add_record(encode_record(RecordKind::key, OrganizationName(id).text(), id, flags, trie));
+}
+
+void TableBuilder::set_common_grants(std::span<const Pattern> grants) {
+    const auto [trie, flags] = encode_grants(grants, static_cast<std::uint32_t>(seed_));
+    add_record(encode_record(RecordKind::key, everyone_name, grants.empty() ? "" : everyone_name,
                              flags, trie));
 }
 
@@ -90,6 +98,10 @@ void TableBuilder::remove_domain(const DomainName& name) {
 
 void TableBuilder::remove_key(const Digest& key) {
     add_record(encode_record(RecordKind::key, as_text(key)));
+}
+
+void TableBuilder::remove_organization(const OrganizationId& organization) {
+    add_record(encode_record(RecordKind::key, OrganizationName(checked(organization)).text()));
 }
 
 void TableBuilder::reserve(std::size_t bytes) {

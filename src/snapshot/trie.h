@@ -7,7 +7,8 @@
 #include "snapshot/bytes.h"
 #include "snapshot/hash.h"
 
-// One domain's trie: subdomain, then port if it is not the default, then path segments.
+// One domain's trie: scheme unless it is https, subdomain, port unless it is 443, then path
+// segments. A trie of grants is the same, with the whole host for a subdomain.
 //
 //     node    = header, label, [regex size, regex rules], [slot count, slots], children
 //
@@ -23,10 +24,15 @@ enum class NodeKind : std::uint8_t {
     wildcard,
     /// A public suffix beneath the domain. An empty label is the domain itself.
     boundary,
-    /// The label is the port's two bytes.
+    /// The label is the port's two bytes, or empty for any port.
     port,
     /// One or more canonical segments, each with its slash. Siblings differ in their first.
     path,
+    /// With no label, it gathers its parent's globs, which are tried in turn. Theirs is
+    /// `prefix*suffix` under a wildcard, and elsewhere the beginning of a segment, with its slash.
+    glob,
+    /// Under the root: a scheme with its `://` or `:`, or the whole of a literal pattern.
+    text,
 };
 
 /// Which paths a pattern that ends at a node admits. A prefix admits both.
@@ -130,6 +136,19 @@ public:
         });
     }
 
+    /// Whether one of the globs that hang on this node satisfies `accepts`.
+    template <typename Accepts>
+    [[nodiscard]] bool any_glob(Accepts accepts) const {
+        const Node globs = child(NodeKind::glob, "");
+        if (!globs || globs.get(node_field::has_children) == 0) {
+            return false;
+        }
+        const char* children = globs.regex_rules().end();
+        return static_cast<bool>(globs.get(node_field::has_index) != 0
+                                     ? scan_index(children, accepts)
+                                     : scan_in_order(children, accepts));
+    }
+
 private:
     template <typename Matches>
     [[nodiscard]] Node find(NodeKind kind, std::string_view text, Matches matches) const {
@@ -144,6 +163,23 @@ private:
         if (get(node_field::has_index) != 0) [[unlikely]] {
             return find_in_index(children, kind, text, is_wanted);
         }
+        return scan_in_order(children, is_wanted);
+    }
+
+    template <typename IsWanted>
+    static Node scan_index(const char* index, IsWanted is_wanted) {
+        const char* slots = index + sizeof(ChildIndexHeader);
+        for (std::uint32_t at = 0; at < read_as<ChildIndexHeader>(index).slot_count; ++at) {
+            const auto offset = read_as<std::uint32_t>(slots + sizeof(std::uint32_t) * at);
+            if (offset != 0 && is_wanted(Node(index + offset))) {
+                return Node(index + offset);
+            }
+        }
+        return {};
+    }
+
+    template <typename IsWanted>
+    static Node scan_in_order(const char* children, IsWanted is_wanted) {
         for (Node node(children);; node = Node(node.bytes_ + node.get(node_field::skip))) {
             if (is_wanted(node)) {
                 return node;

@@ -7,7 +7,9 @@
 #include <utility>
 #include <vector>
 
+#include "snapshot/format.h"
 #include "snapshot/trie.h"
+#include "url/scheme.h"
 
 namespace redirect_guard {
 namespace {
@@ -24,6 +26,9 @@ struct Draft {
 
     Draft& child(NodeKind kind, std::string_view label) {
         return children[{kind, std::string(label)}];
+    }
+    Draft& glob(std::string_view label) {
+        return child(NodeKind::glob, "").child(NodeKind::glob, label);
     }
 };
 
@@ -59,12 +64,33 @@ void add_rule(Draft& node, const Pattern& pattern, unsigned admitted) {
     node.regex_rules += pattern.subdomain_regex + pattern.path_regex;
 }
 
-void add_pattern(Draft& root, const Pattern& pattern, const DomainName& domain) {
-    Draft* node = &root.child(pattern.wildcard ? NodeKind::wildcard : NodeKind::host,
-                              subdomain_of(pattern.host, domain));
-    if (pattern.port != default_port) {
-        node = &node->child(NodeKind::port, bytes_of(pattern.port));
+bool has_affix(const Pattern& pattern) {
+    return !pattern.label_prefix.empty() || !pattern.label_suffix.empty();
+}
+
+/// The node from which a pattern's path starts. `host` is as the trie spells it.
+Draft& add_origin(Draft& start, const Pattern& pattern, std::string_view host) {
+    Draft* node = &start.child(pattern.wildcard ? NodeKind::wildcard : NodeKind::host, host);
+    if (has_affix(pattern)) {
+        node = &node->glob(pattern.label_prefix + '*' + pattern.label_suffix);
     }
+    if (pattern.any_port) {
+        return node->child(NodeKind::port, "");
+    }
+    return pattern.port == default_port ? *node
+                                        : node->child(NodeKind::port, bytes_of(pattern.port));
+}
+
+/// Returns the flag that a record with this pattern needs, if any.
+unsigned add_pattern(Draft& root, const Pattern& pattern, std::string_view host) {
+    // A walk begins only where there is such a node, so a literal makes it too.
+    Draft& start =
+        pattern.scheme == https_scheme ? root : root.child(NodeKind::text, pattern.scheme);
+    if (pattern.match == Match::literal) {
+        root.child(NodeKind::text, pattern.literal).admits = admits::here;
+        return RecordHeader::has_globs;
+    }
+    Draft* node = &add_origin(start, pattern, host);
     std::span<const std::string> segments = pattern.segments;
     unsigned admitted = pattern.match == Match::exact ? admits::here : admits::here | admits::below;
     // A prefix that ends in a slash admits whatever is below the segment before it.
@@ -73,9 +99,13 @@ void add_pattern(Draft& root, const Pattern& pattern, const DomainName& domain) 
         admitted = admits::below;
     }
     for (const std::string& segment : segments) {
-        node = &node->child(NodeKind::path, label_of(segment));
+        node = pattern.any_ending && &segment == &segments.back()
+                   ? &node->glob(label_of(segment))
+                   : &node->child(NodeKind::path, label_of(segment));
     }
     add_rule(*node, pattern, admitted);
+    const bool globbed = has_affix(pattern) || pattern.any_port || pattern.any_ending;
+    return globbed ? RecordHeader::has_globs : 0U;
 }
 
 std::string join_in_order(std::vector<std::string>& children) {
@@ -113,7 +143,8 @@ std::string join_with_index(const std::vector<std::string>& children, std::uint3
 /// Joins a run of segments that neither forks nor ends a pattern into one label.
 const Draft& compress(const Draft& start, std::string& label) {
     const Draft* node = &start;
-    while (node->children.size() == 1 && node->admits == 0 && node->regex_rules.empty()) {
+    while (node->children.size() == 1 && node->admits == 0 && node->regex_rules.empty() &&
+           node->children.begin()->first.first == NodeKind::path) {
         label += node->children.begin()->first.second;
         node = &node->children.begin()->second;
     }
@@ -148,15 +179,38 @@ std::string encode(NodeKind kind, std::string label, const Draft& start, std::ui
 
 }  // namespace
 
-std::string encode_trie(const DomainEntry& domain, std::uint32_t seed) {
+EncodedTrie encode_trie(const DomainEntry& domain, std::uint32_t seed) {
     Draft root;
+    unsigned flags = 0;
     for (const Pattern& pattern : domain.patterns) {
-        add_pattern(root, pattern, domain.name);
+        const std::string proved = provable_host(pattern);
+        const std::string_view subdomain = subdomain_of(proved, domain.name);
+        flags |= pattern.scheme == https_scheme
+                     ? add_pattern(root, pattern, subdomain) | RecordHeader::has_patterns
+                     : add_pattern(root, pattern, pattern.host);
     }
     for (const DomainName& boundary : domain.boundaries) {
         root.child(NodeKind::boundary, subdomain_of(boundary.text(), domain.name));
     }
-    return encode(NodeKind::root, "", root, seed);
+    if (root.children.empty()) {
+        return {};
+    }
+    if (!domain.boundaries.empty() || (flags & RecordHeader::has_patterns) == 0) {
+        flags |= RecordHeader::has_boundaries;
+    }
+    return {encode(NodeKind::root, "", root, seed), flags};
+}
+
+EncodedTrie encode_grants(std::span<const Pattern> grants, std::uint32_t seed) {
+    if (grants.empty()) {
+        return {};
+    }
+    Draft root;
+    unsigned flags = RecordHeader::has_patterns;
+    for (const Pattern& grant : grants) {
+        flags |= add_pattern(root, grant, grant.host);
+    }
+    return {encode(NodeKind::root, "", root, seed), flags};
 }
 
 }  // namespace redirect_guard

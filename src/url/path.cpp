@@ -7,15 +7,17 @@
 namespace redirect_guard {
 
 std::string_view decode_path(std::string_view path, PathBuffer& buffer) {
-    std::size_t size = 0;
+    char* const start = buffer.room_for(path.size());
+    char* out = start;
     for (std::size_t position = 0; position < path.size();) {
-        buffer[size++] = take_decoded(path, position);
+        *out++ = take_decoded(path, position);
     }
-    return {buffer.data(), size};
+    return {start, out};
 }
 
 std::string_view canonical_path(std::string_view path, PathBuffer& buffer) {
-    char* out = buffer.data();
+    char* const start = buffer.room_for(3 * path.size());
+    char* out = start;
     for (std::size_t position = 0; position < path.size();) {
         const bool escaped = path[position] == '%';
         const char byte = take_decoded(path, position);
@@ -25,7 +27,7 @@ std::string_view canonical_path(std::string_view path, PathBuffer& buffer) {
             *out++ = byte;
         }
     }
-    return {buffer.data(), out};
+    return {start, out};
 }
 
 bool could_climb(std::string_view decoded) {

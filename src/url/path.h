@@ -1,14 +1,32 @@
 #pragma once
 
 #include <array>
+#include <cstddef>
+#include <string>
 #include <string_view>
 
 #include "redirect_guard/url.h"
 
 namespace redirect_guard {
 
-/// Room for a path of nothing but `%`, each of which becomes `%25`.
-using PathBuffer = std::array<char, 3 * max_url_bytes>;
+/// Room for another spelling of a path. Only a URL past the default limit needs the heap.
+class PathBuffer {
+public:
+    PathBuffer() {}  // NOLINT(modernize-use-equals-default): it must not spend time on the array
+
+    char* room_for(std::size_t bytes) {
+        if (bytes <= usual_.size()) {
+            return usual_.data();
+        }
+        long_.resize(bytes);
+        return long_.data();
+    }
+
+private:
+    /// A path may be nothing but `%`, each of which becomes `%25`.
+    std::array<char, 3 * max_url_bytes> usual_;
+    std::string long_;
+};
 
 /// The path with every escape decoded once.
 std::string_view decode_path(std::string_view path, PathBuffer& buffer);

@@ -1,51 +1,12 @@
 #include "redirect_guard/pattern.h"
 
-#include <optional>
+#include <algorithm>
 
 #include "redirect_guard/ascii.h"
-#include "url/path.h"
-#include "url/percent.h"
+#include "url/parsers.h"
 
 namespace redirect_guard {
 namespace {
-
-constexpr std::string_view scheme = "https://";
-constexpr std::string_view wildcard_label = "*.";
-
-Problem shape_problem(Reason reason) {
-    const ReasonText& text = describe(reason);
-    std::string message(text.message);
-    constexpr std::string_view subject = "redirect URL";
-    if (const auto at = message.find(subject); at != std::string::npos) {
-        message.replace(at, subject.size(), "pattern");
-    }
-    return {std::string(text.name), message + " " + std::string(text.hint)};
-}
-
-std::optional<Problem> check_special_characters(std::string_view text) {
-    if (text.find_first_of("?#") != std::string_view::npos) {
-        return Problem{"query_or_fragment",
-                       "A pattern has no query or fragment, as they never count. Remove the ? or # "
-                       "and what follows it."};
-    }
-    if (text.find('*') != std::string_view::npos) {
-        return Problem{"misplaced_wildcard",
-                       "A * may only be the whole first label, as in https://*.example.com/cb. A "
-                       "path admits all that lies under it: write /cb/ instead of /cb/*."};
-    }
-    return std::nullopt;
-}
-
-std::vector<std::string> split_segments(std::string_view path) {
-    std::vector<std::string> segments;
-    do {
-        path.remove_prefix(path.empty() ? 0 : 1);
-        const std::string_view segment = path.substr(0, path.find('/'));
-        segments.push_back(percent_decode(segment));
-        path.remove_prefix(segment.size());
-    } while (!path.empty());
-    return segments;
-}
 
 /// Escapes all but RFC 3986's `pchar`, and `*`, which a pattern may not show.
 void append_encoded(std::string& out, std::string_view segment) {
@@ -63,50 +24,60 @@ void append_encoded(std::string& out, std::string_view segment) {
 
 }  // namespace
 
-Result<Pattern> parse_pattern(std::string_view text) {
-    Pattern pattern;
-    pattern.wildcard = ascii::starts_with_folded(text, scheme) &&
-                       text.substr(scheme.size()).starts_with(wildcard_label);
-    std::string sample(text);
-    if (pattern.wildcard) {
-        sample[scheme.size()] = 'x';
-    }
-    if (auto problem = check_special_characters(sample)) {
-        return *problem;
-    }
-    Url url;
-    if (const Reason reason = parse_url(sample, Loopback::off, url); reason != Reason::none) {
-        return shape_problem(reason);
-    }
-    if (pattern.wildcard && url.label_count == 1) {
-        return shape_problem(Reason::empty_host);
-    }
-    if (const std::string path = percent_decode(url.path);
-        could_climb(path) || has_current_segment(path)) {
-        return Problem{"dot_segment",
-                       "A pattern has no . or .. segment. Write the path that it leads to."};
-    }
-    pattern.host = url.host.substr(pattern.wildcard ? wildcard_label.size() : 0);
-    pattern.port = url.port;
-    pattern.segments = split_segments(url.path);
-    if (to_string(pattern).size() > max_url_bytes) {
-        return shape_problem(Reason::url_too_long);
-    }
-    return pattern;
-}
-
 std::string to_string(const Pattern& pattern) {
-    std::string text(scheme);
-    text += pattern.wildcard ? wildcard_label : "";
+    if (pattern.match == Match::literal) {
+        return pattern.literal;
+    }
+    std::string text = pattern.scheme;
+    if (pattern.wildcard) {
+        text += pattern.label_prefix + '*' + pattern.label_suffix + '.';
+    }
     text += pattern.host;
-    if (pattern.port != default_port) {
+    if (pattern.any_port) {
+        text += ":*";
+    } else if (pattern.port != implied_port(pattern.scheme)) {
         text += ':' + std::to_string(pattern.port);
+    }
+    // A browser gives an app's URL no slash that it was written without.
+    if (kind_of(pattern) == TargetKind::app && !text.ends_with(':') &&
+        pattern.segments.size() == 1 && pattern.segments.front().empty()) {
+        return text;
     }
     for (const std::string& segment : pattern.segments) {
         text += '/';
         append_encoded(text, segment);
     }
-    return text;
+    return pattern.any_ending ? text + '*' : text;
+}
+
+TargetKind kind_of(const Pattern& pattern) {
+    if (implied_port(pattern.scheme) == 0) {
+        return TargetKind::app;
+    }
+    // No name ends in a number.
+    const std::string_view host = pattern.host;
+    if (host.starts_with('[') ||
+        std::ranges::all_of(host.substr(host.rfind('.') + 1), ascii::is_digit)) {
+        return TargetKind::address;
+    }
+    return pattern.scheme == https_scheme ? TargetKind::https_name : TargetKind::http_name;
+}
+
+bool is_loopback(const Pattern& pattern) {
+    return kind_of(pattern) != TargetKind::app && is_loopback_host(pattern.host);
+}
+
+std::string provable_host(const Pattern& pattern) {
+    const TargetKind kind = kind_of(pattern);
+    if (kind != TargetKind::app) {
+        return kind == TargetKind::https_name ? pattern.host : "";
+    }
+    HostBuffer reversed;
+    HostBuffer buffer;
+    std::string_view host;
+    const Reason reason =
+        parse_host(reverse_labels(scheme_name(pattern.scheme), reversed), buffer, host);
+    return std::string(reason == Reason::none && host.find('.') != host.npos ? host : "");
 }
 
 }  // namespace redirect_guard

@@ -14,7 +14,6 @@
 namespace redirect_guard {
 namespace {
 
-constexpr std::string_view scheme = "https://";
 constexpr std::size_t block_size = 16;
 
 /// Sixteen bytes of a text that is at least that long. In a mask, bit 0 is the byte at `offset`.
@@ -54,7 +53,7 @@ bool scan_host(std::string_view text, Url& url) {
     std::uint64_t dots = 0;
     std::size_t scanned = 0;
     do {
-        const Block block(text, scheme.size() + scanned);
+        const Block block(text, https_scheme.size() + scanned);
         valid |= block.where(block.is_between('a', 'z') | block.is_between('0', '9') |
                              block.is_between('-', '.') | block.is('_'))
                  << scanned;
@@ -72,7 +71,7 @@ bool scan_host(std::string_view text, Url& url) {
     if (dots == 0 || ((dots << 1 | 1) & (dots | end)) != 0) {
         return false;
     }
-    url.host = {text.data() + scheme.size(), size};
+    url.host = {text.data() + https_scheme.size(), size};
     url.label_starts[0] = 0;
     std::size_t count = 1;
     std::size_t start = 0;
@@ -81,7 +80,7 @@ bool scan_host(std::string_view text, Url& url) {
         url.label_starts[count++] = static_cast<std::uint8_t>(start);
     }
     url.label_count = static_cast<std::uint8_t>(count);
-    return !ascii::is_digit(text[scheme.size() + start]);
+    return !ascii::is_digit(text[https_scheme.size() + start]);
 }
 
 /// Takes a path, query and fragment of visible ASCII with no backslash.
@@ -111,8 +110,8 @@ bool scan_rest(std::string_view text, std::size_t start, Url& url) {
 }  // namespace
 
 bool parse_plain_url(std::string_view text, Url& url) {
-    return text.size() >= block_size && text.size() <= max_url_bytes && text.starts_with(scheme) &&
-           scan_host(text, url) && scan_rest(text, scheme.size() + url.host.size(), url);
+    return text.size() >= block_size && text.starts_with(https_scheme) && scan_host(text, url) &&
+           scan_rest(text, https_scheme.size() + url.host.size(), url);
 }
 
 }  // namespace redirect_guard

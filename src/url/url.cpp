@@ -1,5 +1,7 @@
 #include "redirect_guard/url.h"
 
+#include <arpa/inet.h>
+
 #include <algorithm>
 #include <charconv>
 
@@ -9,134 +11,225 @@
 namespace redirect_guard {
 namespace {
 
-constexpr std::string_view https = "https://";
-constexpr std::string_view http = "http://";
+/// The characters that shape a URL, each as one bit.
+namespace mark {
+constexpr unsigned slash = 1;
+constexpr unsigned end_of_path = 2;
+constexpr unsigned backslash = 4;
+constexpr unsigned at = 8;
+constexpr unsigned percent = 16;
+constexpr unsigned space = 32;
+constexpr unsigned colon = 64;
+constexpr unsigned dot = 128;
+}  // namespace mark
 
-/// The length of the well-formed sequence that `text` begins with, or 0 (Unicode, table 3-7).
-std::size_t utf8_sequence_size(std::string_view text) {
-    const auto in = [text](std::size_t index, unsigned low, unsigned high) {
-        return index < text.size() && static_cast<unsigned char>(text[index]) >= low &&
-               static_cast<unsigned char>(text[index]) <= high;
-    };
-    const auto lead = static_cast<unsigned char>(text.front());
-    if (in(0, 0xC2, 0xDF)) {
-        return in(1, 0x80, 0xBF) ? 2 : 0;
-    }
-    if (in(0, 0xE0, 0xEF)) {
-        const bool second = in(1, lead == 0xE0 ? 0xA0 : 0x80, lead == 0xED ? 0x9F : 0xBF);
-        return second && in(2, 0x80, 0xBF) ? 3 : 0;
-    }
-    const bool second = in(1, lead == 0xF0 ? 0x90 : 0x80, lead == 0xF4 ? 0x8F : 0xBF);
-    return in(0, 0xF0, 0xF4) && second && in(2, 0x80, 0xBF) && in(3, 0x80, 0xBF) ? 4 : 0;
-}
+constexpr auto marks = [] {
+    std::array<std::uint8_t, 256> table{};
+    table['/'] = mark::slash;
+    table['?'] = table['#'] = mark::end_of_path;
+    table['\\'] = mark::backslash;
+    table['@'] = mark::at;
+    table['%'] = mark::percent;
+    table[' '] = mark::space;
+    table[':'] = mark::colon;
+    table['.'] = mark::dot;
+    return table;
+}();
 
-Reason check_characters(std::string_view text) {
-    if (text.size() > max_url_bytes) {
-        return Reason::url_too_long;
-    }
-    for (std::size_t position = 0; position < text.size();) {
-        const auto byte = static_cast<unsigned char>(text[position]);
-        if (byte < 0x20 || byte == 0x7F) {
-            return Reason::control_character;
+/// A stretch of a URL, and the marks in it.
+struct Part {
+    std::string_view text;
+    unsigned marks = 0;
+
+    [[nodiscard]] bool has(unsigned mark) const { return (marks & mark) != 0; }
+};
+
+Part take_part(std::string_view& rest, unsigned ends) {
+    Part part;
+    std::size_t size = 0;
+    for (; size < rest.size(); ++size) {
+        const unsigned found = marks[static_cast<unsigned char>(rest[size])];
+        if ((found & ends) != 0) {
+            break;
         }
-        const std::size_t size = byte < 0x80 ? 1 : utf8_sequence_size(text.substr(position));
-        if (size == 0) {
-            return Reason::invalid_utf8;
-        }
-        position += size;
+        part.marks |= found;
     }
-    return text.starts_with(' ') || text.ends_with(' ') ? Reason::surrounding_space : Reason::none;
+    part.text = rest.substr(0, size);
+    rest.remove_prefix(size);
+    return part;
 }
 
 /// What follows the scheme, up to the query or fragment.
 struct Parts {
-    std::string_view authority;
+    explicit Parts(std::string_view rest)
+        : authority(take_part(rest, mark::slash | mark::end_of_path)),
+          path(take_part(rest, mark::end_of_path)),
+          host(authority.text) {
+        if (authority.has(mark::colon)) {
+            // The colons of an IPv6 address are not the port's.
+            const auto colon = host.find(':', host.starts_with('[') ? host.find(']') : 0);
+            port = colon == std::string_view::npos ? "" : host.substr(colon + 1);
+            host = host.substr(0, colon);
+        }
+    }
+
+    Part authority;
+    Part path;
     std::string_view host;
     std::string_view port;
-    std::string_view path;
 };
 
-Parts split(std::string_view text) {
-    text = text.substr(0, text.find('#'));
-    text = text.substr(0, text.find('?'));
-    const std::string_view authority = text.substr(0, text.find('/'));
-    // The colons of an IPv6 address are not the port's.
-    const auto colon = authority.find(':', authority.starts_with('[') ? authority.find(']') : 0);
-    return {authority, authority.substr(0, colon),
-            colon == std::string_view::npos ? "" : authority.substr(colon + 1),
-            text.substr(authority.size())};
-}
-
-Reason check_delimiters(const Parts& parts) {
-    const auto has = [](std::string_view text, char c) { return text.find(c) != text.npos; };
-    if (has(parts.authority, '\\') || has(parts.path, '\\')) {
+/// Checks all but the host, and fills in the port and the path.
+Reason read_parts(const Parts& parts, std::uint16_t implied, Url& url) {
+    if (parts.authority.has(mark::backslash) || parts.path.has(mark::backslash)) {
         return Reason::backslash;
     }
-    if (has(parts.authority, '@')) {
+    if (parts.authority.has(mark::at)) {
         return Reason::userinfo;
     }
-    if (has(parts.authority, '%')) {
+    if (parts.authority.has(mark::percent)) {
         return Reason::percent_in_authority;
     }
-    return has(parts.authority, ' ') ? Reason::space_in_authority : Reason::none;
+    if (parts.authority.has(mark::space)) {
+        return Reason::space_in_authority;
+    }
+    url.port = implied;
+    if (!parts.port.empty()) {
+        const auto [end, error] = std::from_chars(parts.port.begin(), parts.port.end(), url.port);
+        if (error != std::errc{} || end != parts.port.end() || (url.port == 0 && implied == 0)) {
+            return Reason::invalid_port;
+        }
+    }
+    url.path = parts.path.text;
+    url.plain_path = !parts.path.has(mark::percent) &&
+                     (!parts.path.has(mark::dot) || url.path.find("..") == std::string_view::npos);
+    return Reason::none;
 }
 
-bool parse_port(std::string_view text, std::uint16_t& port) {
-    port = default_port;
-    const auto [end, error] = std::from_chars(text.begin(), text.end(), port);
-    return text.empty() || (error == std::errc{} && end == text.end());
+/// Gives one spelling to each IPv6 address. `inet_pton` takes IPv4 as four plain numbers only.
+bool read_ip_address(std::string_view host, Url& url) {
+    const bool bracketed = host.starts_with('[') && host.ends_with(']');
+    const std::string_view digits = bracketed ? host.substr(1, host.size() - 2) : host;
+    char* const text = url.host_buffer.data();
+    in6_addr binary{};
+    if (digits.size() >= INET6_ADDRSTRLEN) {
+        return false;
+    }
+    *std::copy(digits.begin(), digits.end(), text) = '\0';
+    if (inet_pton(bracketed ? AF_INET6 : AF_INET, text, &binary) != 1) {
+        return false;
+    }
+    url.host = host;
+    if (bracketed) {
+        const std::size_t size =
+            std::string_view(inet_ntop(AF_INET6, &binary, text + 1, INET6_ADDRSTRLEN)).size();
+        text[0] = '[';
+        text[size + 1] = ']';
+        url.host = {text, size + 2};
+    }
+    return true;
 }
 
-bool is_loopback(std::string_view host) {
-    return ascii::equals_folded(host, "localhost") || host == "127.0.0.1" || host == "[::1]";
+Reason read_web_host(std::string_view host, Address& address) {
+    const Reason reason = parse_host(host, address.url.host_buffer, address.url.host);
+    if (reason == Reason::ip_address && read_ip_address(host, address.url)) {
+        address.kind = TargetKind::address;
+        return Reason::none;
+    }
+    address.kind = address.scheme == https_scheme ? TargetKind::https_name : TargetKind::http_name;
+    return reason;
+}
+
+}  // namespace
+
+bool is_loopback_host(std::string_view host) {
+    constexpr std::string_view localhost = "localhost";
+    if (host == "127.0.0.1" || host == "[::1]") {
+        return true;
+    }
+    HostBuffer buffer;
+    std::string_view name;
+    return host.size() >= localhost.size() &&
+           ascii::equals_folded(host.substr(host.size() - localhost.size()), localhost) &&
+           ascii::is_ascii(host) && parse_host(host, buffer, name) == Reason::none &&
+           is_within(name, localhost);
 }
 
 void find_labels(Url& url) {
     url.label_starts[0] = 0;
     url.label_count = 1;
-    for (std::size_t index = 0; index < url.host.size(); ++index) {
+    for (std::size_t index = 0; index < url.host.size() && url.label_count < max_labels; ++index) {
         if (url.host[index] == '.') {
             url.label_starts[url.label_count++] = static_cast<std::uint8_t>(index + 1);
         }
     }
 }
 
-}  // namespace
-
-Reason parse_any_url(std::string_view text, Loopback loopback, Url& url) {
-    if (const Reason reason = check_characters(text); reason != Reason::none) {
+Reason parse_any_url(std::string_view text, const UrlRules& rules, Url& url) {
+    if (const Reason reason = check_characters(text, rules.max_bytes); reason != Reason::none) {
         return reason;
     }
-    const bool secure = ascii::starts_with_folded(text, https);
-    if (!secure && !ascii::starts_with_folded(text, http)) {
+    if (rules.relative && text.starts_with('/')) {
+        return check_relative(text);
+    }
+    const bool secure = ascii::starts_with_folded(text, https_scheme);
+    if (!secure &&
+        (rules.loopback == Loopback::off || !ascii::starts_with_folded(text, http_scheme))) {
         return Reason::scheme_not_https;
     }
-    const Parts parts = split(text.substr(secure ? https.size() : http.size()));
-    const bool local = loopback == Loopback::on && is_loopback(parts.host);
+    const Parts parts(text.substr(secure ? https_scheme.size() : http_scheme.size()));
+    const bool local = rules.loopback == Loopback::on && is_loopback_host(parts.host);
     if (!secure && !local) {
         return Reason::scheme_not_https;
     }
-    if (const Reason reason = check_delimiters(parts); reason != Reason::none) {
+    if (const Reason reason = read_parts(parts, default_port, url); reason != Reason::none) {
         return reason;
-    }
-    if (!parse_port(parts.port, url.port)) {
-        return Reason::invalid_port;
     }
     if (local) {
         return Reason::loopback;
     }
-    if (const Reason reason = parse_host(parts.host, url.host_buffer, url.host);
-        reason != Reason::none) {
-        return reason;
+    const Reason reason = parse_host(parts.host, url.host_buffer, url.host);
+    if (reason == Reason::none) {
+        find_labels(url);
     }
-    find_labels(url);
-    url.path = parts.path;
-    url.plain_path = url.path.find('%') == text.npos && url.path.find("..") == text.npos;
-    return Reason::none;
+    return reason;
+}
+
+Reason parse_url(std::string_view text, const UrlRules& rules, Url& url) {
+    return text.size() <= rules.max_bytes && parse_plain_url(text, url)
+               ? Reason::none
+               : parse_any_url(text, rules, url);
 }
 
 Reason parse_url(std::string_view text, Loopback loopback, Url& url) {
-    return parse_plain_url(text, url) ? Reason::none : parse_any_url(text, loopback, url);
+    return parse_url(text, UrlRules{.loopback = loopback}, url);
+}
+
+Reason parse_address(std::string_view text, Address& address) {
+    const std::string_view written = leading_scheme(text);
+    std::transform(written.begin(), written.end(), address.scheme_buffer.begin(),
+                   [](char c) { return ascii::to_lower(c); });
+    const std::string_view scheme(address.scheme_buffer.data(), written.size());
+    // A browser finds a host in `https:host` too.
+    if (scheme.empty() || scheme == "https:" || scheme == "http:") {
+        return Reason::scheme_not_https;
+    }
+    address.scheme = scheme;
+    Parts parts(text.substr(scheme.size()));
+    if (scheme.ends_with(':')) {
+        parts.host = parts.authority.text;
+        parts.port = {};
+    }
+    const std::uint16_t implied = implied_port(scheme);
+    if (const Reason reason = read_parts(parts, implied, address.url); reason != Reason::none) {
+        return reason;
+    }
+    if (implied != 0) {
+        return read_web_host(parts.host, address);
+    }
+    address.kind = TargetKind::app;
+    address.url.host = parts.host;
+    return parts.host.empty() && !parts.authority.text.empty() ? Reason::empty_host : Reason::none;
 }
 
 }  // namespace redirect_guard

@@ -20,6 +20,12 @@ std::optional<Problem> check_regex(const std::string& field, std::string_view re
 }  // namespace
 
 std::optional<Problem> check_regexes(const Pattern& pattern) {
+    if (pattern.match == Match::literal &&
+        !(pattern.subdomain_regex.empty() && pattern.path_regex.empty())) {
+        return Problem{"regex_on_literal",
+                       "A literal pattern admits one URL, so a regex has nothing to narrow. Remove "
+                       "the regex, or match by prefix."};
+    }
     if (!pattern.subdomain_regex.empty() && !pattern.wildcard) {
         return Problem{"regex_without_wildcard",
                        "subdomain_regex matches the label under a *, and this pattern has none. "

@@ -5,25 +5,11 @@
 #include "snapshot/index.h"
 #include "snapshot/trie.h"
 #include "url/parsers.h"
-#include "url/path.h"
 #include "verdict/regex_cache.h"
+#include "verdict/trie_walk.h"
 
 namespace redirect_guard {
 namespace {
-
-/// A URL as one domain's trie sees it.
-struct Target {
-    const Url& url;
-    /// What precedes the domain, without the last dot.
-    std::string_view subdomain;
-    /// Canonical, and never empty.
-    std::string_view path;
-};
-
-std::string_view without_first_label(std::string_view name) {
-    const auto dot = name.find('.');
-    return dot == std::string_view::npos ? "" : name.substr(dot + 1);
-}
 
 /// The suffixes of a host that could be domains, longest first. All their slots are asked for
 /// before any is read, so that the cache misses overlap.
@@ -78,78 +64,101 @@ bool is_beyond_boundary(Node root, std::string_view subdomain) {
     return false;
 }
 
-/// Follows the port and the path down from a host's node, until `accepts(node, admits)`.
-template <typename Accepts>
-bool follow_path(Node node, const Target& target, Accepts& accepts) {
-    if (node && target.url.port != default_port) {
-        node = node.child(NodeKind::port, bytes_of(target.url.port));
+/// The organization's domain that covers a host, and what of the host precedes it.
+struct Cover {
+    Record domain;
+    std::string_view subdomain;
+};
+
+[[gnu::always_inline]] inline Cover find_cover(const Snapshot& snapshot,
+                                               std::string_view organization, const Url& url) {
+    const Record domain = Candidates(snapshot, url).held_by(organization);
+    if (!domain) {
+        return {};
     }
-    for (std::string_view rest = target.path; node;) {
-        if (accepts(node, rest.empty() ? admits::here : admits::below)) {
-            return true;
+    std::string_view subdomain = url.host;
+    subdomain.remove_suffix(std::min(subdomain.size(), domain.name().size() + 1));
+    if ((domain.header().flags & RecordHeader::has_boundaries) != 0 &&
+        is_beyond_boundary(Node(domain.trie()), subdomain)) {
+        return {};
+    }
+    return {domain, subdomain};
+}
+
+/// One URL's way through the rules: the organization's domains first, then the grants.
+class Trial {
+public:
+    Trial(const Snapshot& snapshot, std::string_view organization, std::string_view text,
+          RegexCache& regexes)
+        : snapshot_(snapshot), organization_(organization), text_(text), regexes_(regexes) {}
+
+    [[nodiscard]] Reason by_domain(const Url& url) const {
+        const auto [domain, subdomain] = find_cover(snapshot_, organization_, url);
+        if (!domain) {
+            return Reason::domain_not_verified;
         }
-        node = node.child_along(rest);
-        rest.remove_prefix(node ? node.label().size() : 0);
-    }
-    return false;
-}
-
-template <typename Accepts>
-bool follow(Node root, const Target& target, Accepts accepts) {
-    return follow_path(root.child(NodeKind::host, target.subdomain), target, accepts) ||
-           (!target.subdomain.empty() &&
-            follow_path(root.child(NodeKind::wildcard, without_first_label(target.subdomain)),
-                        target, accepts));
-}
-
-[[gnu::noinline]] Reason match_regexes(Node root, const Target& target, RegexCache& regexes) {
-    PathBuffer buffer;
-    const std::string_view decoded = decode_path(target.path, buffer);
-    // A browser drops `.` segments, and would land on another path than the one that matched.
-    const bool lands_as_written = !has_current_segment(decoded);
-    Reason refusal = Reason::no_matching_pattern;
-    const auto passes = [&](std::string_view regex, std::string_view subject) {
-        const auto outcome = regex.empty() ? RegexOutcome::matched : regexes.match(regex, subject);
-        refusal =
-            std::max(refusal, outcome == RegexOutcome::limit_reached ? Reason::regex_limit
-                                                                     : Reason::regex_mismatch);
-        return outcome == RegexOutcome::matched;
-    };
-    const bool matched = follow(root, target, [&](Node node, unsigned needed) {
-        for (std::string_view rules = node.regex_rules(); !rules.empty();) {
-            const RegexRule rule = take_regex_rule(rules);
-            if ((rule.admits & needed) != 0 &&
-                passes(rule.subdomain, target.subdomain.substr(0, target.subdomain.find('.'))) &&
-                (rule.path.empty() || lands_as_written) && passes(rule.path, decoded)) {
-                return true;
-            }
+        const unsigned flags = domain.header().flags;
+        if ((flags & RecordHeader::has_patterns) == 0) {
+            return (flags & RecordHeader::needs_patterns) != 0 ? Reason::patterns_required
+                                                               : Reason::domain_verified;
         }
-        return false;
-    });
-    return matched ? Reason::pattern_matched : refusal;
-}
-
-/// Regexes run only if no plain pattern admits the URL.
-Reason match_patterns(Node root, const Target& target, RegexCache& regexes) {
-    std::uint32_t has_regexes = 0;
-    const bool matched = follow(root, target, [&has_regexes](Node node, unsigned needed) {
-        has_regexes |= node.get(node_field::has_regexes);
-        return (node.get(node_field::admits) & needed) != 0;
-    });
-    if (matched) {
-        return Reason::pattern_matched;
+        return match_patterns({domain, Node(domain.trie()), regexes_}, {text_, url, subdomain});
     }
-    return has_regexes != 0 ? match_regexes(root, target, regexes) : Reason::no_matching_pattern;
-}
 
-[[gnu::noinline]] Reason match_escaped_path(Node root, Target target, RegexCache& regexes) {
-    PathBuffer buffer;
-    if (could_climb(decode_path(target.path, buffer))) {
-        return Reason::path_traversal;
+    [[gnu::noinline]] [[nodiscard]] bool is_granted(std::string_view scheme, const Url& url) const {
+        if (organization_.empty()) {
+            return false;
+        }
+        const Record own = grants_named(OrganizationName(organization_).text());
+        return (own && same_bytes(own.organization(), organization_) && admits(own, scheme, url)) ||
+               admits(grants_named(everyone_name), scheme, url);
     }
-    target.path = canonical_path(target.path, buffer);
-    return match_patterns(root, target, regexes);
-}
+
+    /// For a URL that is not `https` on a name, and would otherwise get `refusal`.
+    [[gnu::noinline]] [[nodiscard]] Reason by_other_means(Reason refusal) const {
+        Address address;
+        if (parse_address(text_, address) != Reason::none) {
+            return refusal;
+        }
+        if (address.kind == TargetKind::app &&
+            admits(domain_of_app(address.scheme), address.scheme, address.url)) {
+            return Reason::pattern_matched;
+        }
+        return is_granted(address.scheme, address.url) ? Reason::granted : refusal;
+    }
+
+private:
+    [[nodiscard]] Record grants_named(std::string_view name) const {
+        return find_record(snapshot_, RecordKind::key, name,
+                           hash_of(name, Index(snapshot_.base).header().seed));
+    }
+
+    [[nodiscard]] Record domain_of_app(std::string_view scheme) const {
+        if (scheme.find('.') == std::string_view::npos) {
+            return {};
+        }
+        Url reversed;
+        reversed.host = reverse_labels(scheme_name(scheme), reversed.host_buffer);
+        find_labels(reversed);
+        return find_cover(snapshot_, organization_, reversed).domain;
+    }
+
+    /// For the patterns that spell out their whole host: grants, and those of apps.
+    [[nodiscard]] bool admits(Record record, std::string_view scheme, const Url& url) const {
+        if (!record || (record.header().flags & RecordHeader::has_trie) == 0) {
+            return false;
+        }
+        const Node root(record.trie());
+        const Node start = scheme == https_scheme ? root : root.child(NodeKind::text, scheme);
+        return start && match_patterns({record, start, regexes_}, {text_, url, url.host}) ==
+                            Reason::pattern_matched;
+    }
+
+    const Snapshot& snapshot_;
+    std::string_view organization_;
+    std::string_view text_;
+    RegexCache& regexes_;
+};
 
 }  // namespace
 
@@ -158,29 +167,21 @@ Judge::Judge() : regexes_(std::make_unique<RegexCache>()) {}
 Judge::~Judge() = default;
 
 Reason Judge::verdict(const Snapshot& snapshot, std::string_view organization,
-                      std::string_view text, Loopback loopback) {
+                      std::string_view text, const UrlRules& rules) {
+    const Trial trial(snapshot, organization, text, *regexes_);
     Url url;
-    if (const Reason shape = parse_url(text, loopback, url); shape != Reason::none) {
-        return shape;
+    if (const Reason shape = parse_url(text, rules, url); shape != Reason::none) {
+        return shape == Reason::scheme_not_https || shape == Reason::ip_address
+                   ? trial.by_other_means(shape)
+                   : shape;
     }
-    const Record domain = Candidates(snapshot, url).held_by(organization);
-    if (!domain) {
-        return Reason::domain_not_verified;
-    }
-    const unsigned flags = domain.header().flags;
-    std::string_view subdomain = url.host;
-    subdomain.remove_suffix(std::min(subdomain.size(), domain.name().size() + 1));
-    if ((flags & RecordHeader::has_boundaries) != 0 &&
-        is_beyond_boundary(Node(domain.trie()), subdomain)) {
-        return Reason::domain_not_verified;
-    }
-    if ((flags & RecordHeader::has_patterns) == 0) {
-        return (flags & RecordHeader::needs_patterns) != 0 ? Reason::patterns_required
-                                                           : Reason::domain_verified;
-    }
-    const Target target{url, subdomain, url.path.empty() ? "/" : url.path};
-    return url.plain_path ? match_patterns(Node(domain.trie()), target, *regexes_)
-                          : match_escaped_path(Node(domain.trie()), target, *regexes_);
+    const Reason reason = trial.by_domain(url);
+    return is_refusal(reason) && trial.is_granted(https_scheme, url) ? Reason::granted : reason;
+}
+
+Reason Judge::verdict(const Snapshot& snapshot, std::string_view organization,
+                      std::string_view text, Loopback loopback) {
+    return verdict(snapshot, organization, text, UrlRules{.loopback = loopback});
 }
 
 void anticipate(const Snapshot& snapshot, std::string_view body) {

@@ -60,8 +60,8 @@ void check_verdict(std::string_view text, const Url* url) {
 
 void fuzz(std::string_view input) {
     Url url;
-    const bool accepted = parse_any_url(input, Loopback::off, url) == Reason::none;
-    if (Url plain; parse_plain_url(input, plain)) {
+    const bool accepted = parse_any_url(input, {}, url) == Reason::none;
+    if (Url plain; input.size() <= max_url_bytes && parse_plain_url(input, plain)) {
         require(accepted && same_place(plain, url) && (!plain.plain_path || url.plain_path),
                 "the shortcut agrees with the rules");
     }

@@ -11,8 +11,7 @@ namespace redirect_guard {
 inline Pattern pattern(const std::string& text, Match match = Match::prefix,
                        const std::string& subdomain_regex = "",
                        const std::string& path_regex = "") {
-    Pattern parsed = *parse_pattern(text);
-    parsed.match = match;
+    Pattern parsed = *parse_any_pattern(text, match);
     parsed.subdomain_regex = subdomain_regex;
     parsed.path_regex = path_regex;
     return parsed;

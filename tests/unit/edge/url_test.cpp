@@ -90,7 +90,7 @@ TEST(Url, TheVectorPathAgreesWithThePortableOne) {
         Url slow;
         if (parse_plain_url({exact.data(), exact.size()}, fast)) {
             ++taken;
-            RC_ASSERT(parse_any_url(text, Loopback::on, slow) == Reason::none);
+            RC_ASSERT(parse_any_url(text, {.loopback = Loopback::on}, slow) == Reason::none);
             RC_ASSERT(fast.host == slow.host && fast.path == slow.path && fast.port == slow.port);
             RC_ASSERT(fast.plain_path == slow.plain_path && fast.label_count == slow.label_count);
             RC_ASSERT(std::equal(fast.label_starts.begin(),
@@ -120,8 +120,8 @@ TEST(Pattern, EachRefusalNamesItsCause) {
     const std::vector<std::pair<std::string, std::string>> cases{
         {"https://a.co/cb?x", "query_or_fragment"},
         {"https://a.co/#", "query_or_fragment"},
-        {"https://a.co/cb/*", "misplaced_wildcard"},
-        {"https://a*.a.co/", "misplaced_wildcard"},
+        {"https://a.co/*/cb", "misplaced_wildcard"},
+        {"https://a.a*.co/", "misplaced_wildcard"},
         {"https://*.*.a.co/", "misplaced_wildcard"},
         {"https://*./", "empty_host"},
         {"https://a.co/a/%2E/b", "dot_segment"},
