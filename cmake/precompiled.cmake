@@ -1,5 +1,5 @@
 # Most of a small file's compile time goes to the standard library's headers, so those are parsed
-# once. scripts/lint reads each file without them, and so still finds an include that is missing.
+# once. scripts/lint reads the files without them, and so still finds an include that is missing.
 set(standard_headers
     <algorithm> <array> <atomic> <charconv> <chrono> <condition_variable> <filesystem> <functional>
     <future> <map> <memory> <mutex> <optional> <set> <span> <sstream> <stdexcept> <string>
