@@ -43,7 +43,8 @@ std::optional<Problem> check_starred_host(std::string_view host) {
         return misplaced("An IP address cannot have a *. Name each address on its own.");
     }
     const std::string_view name = host.substr(0, host.find_last_not_of('.') + 1);
-    if (name.find('*', name.rfind('.') + 1) != nowhere) {
+    // `*.` lacks its domain, which the parser reports.
+    if (host != "*." && name.find('*', name.rfind('.') + 1) != nowhere) {
         return misplaced(
             "A * at the end of the host would admit other people's hosts. Name the whole host, and "
             "write /* for any path, as in https://app.example.com/*.");

@@ -4,42 +4,60 @@
 
 #include "../unit/edge/sample.h"
 #include "fuzzing.h"
+#include "url/parsers.h"
 
 namespace redirect_guard {
 namespace {
 
 bool admits(const Pattern& only, std::string_view url) {
     static Judge judge;
-    const std::string bytes = table_of({domain(only.host, {only})});
+    TableBuilder builder(1);
+    if (const std::string host = provable_host(only); host.empty()) {
+        builder.add_organization({OrganizationId("org"), {only}});
+    } else {
+        DomainEntry entry = domain(host, {only});
+        entry.patterns_required = true;
+        builder.add_domain(entry);
+    }
+    const std::string bytes = std::move(builder).finish(1);
     const Result<Table> table = Table::load(bytes);
     require(static_cast<bool>(table), "the loader takes what the builder makes");
     return !is_refusal(judge.verdict({*table, {}}, "org", url));
 }
 
-void check_spelling(Pattern parsed) {
+void check_spelling(const Pattern& parsed) {
     std::string normal = to_string(parsed);
-    const Result<Pattern> again = parse_pattern(normal);
+    const Result<Pattern> again = parse_any_pattern(normal, parsed.match);
     require(again && *again == parsed, "the normal spelling is the same pattern");
 
     if (parsed.wildcard) {
         normal[normal.find('*')] = 'x';
     }
-    parsed.match = Match::exact;
+    if (parsed.any_port) {
+        normal[normal.find('*')] = '1';
+    }
     require(admits(parsed, normal), "a pattern admits its own spelling");
 }
 
 void check_admitted(const Pattern& parsed, std::string_view text) {
-    Url url;
-    require(parse_url(text, Loopback::off, url) == Reason::none, "an admitted URL is well formed");
-    const std::string_view host =
-        parsed.wildcard ? url.host.substr(url.host.find('.') + 1) : url.host;
-    require(host == parsed.host && url.port == parsed.port, "host and port match exactly");
+    Address address;
+    require(parse_address(text, address) == Reason::none, "an admitted URL is well formed");
+    const std::string_view whole = address.url.host;
+    const std::string_view host = parsed.wildcard ? whole.substr(whole.find('.') + 1) : whole;
+    require(address.scheme == parsed.scheme && host == parsed.host &&
+                (parsed.any_port || address.url.port == parsed.port),
+            "scheme, host and port match exactly");
 }
 
 }  // namespace
 
 void fuzz(std::string_view input) {
-    const Result<Pattern> parsed = parse_pattern(take_line(input));
+    const std::string_view text = take_line(input);
+    if (const Result<Pattern> literal = parse_any_pattern(text, Match::literal)) {
+        require(admits(*literal, text) && !admits(*literal, std::string(text) + '/'),
+                "a literal admits its own text alone");
+    }
+    const Result<Pattern> parsed = parse_any_pattern(text, Match::prefix);
     if (!parsed) {
         require(!parsed.problem().message.empty(), "a refusal says why");
         return;
@@ -47,8 +65,7 @@ void fuzz(std::string_view input) {
     check_spelling(*parsed);
 
     const std::string_view url = take_line(input);
-    Pattern exact = *parsed;
-    exact.match = Match::exact;
+    const Pattern exact = *parse_any_pattern(text, Match::exact);
     Pattern narrowed = *parsed;
     narrowed.path_regex = take_line(input);
     narrowed.subdomain_regex = take_line(input);

@@ -27,6 +27,13 @@ std::string seed_table(unsigned variant) {
         entry.boundaries = {DomainName("x.a.co")};
     }
     TableBuilder builder(1);
+    if ((variant & 16) != 0) {
+        const std::vector grants{pattern("https://x*.a.co:*/r*"), pattern("co.a:/cb"),
+                                 pattern("https://a.co/c/cb", Match::literal)};
+        entry.patterns.insert(entry.patterns.end(), grants.begin(), grants.end());
+        builder.add_organization({OrganizationId("org"), grants});
+        builder.set_common_grants(grants);
+    }
     builder.add_domain(entry);
     if ((variant & 8) != 0) {
         builder.add_key(sha256("key"), OrganizationId("org"));
@@ -49,12 +56,14 @@ std::vector<char> mended(std::string_view input) {
 void look_up(const Snapshot& snapshot) {
     static Judge judge;
     static const std::string stranger(256, 's');
-    for (const char* url : {"https://a.co", "https://a.co/c/cb", "https://a.co/e/cb/x%2F",
-                            "https://x.a.co:8443/r/1", "https://y.x.a.co/", "https://b.co/"}) {
+    for (const char* url :
+         {"https://a.co", "https://a.co/c/cb", "https://a.co/e/cb/x%2F", "https://x.a.co:8443/r/1",
+          "https://y.x.a.co/", "https://b.co/", "https://xy.a.co:1/rs", "co.a:/cb"}) {
         require(judge.verdict(snapshot, "org", url) != Reason::none, "every URL gets a verdict");
-        require(is_refusal(judge.verdict(snapshot, stranger, url)) &&
-                    is_refusal(judge.verdict(snapshot, "", url)),
-                "an organization that no record can name gets nothing");
+        const Reason reason = judge.verdict(snapshot, stranger, url);
+        require(is_refusal(reason) || reason == Reason::granted,
+                "an organization that no record can name gets only what everyone does");
+        require(is_refusal(judge.verdict(snapshot, "", url)), "no organization gets nothing");
     }
     require(KeyLookUp(snapshot, "key").organization().size() < stranger.size(), "a key's owner");
 }

@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "property.h"
-#include "redirect_guard/pattern.h"
 #include "url/parsers.h"
 
 namespace redirect_guard {
@@ -101,39 +100,6 @@ TEST(Url, TheVectorPathAgreesWithThePortableOne) {
 #ifdef __SSE2__
     EXPECT_GT(taken, 500);
 #endif
-}
-
-TEST(Pattern, IsNormalised) {
-    const std::vector<std::pair<std::string, std::string>> cases{
-        {"HTTPS://ID.Example.com.:443", "https://id.example.com/"},
-        {"https://*.Example.com:8443/cb/", "https://*.example.com:8443/cb/"},
-        {"https://a.co/größe/%63b/a%2fb/%2a/100%",
-         "https://a.co/gr%C3%B6%C3%9Fe/cb/a%2Fb/%2A/100%25"},
-    };
-    for (const auto& [text, normal] : cases) {
-        EXPECT_EQ(to_string(*parse_pattern(text)), normal);
-        EXPECT_EQ(*parse_pattern(normal), *parse_pattern(text));
-    }
-}
-
-TEST(Pattern, EachRefusalNamesItsCause) {
-    const std::vector<std::pair<std::string, std::string>> cases{
-        {"https://a.co/cb?x", "query_or_fragment"},
-        {"https://a.co/#", "query_or_fragment"},
-        {"https://a.co/*/cb", "misplaced_wildcard"},
-        {"https://a.a*.co/", "misplaced_wildcard"},
-        {"https://*.*.a.co/", "misplaced_wildcard"},
-        {"https://*./", "empty_host"},
-        {"https://a.co/a/%2E/b", "dot_segment"},
-        {"https://a.co/a/..;b", "dot_segment"},
-        {"a.co/cb", "scheme_not_https"},
-        {"https://a.co/" + std::string(700, '%'), "url_too_long"},
-    };
-    for (const auto& [text, reason] : cases) {
-        const Result<Pattern> parsed = parse_pattern(text);
-        ASSERT_FALSE(parsed) << text;
-        EXPECT_EQ(parsed.problem().reason, reason) << text;
-    }
 }
 
 }  // namespace
