@@ -59,7 +59,11 @@ SnapshotCounts count_records(const Table& whole) {
     SnapshotCounts counts;
     for_each_record(whole.bytes(), static_cast<std::uint32_t>(whole.record_count()),
                     [&](Record record) {
-                        ++(record.header().kind == RecordKind::key ? counts.keys : counts.domains);
+                        if (record.header().kind == RecordKind::domain) {
+                            ++counts.domains;
+                        } else if (record.name().size() == sizeof(Digest)) {
+                            ++counts.keys;
+                        }
                     });
     return counts;
 }

@@ -1,4 +1,5 @@
 #include "property.h"
+#include "redirect_guard/installation.h"
 #include "sample.h"
 #include "snapshot/format.h"
 #include "snapshot/hash.h"
@@ -45,6 +46,20 @@ TEST(Table, DamageUnderAGoodChecksumIsRefusedOrHarmless) {
         }
     }
     EXPECT_GT(refused, 1000);
+}
+
+TEST(Table, GrantsAreNeitherKeysNorDomains) {
+    const std::vector grants{pattern("acme://done")};
+    const std::string as_long_as_a_digest(sizeof(Digest), 'o');
+    TableBuilder builder(1);
+    builder.add_domain(domain("a.co"));
+    builder.add_key(sha256("key"), OrganizationId("org"));
+    builder.add_organization({OrganizationId(as_long_as_a_digest), grants});
+    builder.set_common_grants(grants);
+    const std::string bytes = std::move(builder).finish(1);
+    const SnapshotCounts counts = count_records(*Table::load(bytes));
+    EXPECT_EQ(counts.domains, 1);
+    EXPECT_EQ(counts.keys, 1);
 }
 
 TEST(Table, ANewerFormatIsNamed) {
