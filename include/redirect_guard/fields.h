@@ -10,6 +10,7 @@
 
 #include "redirect_guard/reason.h"
 #include "redirect_guard/result.h"
+#include "redirect_guard/url.h"
 
 namespace redirect_guard {
 
@@ -61,8 +62,10 @@ public:
     FieldFinder& operator=(const FieldFinder&) = delete;
 
     /// Searches for at most `max_fields` fields. Returns `none`, or the request's refusal.
+    /// The URLs must then be judged by the same `rules`: one that is too long for them is cut
+    /// short.
     [[nodiscard]] Reason search(std::span<const Field> fields, const RequestText& request,
-                                const Field* key_field = nullptr);
+                                const Field* key_field = nullptr, const UrlRules& rules = {});
 
     /// The values found, decoded, and none of them empty. They last until the next search.
     [[nodiscard]] std::span<const std::string_view> urls() const;

@@ -12,7 +12,7 @@ namespace redirect_guard {
 namespace {
 
 /// In bytes, and in milliseconds. The sidecar confirms a snapshot once a second.
-constexpr std::size_t least_likely_max_body = 1024;
+constexpr std::size_t least_likely_size = 1024;
 constexpr ngx_msec_t least_likely_max_stale = 2000;
 
 using Arguments = std::span<ngx_str_t>;
@@ -204,8 +204,21 @@ void set_max_body(ngx_conf_t* cf, LocationConfiguration& location, Arguments arg
     const ssize_t size = ngx_parse_size(arguments.data());
     require(size > 0, "has an invalid value: give a size above 0, such as 2m");
     location.max_body = static_cast<std::size_t>(size);
-    if (location.max_body < least_likely_max_body) {
+    if (location.max_body < least_likely_size) {
         warn_of_small_limit(cf, arguments[0], "it is in bytes, and any larger body gets 413");
+    }
+}
+
+void set_max_url(ngx_conf_t* cf, LocationConfiguration& location, Arguments arguments) {
+    require(location.max_url == NGX_CONF_UNSET_SIZE, "is duplicate");
+    const ssize_t size = ngx_parse_size(arguments.data());
+    if (size <= 0 || static_cast<std::size_t>(size) > max_url_limit) {
+        throw std::invalid_argument("has an invalid value: give a size above 0 and up to " +
+                                    std::to_string(max_url_limit / 1024) + "k, such as 8k");
+    }
+    location.max_url = static_cast<std::size_t>(size);
+    if (location.max_url < least_likely_size) {
+        warn_of_small_limit(cf, arguments[0], "it is in bytes, and any longer URL gets 400");
     }
 }
 
@@ -221,12 +234,13 @@ void set_max_stale(ngx_conf_t* cf, LocationConfiguration& location, Arguments ar
     }
 }
 
-void set_loopback(ngx_conf_t* cf, LocationConfiguration& location, Arguments arguments) {
-    require(location.loopback == nullptr, "is duplicate");
+template <ngx_http_complex_value_t* LocationConfiguration::*setting>
+void set_switch(ngx_conf_t* cf, LocationConfiguration& location, Arguments arguments) {
+    require(location.*setting == nullptr, "is duplicate");
     const std::string_view word = view(arguments[0]);
     require(word == "on" || word == "off" || word.starts_with('$'),
             R"(must be "on", "off" or a variable)");
-    location.loopback = compile(cf, arguments[0]);
+    location.*setting = compile(cf, arguments[0]);
 }
 
 void set_status(ngx_conf_t* cf, LocationConfiguration& location, Arguments arguments) {
@@ -286,8 +300,12 @@ void inherit(LocationConfiguration& location, const LocationConfiguration& outer
     if (location.loopback == nullptr) {
         location.loopback = outer.loopback;
     }
+    if (location.relative == nullptr) {
+        location.relative = outer.relative;
+    }
     ngx_conf_merge_value(location.intercept_errors, outer.intercept_errors, 0);
     ngx_conf_merge_size_value(location.max_body, outer.max_body, default_max_body_bytes);
+    ngx_conf_merge_size_value(location.max_url, outer.max_url, max_url_bytes);
     ngx_conf_merge_msec_value(location.max_stale, outer.max_stale, 0);
 }
 
@@ -307,7 +325,9 @@ ngx_command_t* directives() noexcept {
         anywhere<set_intercept_errors>("redirect_guard_intercept_errors"),
         anywhere<set_max_body>("redirect_guard_max_body"),
         anywhere<set_max_stale>("redirect_guard_max_stale"),
-        anywhere<set_loopback>("redirect_guard_loopback"),
+        anywhere<set_max_url>("redirect_guard_max_url"),
+        anywhere<set_switch<&LocationConfiguration::loopback>>("redirect_guard_loopback"),
+        anywhere<set_switch<&LocationConfiguration::relative>>("redirect_guard_relative"),
         in_location<set_status>("redirect_guard_status", NGX_CONF_NOARGS | NGX_CONF_TAKE1),
         ngx_command_t{},
     };

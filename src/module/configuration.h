@@ -45,7 +45,9 @@ struct LocationConfiguration {
     std::optional<std::vector<PassType>> pass_types;
     ngx_flag_t intercept_errors = NGX_CONF_UNSET;
     std::size_t max_body = NGX_CONF_UNSET_SIZE;
+    std::size_t max_url = NGX_CONF_UNSET_SIZE;
     ngx_http_complex_value_t* loopback = nullptr;
+    ngx_http_complex_value_t* relative = nullptr;
     /// 0 is off.
     ngx_msec_t max_stale = NGX_CONF_UNSET_MSEC;
     StatusFormat status_format = StatusFormat::json;

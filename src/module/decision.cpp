@@ -18,6 +18,11 @@ std::string_view evaluate(ngx_http_request_t* r, ngx_http_complex_value_t* value
     return view(text);
 }
 
+bool is_on(ngx_http_request_t* r, ngx_http_complex_value_t* setting) {
+    const std::string_view value = evaluate(r, setting);
+    return value == "on" || value == "1";
+}
+
 void log_failure(ngx_http_request_t* r, const std::exception& error) {
     ngx_log_error(NGX_LOG_ALERT, r->connection->log, 0, "redirect guard failed: %s", error.what());
 }
@@ -72,7 +77,8 @@ private:
         const RequestText text{target.query, content_type_of(r_), body.bytes, body.padded,
                                target.path};
         const Field* key_field = location_.key_field_or_null();
-        const Reason refusal = worker_.finder.search(location_.fields, text, key_field);
+        const Reason refusal =
+            worker_.finder.search(location_.fields, text, key_field, question_.rules);
         if (refusal == Reason::none && key_field != nullptr && caller_) {
             caller_->add_key_field(worker_.finder.key());
         }
@@ -105,8 +111,7 @@ private:
         const auto urls = worker_.finder.urls();
         Reason reason = Reason::none;
         for (auto url = urls.begin(); url != urls.end() && !is_refusal(reason); ++url) {
-            reason =
-                worker_.judge.verdict(snapshot, decision_.organization, *url, question_.loopback);
+            reason = worker_.judge.verdict(snapshot, decision_.organization, *url, question_.rules);
         }
         if (!is_refusal(reason) && decision_.url.empty()) {
             decision_.url = copy(r_->pool, urls.front());
@@ -141,10 +146,12 @@ Reason reason_for(ngx_http_request_t* r, const Question& question, const Body& b
 
 Question Question::of(ngx_http_request_t* r, const LocationConfiguration& location) noexcept {
     try {
-        const std::string_view loopback = evaluate(r, location.loopback);
+        const UrlRules rules{.loopback = is_on(r, location.loopback) ? Loopback::on : Loopback::off,
+                             .relative = is_on(r, location.relative),
+                             .max_bytes = location.max_url};
         return {location, targets_of(r),
-                evaluate(r, location.key != nullptr ? location.key : location.organization),
-                loopback == "on" || loopback == "1" ? Loopback::on : Loopback::off, true};
+                evaluate(r, location.key != nullptr ? location.key : location.organization), rules,
+                true};
     } catch (const std::exception& error) {
         log_failure(r, error);
         return {location};

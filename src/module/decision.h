@@ -22,7 +22,7 @@ struct Question {
     Targets targets{};
     /// The value of `redirect_guard_key` or `redirect_guard_org`.
     std::string_view credential{};
-    Loopback loopback = Loopback::off;
+    UrlRules rules{};
     /// False if a part could not be evaluated.
     bool whole = false;
 };

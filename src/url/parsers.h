@@ -23,6 +23,9 @@ Reason check_characters(std::string_view text, std::size_t max_bytes);
 /// `relative`, or the refusal. The text begins with a slash, and has passed `check_characters`.
 Reason check_relative(std::string_view text);
 
+/// The same doubt about any relative reference, with or without a first slash.
+bool could_leave_site(std::string_view reference);
+
 /// A URL of any scheme, which a grant or an app's pattern may admit.
 struct Address {
     Address() {}  // NOLINT(modernize-use-equals-default): it must not spend time on the buffer

@@ -36,7 +36,7 @@ constexpr std::array<ReasonText, reason_count> texts{
     row(Reason::loopback, "loopback", passed,
         "The URL is a loopback address, which is allowed here."),
     row(Reason::url_too_long, "url_too_long", invalid_url,
-        "The redirect URL is longer than 2048 bytes.",
+        "The redirect URL is longer than the limit, which is 2048 bytes by default.",
         "Keep long state on the server, and pass a short reference."),
     row(Reason::invalid_utf8, "invalid_utf8", invalid_url, "The redirect URL is not valid UTF-8.",
         "Percent-encode the UTF-8 bytes of other characters."),
@@ -74,7 +74,8 @@ constexpr std::array<ReasonText, reason_count> texts{
         "The host of the redirect URL is an IP address.", "Use a name under a verified domain."),
     row(Reason::unsafe_relative, "unsafe_relative", invalid_url,
         "The relative redirect URL could lead to another host.",
-        "Begin with one slash and a name, and use no backslash and no . or .. segment."),
+        "Begin with one slash and a name. Use no backslash, line break, or // after a dot "
+        "segment."),
     row(Reason::domain_not_verified, "domain_not_verified", not_verified,
         "The redirect URL is not on a verified domain of this organization.",
         "Verify the domain, or use a URL on one that is verified."),

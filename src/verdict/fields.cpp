@@ -83,9 +83,9 @@ FieldFinder::FieldFinder() : state_(std::make_unique<State>()) {}
 FieldFinder::~FieldFinder() = default;
 
 Reason FieldFinder::search(std::span<const Field> fields, const RequestText& request,
-                           const Field* key_field) {
+                           const Field* key_field, const UrlRules& rules) {
     State& state = *state_;
-    state.sightings.start(fields, key_field);
+    state.sightings.start(fields, key_field, rules);
     const Charset charset = charset_of(request.content_type);
     if (!can_be_searched(request, charset)) {
         return Reason::unsupported_charset;

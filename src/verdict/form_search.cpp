@@ -50,8 +50,10 @@ Decoded decode(std::string_view value, std::string& buffer) {
 }
 
 bool has_international_host(std::string_view url) {
-    constexpr std::string_view scheme = "https://";
-    return !ascii::is_ascii(url.substr(0, url.find_first_of("/?#", scheme.size())));
+    const auto end_of_scheme = url.find_first_of(":/?#");
+    const bool has_host = end_of_scheme != npos && url.substr(end_of_scheme).starts_with("://");
+    return !ascii::is_ascii(
+        url.substr(0, url.find_first_of("/?#", has_host ? end_of_scheme + 3 : 0)));
 }
 
 bool matters(const NamedPlace& place) {

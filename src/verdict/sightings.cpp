@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "url/parsers.h"
 #include "verdict/npos.h"
 
 namespace redirect_guard {
@@ -26,9 +27,11 @@ bool leaves_site(std::string_view text) {
            (text.size() >= 2 && text.substr(0, 2).find_first_not_of("/\\") == npos);
 }
 
-bool could_be_split(std::string_view list) {
+/// A backend that takes `relative` URLs would take any piece for one.
+bool could_be_split(std::string_view list, bool relative) {
     for (auto comma = list.find(','); comma != npos; comma = list.find(',', comma + 1)) {
-        if (leaves_site(list.substr(comma + 1))) {
+        const std::string_view rest = list.substr(comma + 1);
+        if (leaves_site(rest) || (relative && could_leave_site(rest.substr(0, rest.find(','))))) {
             return true;
         }
     }
@@ -37,31 +40,43 @@ bool could_be_split(std::string_view list) {
 
 }  // namespace
 
-Sightings::Sightings() : text_(std::make_unique_for_overwrite<Text>()) {
+Sightings::Sightings() {
+    make_room();
     urls_.reserve(max_urls);
     numbers_.reserve(max_urls);
-    key_.reserve(kept_bytes);
+    key_.reserve(kept_key_bytes);
 }
 
-void Sightings::start(std::span<const Field> fields, const Field* key_field) {
+[[gnu::cold]] void Sightings::make_room() {
+    text_ = std::make_unique_for_overwrite<Text>(max_urls * kept_bytes_);
+    room_ = kept_bytes_;
+}
+
+void Sightings::start(std::span<const Field> fields, const Field* key_field,
+                      const UrlRules& rules) {
     fields_ = fields;
     key_field_ = key_field;
+    relative_ = rules.relative;
+    kept_bytes_ = std::min(rules.max_bytes, max_url_limit) + 1;
     refusal_ = Reason::none;
     seen_ = 0;
     urls_.clear();
     numbers_.clear();
     text_size_ = 0;
     key_state_ = Key::absent;
+    if (kept_bytes_ > room_) {
+        make_room();
+    }
 }
 
 void Sightings::add(const Cursor& place, std::string_view value) {
-    value = value.substr(0, kept_bytes);
     if (is_key(place)) {
         key_state_ = key_state_ == Key::absent ? Key::found : Key::ambiguous;
-        key_ = value;
+        key_ = value.substr(0, kept_key_bytes);
         return;
     }
-    if (place.at_list() && could_be_split(value)) {
+    value = value.substr(0, kept_bytes_);
+    if (place.at_list() && could_be_split(value, relative_)) {
         refuse(Reason::joined_urls);
     }
     const std::size_t number = place.number();
@@ -82,7 +97,7 @@ std::string_view Sightings::keep(std::size_t number, std::string_view url) {
         refuse(Reason::too_many_urls);
         return {};
     }
-    char* const start = text_->data() + text_size_;
+    char* const start = text_.get() + text_size_;
     text_size_ += url.copy(start, url.size());
     urls_.emplace_back(start, url.size());
     numbers_.push_back(static_cast<std::uint8_t>(number));

@@ -21,7 +21,7 @@ class Sightings {
 public:
     Sightings();
 
-    void start(std::span<const Field> fields, const Field* key_field);
+    void start(std::span<const Field> fields, const Field* key_field, const UrlRules& rules);
 
     /// The key field, if there is one, comes last.
     [[nodiscard]] std::size_t field_count() const {
@@ -51,18 +51,21 @@ public:
     [[nodiscard]] std::optional<std::string_view> key() const;
 
 private:
-    /// One byte past the limit is enough for the verdict to refuse a value.
-    static constexpr std::size_t kept_bytes = max_url_bytes + 1;
-    /// Only the pages that a request has needed are ever touched.
-    using Text = std::array<char, max_urls * kept_bytes>;
+    /// More than any key has, so a value that is cut here is no key either.
+    static constexpr std::size_t kept_key_bytes = max_url_bytes + 1;
+    using Text = char[];  // NOLINT(modernize-avoid-c-arrays): a vector would touch every page
 
     [[nodiscard]] bool is_key(const Cursor& place) const {
         return place.number() == fields_.size();
     }
+    void make_room();
     std::string_view keep(std::size_t number, std::string_view url);
 
     std::span<const Field> fields_;
     const Field* key_field_ = nullptr;
+    bool relative_ = false;
+    /// One byte past the limit is enough for the verdict to refuse a value.
+    std::size_t kept_bytes_ = max_url_bytes + 1;
     Reason refusal_ = Reason::none;
     /// A bit for each field that has an entry in `latest_`.
     std::uint32_t seen_ = 0;
@@ -70,7 +73,10 @@ private:
     std::vector<std::string_view> urls_;
     /// The field of each of `urls_`.
     std::vector<std::uint8_t> numbers_;
+    /// For `max_urls` values of `room_` bytes. Only the pages that a request has needed are
+    /// touched.
     std::unique_ptr<Text> text_;
+    std::size_t room_ = 0;
     std::size_t text_size_ = 0;
     std::string key_;
     enum class Key { absent, found, ambiguous } key_state_ = Key::absent;

@@ -1,6 +1,7 @@
 """What the tests of the edge have in common. The URLs assume cases/domains.csv."""
 
 import json
+import re
 import socket
 from contextlib import contextmanager
 from http.client import HTTPResponse
@@ -137,6 +138,36 @@ class Wire:
         source.begin()
         body = b"".join(iter(lambda: source.read(4096), b""))
         return Response(source.status, source.headers, body)
+
+
+def reporting(directives=""):
+    """The locations that `reasons_for` asks."""
+    return f"""
+        keepalive_requests 1000000;
+        location = /reason {{
+            redirect_guard report;
+            redirect_guard_org org_acme;
+            {directives}
+            try_files /nonexistent @reason;
+        }}
+        location @reason {{ redirect_guard off; return 200 "<<$redirect_guard_reason>>"; }}
+    """
+
+
+def reasons_for(nginx, urls, escape=lambda url: quote(url, safe="")):
+    """The reason for each of many URLs. The requests are pipelined."""
+    reasons = {}
+    with Wire(nginx) as wire:
+        for start in range(0, len(urls), 100):
+            batch = urls[start:start + 100]
+            targets = (f"/reason?redirect_url={escape(url)}" for url in batch)
+            wire.send(b"".join(head(target, method="GET") for target in targets))
+            answers = b""
+            while answers.count(b">>") < len(batch):
+                answers += (more := wire.socket.recv(1 << 20))
+                assert more, f"NGINX closed the connection after {answers[-300:]}"
+            reasons |= zip(batch, re.findall(r"<<(\w*)>>", answers.decode()), strict=True)
+    return reasons
 
 
 def exchange(nginx, raw):

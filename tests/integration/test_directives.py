@@ -169,7 +169,14 @@ def test_the_body_limit_is_exact(nginx, path, limit, known_length):
 
 
 @pytest.mark.parametrize(
-    "url", ["http://localhost:3000/cb", "https://127.0.0.1/", "http://[::1]:8080/"]
+    "url",
+    [
+        "http://localhost:3000/cb",
+        "https://127.0.0.1/",
+        "http://[::1]:8080/",
+        "http://app.localhost:3000/cb",
+        "https://a.b.LOCALHOST/",
+    ],
 )
 def test_loopback_is_allowed_only_where_it_is_on(nginx, url):
     assert variable(ask(nginx, url, "/loopback"), "reason") == "loopback"
@@ -184,6 +191,14 @@ def test_loopback_is_allowed_only_where_it_is_on(nginx, url):
         "http://localhost@example.org/",
         "http://localhost:65536/",
         "http://localhost\\.example.org/",
+        "http://notlocalhost/",
+        "http://.localhost/",
+        "http://example.org#.localhost/",
+        "http://example.org\\.localhost/",
+        "http://example.org;.localhost/",
+        "http://example.org,.localhost/",
+        "http://example.org／.localhost/",
+        "http://example.org%2F.localhost/",
         "http://127.0.0.2/",
         "http://127.1/",
         "ftp://localhost/",
