@@ -11,6 +11,9 @@ PATTERNS = "/v1/auth/orgs/redirect-uris"
 CHECKS = "/v1/auth/orgs/redirect-checks"
 DOMAIN_CHECKS = "/v1/auth/orgs/domain-checks"
 PATTERN_CHECKS = "/v1/auth/orgs/pattern-checks"
+GRANTS = "/v1/grants"
+GRANT_CHECKS = "/v1/grant-checks"
+OWN_GRANTS = "/v1/auth/orgs/grants"
 
 
 class Zone(Protocol):
@@ -93,6 +96,11 @@ class Admin:
 
     def add_pattern(self, pattern: str, **fields: Any) -> Response:
         return self.post(PATTERNS, pattern=pattern, **fields)
+
+    def grant(self, pattern: str, **fields: Any) -> Response:
+        """To the organization that this caller acts for, or else to everyone."""
+        to = {"organization_id": self.organization} if self.organization else {"everyone": True}
+        return self.post(GRANTS, pattern=pattern, **to, **fields)
 
     def check(self, url: str) -> dict[str, Any]:
         return self.post(CHECKS, redirect_url=url).expect(200).data

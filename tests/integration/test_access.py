@@ -9,6 +9,7 @@ from contract import DOCUMENT
 from images import JPEG, PNG
 from stack import Admin, request, wait_until
 from stack.admin import CHALLENGES, CHECKS, DOMAIN_CHECKS, DOMAINS, PATTERN_CHECKS, PATTERNS
+from stack.admin import GRANT_CHECKS, GRANTS, OWN_GRANTS
 from stack.console import SESSION, sign_in
 from stack.enrollment import CONNECTIONS, INVITATIONS, REQUESTS, SETTINGS, set_mode, sign_up
 
@@ -64,6 +65,11 @@ CASES = {
     "POST /v1/webhooks": Case(OPERATOR, body={"url": "{receiver}"}),
     "GET /v1/webhooks": Case(OPERATOR),
     "DELETE /v1/webhooks/{id}": Case(OPERATOR, "webhook"),
+    f"POST {GRANTS}": Case(OPERATOR, body={"pattern": "new://cb", "organization_id": "{mark}"}),
+    f"POST {GRANT_CHECKS}": Case(OPERATOR, body={"pattern": "new://cb", "everyone": True}),
+    f"GET {GRANTS}": Case(OPERATOR),
+    f"DELETE {GRANTS}/{{id}}": Case(OPERATOR, "grant"),
+    f"GET {OWN_GRANTS}": Case(READERS),
     f"GET {OWN}/me": Case(READERS),
     f"GET {OWN}/profile": Case(READERS),
     f"PUT {OWN}/profile": Case(OWNERS, body={"legal_name": "Changed"}),
@@ -147,6 +153,7 @@ class Tenant:
         self.ids["key"] = operator.post(f"{self.path}/keys").data["id"]
         self.ids["domain"] = operator.prove(f"{self.mark}.com", stack.dns)
         self.ids["pattern"] = operator.add_pattern(f"https://{self.mark}.com/cb").data["id"]
+        self.ids["grant"] = operator.grant(f"{self.mark}://done").data["id"]
         self.ids["challenge"] = operator.start_challenge(f"{self.mark}.net").data["challenge_id"]
         set_mode(operator, self.ids["domain"], "automatic_suggestion")
         self.ids["request"] = sign_up(operator, f"asks@{self.mark}.com")["request"]["id"]
@@ -202,7 +209,7 @@ class Tenant:
         return caller.call(method, path, body or None)
 
     def state(self):
-        paths = [f"{self.path}/members", f"{self.path}/keys", DOMAINS, PATTERNS]
+        paths = [f"{self.path}/members", f"{self.path}/keys", DOMAINS, PATTERNS, OWN_GRANTS]
         paths += [SETTINGS, INVITATIONS, REQUESTS, CONNECTIONS]
         paths += [f"{OWN}/profile", f"{OWN}/events"]
         return [self.operator.get(path).expect(200).data for path in paths]

@@ -72,7 +72,7 @@ def test_a_members_token_starts_a_session_that_acts_as_the_member(ada):
         "organization_id": ada.operator.organization,
         "organization_name": "Acme",
         "csrf_token": browser.csrf_token,
-        "features": {"subdomain_claims": True, "email_codes": False},
+        "features": {"subdomain_claims": True, "email_codes": False, "app_schemes": False},
     }
     browser.start_challenge("acme.co").expect(201)
     newest = browser.get("/v1/auth/orgs/events").data["events"][0]

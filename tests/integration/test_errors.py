@@ -43,7 +43,7 @@ def test_every_reason_is_given_somewhere():
 
 def test_the_table_has_the_edges_reasons_for_refusing_a_pattern():
     """The compiler cannot check these, since the edge's libraries know nothing of the table."""
-    own = re.findall(r'Problem\{"(\w+)"', source("url/pattern.cpp", "verdict/check_regexes.cpp"))
+    own = re.findall(r'Problem\{"(\w+)"', source("url/pattern*.cpp", "verdict/check_regexes.cpp"))
     shape_rules = page("matching").split("## Shape")[1].split("\n## ")[0]
     shape = re.findall(r"`(\w+)`", "".join(re.findall(r"(?m)^\|[^|]*", shape_rules)))
     assert own and shape

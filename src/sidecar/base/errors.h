@@ -36,6 +36,7 @@ enum class ErrorCode : std::uint8_t {
     member_not_found,
     key_not_found,
     pattern_not_found,
+    grant_not_found,
     webhook_not_found,
     connection_not_found,
     invitation_not_found,
@@ -87,7 +88,7 @@ inline constexpr auto error_kinds = std::to_array<ErrorKind>({
      "invalid_corner_style invalid_locale"},
     {ErrorCode::invalid_parameter, "INVALID_PARAMETER", 400,
      "invalid_limit invalid_cursor unknown_status missing_header duplicate_header empty "
-     "too_long invalid_character control_character dot_segment"},
+     "too_long invalid_character control_character dot_segment conflicting_fields malformed"},
     {ErrorCode::invalid_image, "INVALID_IMAGE", 400,
      "empty_image multipart_body markup_image unsupported_image"},
     {ErrorCode::not_found, "NOT_FOUND", 404, "unknown_route unknown_file"},
@@ -112,7 +113,8 @@ inline constexpr auto error_kinds = std::to_array<ErrorKind>({
      "control_character surrounding_space scheme_not_https backslash userinfo "
      "percent_in_authority space_in_authority invalid_port empty_host invalid_idn "
      "host_too_long invalid_label ip_address invalid_regex regex_too_long too_many_regexes "
-     "regex_without_wildcard"},
+     "regex_without_wildcard joined_urls loopback app_schemes_disabled open_wildcard "
+     "shared_suffix unprovable_host forbidden_scheme"},
     {ErrorCode::dns_not_propagated, "DNS_NOT_PROPAGATED", 409,
      "record_not_found quorum_not_reached zone_doubled record_at_apex old_token curly_quotes "
      "extra_characters incomplete_value split_record"},
@@ -126,6 +128,7 @@ inline constexpr auto error_kinds = std::to_array<ErrorKind>({
     {ErrorCode::member_not_found, "MEMBER_NOT_FOUND", 404, "unknown_member"},
     {ErrorCode::key_not_found, "KEY_NOT_FOUND", 404, "unknown_key"},
     {ErrorCode::pattern_not_found, "PATTERN_NOT_FOUND", 404, "unknown_pattern"},
+    {ErrorCode::grant_not_found, "GRANT_NOT_FOUND", 404, "unknown_grant"},
     {ErrorCode::webhook_not_found, "WEBHOOK_NOT_FOUND", 404, "unknown_webhook"},
     {ErrorCode::connection_not_found, "CONNECTION_NOT_FOUND", 404, "unknown_connection"},
     {ErrorCode::invitation_not_found, "INVITATION_NOT_FOUND", 404, "unknown_invitation"},
@@ -145,7 +148,7 @@ inline constexpr auto error_kinds = std::to_array<ErrorKind>({
     {ErrorCode::limit_reached, "LIMIT_REACHED", 409,
      "too_many_members too_many_keys too_many_links too_many_challenges too_many_domains "
      "too_many_patterns too_many_patterns_on_domain too_many_invitations too_many_requests "
-     "too_many_connections too_many_images too_many_webhooks"},
+     "too_many_connections too_many_images too_many_webhooks too_many_grants"},
     {ErrorCode::internal_error, "INTERNAL_ERROR", 500, "internal_error"},
     {ErrorCode::service_unavailable, "SERVICE_UNAVAILABLE", 503, "too_many_connections"},
     {ErrorCode::database_unavailable, "DATABASE_UNAVAILABLE", 503, "database_error database_busy"},

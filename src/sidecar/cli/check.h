@@ -3,6 +3,7 @@
 #include <string>
 #include <vector>
 
+#include "redirect_guard/url.h"
 #include "sidecar/config/config.h"
 
 namespace redirect_guard {
@@ -13,6 +14,8 @@ struct CheckOptions {
     std::vector<std::string> urls;
     /// As `redirect_guard_loopback on`.
     bool loopback = false;
+    bool relative = false;
+    std::size_t max_url = max_url_bytes;
 };
 
 /// Returns 0 if every URL is allowed and 1 if any is refused, or throws.

@@ -4,6 +4,7 @@
 #include <thread>
 
 #include "sidecar/domains/brake.h"
+#include "sidecar/domains/redirect_checks.h"
 #include "sidecar/store/identity.h"
 #include "sidecar/store/labels.h"
 #include "sidecar/store/signer.h"
@@ -90,6 +91,30 @@ void examine_rechecks(const Config& config, const Transaction& transaction, Heal
     }
 }
 
+void examine_grants(const Transaction& transaction, const SuffixList& suffixes, Health& health) {
+    const SuffixRules rules = suffix_rules_of(suffixes);
+    std::size_t suspended = 0;
+    GrantId example;
+    for_each_grant(transaction, [&](const Grant& grant) {
+        if (!pattern_in_force(grant, rules) && suspended++ == 0) {
+            example = grant.id;
+        }
+    });
+    if (suspended != 0) {
+        health.warnings.push_back("the public suffix list suspends " + std::to_string(suspended) +
+                                  " of the grants, such as " + example.text() +
+                                  ". GET /v1/grants says why");
+    }
+}
+
+void examine_app_patterns(const Config& config, const Transaction& transaction, Health& health) {
+    if (const auto count = config.allow_app_schemes ? 0 : count_app_patterns(transaction)) {
+        health.warnings.push_back(
+            "allow_app_schemes is off, but the patterns for apps' schemes still apply: " +
+            std::to_string(count));
+    }
+}
+
 void examine_suffix_list(const Config& config, Store* store, Health& health) {
     const std::filesystem::path file = suffix_list_file(config);
     const std::string text = read_suffix_list(file);
@@ -99,9 +124,11 @@ void examine_suffix_list(const Config& config, Store* store, Health& health) {
         health.warnings.push_back(*warning);
     }
     if (store != nullptr) {
-        if (const auto objection = choose_suffix_list(store->read(), config).objection) {
-            health.problems.push_back(explain_refusal(config, *objection));
+        const SuffixChoice choice = choose_suffix_list(store->read(), config);
+        if (choice.objection) {
+            health.problems.push_back(explain_refusal(config, *choice.objection));
         }
+        examine_grants(store->read(), *choice.list, health);
     }
 }
 
@@ -123,6 +150,7 @@ Health examine_health(const Config& config) {
     attempt("Redis", [&] { examine_redis(config, health); });
     if (store && health.database) {
         attempt("database", [&] { examine_rechecks(config, store->read(), health); });
+        attempt("database", [&] { examine_app_patterns(config, store->read(), health); });
         attempt("database", [&] { require_same_history(*store, health); });
     }
     attempt("suffix list", [&] {

@@ -137,7 +137,7 @@ void publish(const Config& config, Store& store, const SuffixChoice& suffixes) {
     try {
         adopt_suffix_list(store, suffixes);
         const SigningKey key = load_signing_key(config.state_dir);
-        StoredSnapshots snapshots(store, boundaries_in(*suffixes.list), key.public_key());
+        StoredSnapshots snapshots(store, suffix_rules_of(*suffixes.list), key.public_key());
         Publisher(config.redis, key, snapshots, print_trouble).publish_once();
     } catch (const std::exception& error) {
         std::cerr << "warning: not published to Redis at " << to_string(config.redis) << ": "

@@ -160,6 +160,10 @@ private:
                         [this](const Config& config) { return run_check(config, check_); });
         parser.add_option("--org", check_.organization, "The organization's ID")->required();
         parser.add_flag("--loopback", check_.loopback, "As with redirect_guard_loopback on");
+        parser.add_flag("--relative", check_.relative, "As with redirect_guard_relative on");
+        parser.add_option("--max-url", check_.max_url, "As with redirect_guard_max_url")
+            ->transform(CLI::AsSizeValue(false))
+            ->check(CLI::Range(max_url_bytes, max_url_limit));
         parser.add_option("URL", check_.urls, "- reads lines from standard input")->required();
     }
 

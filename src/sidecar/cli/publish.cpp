@@ -63,7 +63,7 @@ int run_publish(const Config& config, const PublishOptions& options) {
         print_trouble(Severity::warning, explain_refusal(config, *suffixes.objection));
     }
     adopt_suffix_list(store, suffixes);
-    StoredSnapshots snapshots(store, boundaries_in(*suffixes.list), key.public_key());
+    StoredSnapshots snapshots(store, suffix_rules_of(*suffixes.list), key.public_key());
 
     const Installation own = snapshots.installation();
     std::cout << "This database: installation " << to_string(own.id) << ", "

@@ -88,7 +88,9 @@ Policy policy_of(const Config& config, Store& store) {
             .session_lifetime = config.console.session_lifetime,
             .link_lifetime = config.console.link_lifetime,
             .recheck_brake = config.recheck.brake,
-            .former_labels = former_labels(store.read(), config.dns.label)};
+            .former_labels = former_labels(store.read(), config.dns.label),
+            .allow_app_schemes = config.allow_app_schemes,
+            .allow_idn_domains = config.allow_idn_domains};
 }
 
 void log_from_publisher(Severity severity, const std::string& message) {
@@ -150,7 +152,7 @@ void serve(const Config& config) {
                             .extensions = domain_extensions(installed_capabilities())};
     const Dispatcher dispatcher(store, system_time, config.email, secret);
 
-    StoredSnapshots snapshots(store, boundaries_in(*suffixes), signing_key.public_key());
+    StoredSnapshots snapshots(store, suffix_rules_of(*suffixes), signing_key.public_key());
     Publisher publisher(config.redis, signing_key, snapshots, log_from_publisher);
     const Publishing publishing(publisher, store);
     std::optional<RecheckScheduler> rechecks(std::in_place, services, config.recheck.concurrency,

@@ -17,6 +17,7 @@ Json::Members counts_in(const Inventory& inventory) {
             {"active_domains", inventory.active_domains},
             {"downgraded_domains", inventory.downgraded_domains},
             {"patterns", inventory.patterns},
+            {"grants", inventory.grants},
             {"keys", inventory.keys},
             {"pending_challenges", inventory.pending_challenges}};
 }

@@ -97,6 +97,8 @@ struct Config {
     LogLevel log_level = LogLevel::info;
     bool allow_subdomain_claims = false;
     bool allow_email_codes = false;
+    bool allow_app_schemes = false;
+    bool allow_idn_domains = false;
     /// Zero: the audit log is kept for ever.
     Duration audit_retention{};
     RateLimitConfig rate_limit;

@@ -62,6 +62,8 @@ const std::vector<ConfigKey>& config_keys() {
         key<&Config::log_level>("log_level", "info", parse_log_level),
         key<&Config::allow_subdomain_claims>("allow_subdomain_claims", "false", parse_switch),
         key<&Config::allow_email_codes>("allow_email_codes", "false", parse_switch),
+        key<&Config::allow_app_schemes>("allow_app_schemes", "false", parse_switch),
+        key<&Config::allow_idn_domains>("allow_idn_domains", "false", parse_switch),
         key<&Config::audit_retention>("audit_retention", "", parse_retention),
         key<rate_limit, &RateLimitConfig::per_minute>("rate_limit.per_minute", "1500", parse_count),
         key<rate_limit, &RateLimitConfig::burst>("rate_limit.burst", "300", parse_count),

@@ -2,6 +2,7 @@
 #include <map>
 #include "sidecar/domains/extension.h"
 #include "sidecar/store/key_lists.h"
+#include "sidecar/store/patterns.h"
 
 namespace redirect_guard {
 namespace {
@@ -50,6 +51,8 @@ DomainDescriptions::DomainDescriptions(const Transaction& transaction,
         fields_.push_back(stored_fields(domain));
     }
     add_count("total_patterns", "patterns WHERE domain_id IN ($keys)");
+    add_count("total_app_patterns",
+              "patterns WHERE domain_id IN ($keys) AND " + std::string(is_app_pattern_sql));
     for (std::size_t index = 0; index < domains.size(); ++index) {
         add_details(domains[index], fields_[index]);
     }

@@ -10,6 +10,10 @@ inline constexpr std::int64_t max_domains_per_organization = 100'000;
 inline constexpr std::int64_t max_pending_challenges_per_organization = 1'000;
 inline constexpr std::int64_t max_patterns_per_domain = 25'000;
 inline constexpr std::int64_t max_patterns_per_organization = 500'000;
+/// For each organization, and again for the grants to everyone. A change sends the edge all of
+/// them.
+inline constexpr std::int64_t max_grants_per_grantee = 5'000;
+inline constexpr std::size_t max_grant_note_bytes = 1024;
 
 inline constexpr std::size_t max_profile_field_bytes = 1024;
 inline constexpr std::size_t challenge_token_random_bytes = 16;

@@ -3,35 +3,64 @@
 #include <algorithm>
 
 #include "sidecar/domains/limits.h"
-#include "sidecar/domains/redirect_checks.h"
+#include "sidecar/domains/pattern_rules.h"
 #include "sidecar/operations/audit_log.h"
 #include "sidecar/operations/failure.h"
-#include "sidecar/operations/input.h"
 #include "sidecar/operations/quota.h"
 #include "sidecar/store/counts.h"
 
 namespace redirect_guard {
 namespace {
 
-Domain require_domain_for(const Transaction& transaction, const Context& context,
-                          const Pattern& pattern) {
-    const auto domain =
-        find_covering_domain(transaction, context.caller.organization, pattern.host);
-    if (!domain || !covers(domain->name, pattern, context.services.suffixes)) {
-        throw Failure("domain_not_verified",
-                      "No active domain of the organization covers " + pattern.host + ".",
-                      "Verify the domain first, then register its patterns.");
-    }
-    return *domain;
+OwnerRules owner_rules(const Services& services) {
+    return {services.suffixes, services.policy.allow_app_schemes,
+            services.policy.allow_idn_domains};
 }
 
-Pattern require_pattern(const PatternText& text) {
-    Result<Pattern> pattern = parse_whole_pattern(text);
-    if (!pattern) {
-        throw Failure(ErrorCode::invalid_pattern, pattern.problem(),
-                      "A pattern is https://[subdomain.]domain[:port][/path].");
+Failure refusal_of_pattern(const Problem& problem) {
+    if (problem.reason == "domain_not_verified") {
+        return {ErrorCode::domain_not_found, problem,
+                "Verify the domain first, then register its patterns. If it is someone else's, ask "
+                "the operator for a grant."};
     }
-    return std::move(*pattern);
+    return {ErrorCode::invalid_pattern, problem,
+            "A pattern is one URL on a verified domain, as in https://app.example.com/cb/*."};
+}
+
+std::optional<Domain> find_domain_for(const Transaction& transaction, const Context& context,
+                                      const Pattern& pattern) {
+    const auto domain =
+        find_covering_domain(transaction, context.caller.organization, provable_host(pattern));
+    return domain && covers(domain->name, pattern, context.services.suffixes) ? domain
+                                                                              : std::nullopt;
+}
+
+/// Joined URLs that are stored may be registered again, as any pattern may.
+bool is_stored_joined(const Context& context, const Pattern& pattern) {
+    const Transaction transaction = context.services.store.read();
+    const auto domain = find_domain_for(transaction, context, pattern);
+    return domain && find_pattern(transaction, domain->id, pattern);
+}
+
+Pattern require_pattern(const Context& context, const PatternText& text) {
+    const OwnerRules rules = owner_rules(context.services);
+    Result<Pattern> pattern = vet_owner_pattern(text, rules);
+    if (pattern) {
+        return std::move(*pattern);
+    }
+    Result<Pattern> kept = vet_owner_pattern(text, rules, JoinedUrls::kept);
+    if (!kept || !is_stored_joined(context, *kept)) {
+        throw refusal_of_pattern(pattern.problem());
+    }
+    return std::move(*kept);
+}
+
+Domain require_domain_for(const Transaction& transaction, const Context& context,
+                          const Pattern& pattern) {
+    if (auto domain = find_domain_for(transaction, context, pattern)) {
+        return std::move(*domain);
+    }
+    throw refusal_of_pattern(explain_uncovered(pattern, owner_rules(context.services)));
 }
 
 VettedPattern vet(const Transaction& transaction, const Context& context, const Pattern& pattern) {
@@ -67,12 +96,13 @@ void require_room_for_pattern(WriteTransaction& transaction, const Domain& domai
 }  // namespace
 
 bool covers(const DomainName& domain, const Pattern& pattern, const SuffixList& suffixes) {
-    if (pattern.host == domain.text() && !pattern.wildcard) {
+    const std::string host = provable_host(pattern);
+    if (host == domain.text() && !pattern.wildcard) {
         return true;
     }
-    return is_within(pattern.host, domain.text()) &&
+    return is_within(host, domain.text()) &&
            std::ranges::none_of(suffixes.boundaries(domain), [&](const DomainName& boundary) {
-               return is_within(pattern.host, boundary.text());
+               return is_within(host, boundary.text());
            });
 }
 
@@ -88,12 +118,12 @@ std::optional<Problem> check_room_for_regex(const Transaction& transaction, cons
 }
 
 VettedPattern preview_pattern(const Context& context, const PatternText& text) {
-    const Pattern pattern = require_pattern(text);
+    const Pattern pattern = require_pattern(context, text);
     return vet(context.services.store.read(), context, pattern);
 }
 
 RegisteredPattern register_pattern(const Context& context, const PatternText& text) {
-    const Pattern pattern = require_pattern(text);
+    const Pattern pattern = require_pattern(context, text);
     WriteTransaction transaction = context.services.store.write();
     const VettedPattern vetted = vet(transaction, context, pattern);
     if (vetted.known) {
@@ -130,24 +160,6 @@ RegisteredPattern remove_pattern(const Context& context, const PatternId& id) {
     record_pattern_event(transaction, context, "pattern.deleted", *pattern);
     transaction.commit();
     return *pattern;
-}
-
-Result<Pattern> parse_whole_pattern(const PatternText& text) {
-    Result<Pattern> pattern = parse_pattern(text.pattern);
-    if (!pattern) {
-        return pattern;
-    }
-    if (has_control_character(text.subdomain_regex) || has_control_character(text.path_regex)) {
-        return bad_input("control_character",
-                         "A regex must not hold control characters; write them as \\xNN.");
-    }
-    pattern->match = text.match;
-    pattern->subdomain_regex = text.subdomain_regex;
-    pattern->path_regex = text.path_regex;
-    if (std::optional<Problem> problem = check_regexes(*pattern)) {
-        return *problem;
-    }
-    return pattern;
 }
 
 }  // namespace redirect_guard

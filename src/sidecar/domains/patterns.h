@@ -5,9 +5,6 @@
 
 namespace redirect_guard {
 
-/// A pattern with its regexes vetted.
-[[nodiscard]] Result<Pattern> parse_whole_pattern(const PatternText& text);
-
 /// Whether the pattern's hosts lie within the domain, and short of any public suffix beneath it.
 [[nodiscard]] bool covers(const DomainName& domain, const Pattern& pattern,
                           const SuffixList& suffixes);

@@ -11,9 +11,7 @@
 namespace redirect_guard {
 
 /// `suffixes` must outlive the result.
-[[nodiscard]] inline FindBoundaries boundaries_in(const SuffixList& suffixes) {
-    return [&suffixes](const DomainName& domain) { return suffixes.boundaries(domain); };
-}
+[[nodiscard]] SuffixRules suffix_rules_of(const SuffixList& suffixes);
 
 struct RedirectCheck {
     Reason reason = Reason::internal_error;
@@ -21,12 +19,14 @@ struct RedirectCheck {
     std::optional<Domain> domain{};
     /// The pattern that admits the URL or, if the patterns refused it, the one that came nearest.
     std::optional<RegisteredPattern> pattern{};
+    /// The grant that admits the URL, which no domain did.
+    std::optional<Grant> grant{};
 };
 
 /// The edge's verdict, taken from the database's present state.
 [[nodiscard]] RedirectCheck check_redirect(const Transaction& transaction,
                                            const SuffixList& suffixes, Judge& judge,
                                            const OrganizationId& organization, std::string_view url,
-                                           Loopback loopback = Loopback::off);
+                                           const UrlRules& rules = {});
 
 }  // namespace redirect_guard

@@ -28,7 +28,7 @@ std::vector<Domain> claims_above(const Transaction& transaction, const Domain& c
 bool move_pattern(WriteTransaction& transaction, const RegisteredPattern& registered,
                   const Domain& claim) {
     const std::optional<Pattern> pattern = registered.text.parse();
-    if (!pattern || !is_within(pattern->host, claim.name.text())) {
+    if (!pattern || !is_within(provable_host(*pattern), claim.name.text())) {
         return false;
     }
     if (find_pattern(transaction, claim.id, *pattern)) {
@@ -46,6 +46,7 @@ bool move_pattern(WriteTransaction& transaction, const RegisteredPattern& regist
 
 void adopt_from(WriteTransaction& transaction, const DomainAuthor& author, Domain parent,
                 const Domain& claim) {
+    const bool was_narrowed = has_patterns(transaction, parent.id);
     bool moved = false;
     for (const RegisteredPattern& pattern : select_patterns_of(transaction, parent.id)) {
         if (move_pattern(transaction, pattern, claim)) {
@@ -60,7 +61,7 @@ void adopt_from(WriteTransaction& transaction, const DomainAuthor& author, Domai
     }
     transaction.changes().add_domain(parent.name);
     transaction.changes().add_domain(claim.name);
-    if (!parent.patterns_required && !has_patterns(transaction, parent.id)) {
+    if (was_narrowed && !parent.patterns_required && !has_patterns(transaction, parent.id)) {
         parent.patterns_required = true;
         save_domain(transaction, parent);
         record_domain_change(transaction, author, DomainChange::updated, parent, "settings_changed",
@@ -93,8 +94,9 @@ void adopt_patterns(WriteTransaction& transaction, const DomainAuthor& author,
 
 bool has_patterns(const Transaction& transaction, const DomainId& domain) {
     return transaction
-        .one("SELECT id FROM patterns WHERE domain_id = $1 LIMIT 1", {domain},
-             [](const Row& row) { return row.copy(0); })
+        .one("SELECT id FROM patterns WHERE domain_id = $1 AND NOT (" +
+                 std::string(is_app_pattern_sql) + ") LIMIT 1",
+             {domain}, [](const Row& row) { return row.copy(0); })
         .has_value();
 }
 

@@ -22,6 +22,7 @@ namespace redirect_guard {
 /// A claim that gives up its last pattern comes to require patterns, or it would allow everything.
 void adopt_patterns(WriteTransaction& transaction, const DomainAuthor& author, const Domain& claim);
 
+/// Those for apps' schemes do not count, since they narrow nothing.
 [[nodiscard]] bool has_patterns(const Transaction& transaction, const DomainId& domain);
 
 }  // namespace redirect_guard

@@ -10,6 +10,7 @@
 #include "sidecar/base/text.h"
 #include "sidecar/config/values.h"
 #include "sidecar/domains/apex.h"
+#include "sidecar/domains/pattern_rules.h"
 #include "sidecar/domains/patterns.h"
 #include "sidecar/domains/proof.h"
 #include "sidecar/domains/recheck_rule.h"
@@ -209,7 +210,7 @@ Result<std::optional<Pattern>> parse_pattern_on(const DomainName& domain, const 
         }
         return std::optional<Pattern>();
     }
-    auto pattern = parse_whole_pattern(text);
+    auto pattern = vet_owner_pattern(text, {suffixes}, JoinedUrls::kept);
     if (!pattern) {
         return pattern.problem();
     }

@@ -30,6 +30,8 @@ struct Policy {
     unsigned recheck_brake = 10;
     /// Tried after `label`, for a domain whose own is not known.
     std::vector<std::string> former_labels{};
+    bool allow_app_schemes = false;
+    bool allow_idn_domains = false;
 };
 
 /// What the capabilities add to domains. Each is defined in domains/extension.h.

@@ -18,6 +18,10 @@ public:
     [[nodiscard]] virtual std::optional<DomainName> registrable_domain(
         std::string_view host) const = 0;
 
+    /// Whether `host` is a suffix of the private section: one under which a hosting provider, and
+    /// no registry, gives out names.
+    [[nodiscard]] virtual bool is_provider_suffix(std::string_view /*host*/) const { return false; }
+
     /// What `DomainEntry::boundaries` takes; nearly always empty.
     [[nodiscard]] virtual std::vector<DomainName> boundaries(const DomainName& domain) const = 0;
 

@@ -18,7 +18,8 @@ Json render_session(const Call& call, const std::optional<Session>& session) {
     const std::optional<Member> member = session ? session->member : std::nullopt;
     const Json features =
         Json::object({{"subdomain_claims", services.policy.allow_subdomain_claims},
-                      {"email_codes", services.policy.allow_email_codes}});
+                      {"email_codes", services.policy.allow_email_codes},
+                      {"app_schemes", services.policy.allow_app_schemes}});
     return Json::object(
         {{"signed_in", session.has_value()},
          {"operator", session && !member},
@@ -83,7 +84,8 @@ Response delete_session(const Call& call) {
 
 Schema session_schema() {
     using namespace schema;
-    const Schema features = object({{"subdomain_claims", flag()}, {"email_codes", flag()}});
+    const Schema features =
+        object({{"subdomain_claims", flag()}, {"email_codes", flag()}, {"app_schemes", flag()}});
     return named("Session", object({{"signed_in", flag()},
                                     {"operator", flag()},
                                     {"email", nullable(text())},

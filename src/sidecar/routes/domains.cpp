@@ -31,7 +31,8 @@ Fields domain_fields(Capabilities capabilities) {
                   {"downgraded_at", nullable(time())},
                   {"downgrade_reason", nullable(text())},
                   {"patterns_required", flag()},
-                  {"total_patterns", integer()}};
+                  {"total_patterns", integer()},
+                  {"total_app_patterns", integer()}};
     for (const Capability& capability : capabilities) {
         append(fields, capability.domain_fields);
     }

@@ -61,6 +61,7 @@ Response get_snapshot(const PublisherStatus& publisher_status, const Call& call)
                             {"active_domains", inventory.active_domains},
                             {"downgraded_domains", inventory.downgraded_domains},
                             {"patterns", inventory.patterns},
+                            {"grants", inventory.grants},
                             {"keys", inventory.keys},
                             {"pending_challenges", inventory.pending_challenges}}));
 }
@@ -75,6 +76,7 @@ Schema snapshot_schema() {
                    {"active_domains", integer()},
                    {"downgraded_domains", integer()},
                    {"patterns", integer()},
+                   {"grants", integer()},
                    {"keys", integer()},
                    {"pending_challenges", integer()}});
 }

@@ -1,10 +1,19 @@
 #pragma once
 
 #include <string_view>
+#include "sidecar/api/body.h"
 #include "sidecar/api/schema.h"
 #include "sidecar/store/patterns.h"
 
 namespace redirect_guard {
+
+// A grant has these fields too.
+
+[[nodiscard]] PatternText pattern_in(const Body& body);
+[[nodiscard]] schema::Fields pattern_request_fields();
+[[nodiscard]] Json::Members pattern_members(const PatternText& text);
+[[nodiscard]] schema::Fields pattern_fields();
+[[nodiscard]] Schema match_schema();
 
 // A redirect check answers with these too.
 

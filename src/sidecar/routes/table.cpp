@@ -29,6 +29,7 @@ Routes all_routes(Capabilities capabilities, const PublisherStatus& publisher_st
         {"Domains", domain_routes(capabilities)},
         {"Redirects", pattern_routes()},
         {"Redirects", redirect_check_routes()},
+        {"Grants", grant_routes()},
         {"Console sessions", session_routes()},
         {"Console links", console_link_routes()},
         {"Events", event_routes()},

@@ -24,6 +24,7 @@ using PublisherStatus = std::function<Publisher::Status()>;
 [[nodiscard]] Routes challenge_routes(Capabilities capabilities);
 [[nodiscard]] Routes domain_routes(Capabilities capabilities);
 [[nodiscard]] Routes pattern_routes();
+[[nodiscard]] Routes grant_routes();
 [[nodiscard]] Routes redirect_check_routes();
 [[nodiscard]] Routes session_routes();
 [[nodiscard]] Routes console_link_routes();

@@ -9,6 +9,8 @@ namespace {
 
 constexpr std::string_view domain_kind = "domain";
 constexpr std::string_view key_kind = "key";
+constexpr std::string_view organization_kind = "organization";
+constexpr std::string_view common_grants_kind = "common_grants";
 constexpr std::string_view everything_kind = "everything";
 constexpr std::string_view nothing_kind = "nothing";
 
@@ -35,10 +37,11 @@ void forget_before(Connection& connection, Version version) {
 }
 
 void collapse_if_large(ChangeSet& changes) {
-    if (changes.everything || changes.domains.size() + changes.keys.size() > max_changed_names) {
+    if (changes.everything || changes.size() > max_changed_names) {
         changes.everything = true;
         changes.domains.clear();
         changes.keys.clear();
+        changes.organizations.clear();
     }
 }
 
@@ -51,6 +54,10 @@ void add_row(History& history, const Row& row) {
         history.touched.add_domain(row.copy<DomainName>(2));
     } else if (row.text(1) == key_kind) {
         history.touched.add_key(row.copy(2));
+    } else if (row.text(1) == organization_kind) {
+        history.touched.add_organization(row.copy<OrganizationId>(2));
+    } else if (row.text(1) == common_grants_kind) {
+        history.touched.common_grants = true;
     } else if (row.text(1) != nothing_kind) {
         history.touched.everything = true;
     }
@@ -65,6 +72,11 @@ void ChangeSet::add_domain(const DomainName& name) {
 
 void ChangeSet::add_key(const std::string& digest) {
     keys.insert(digest);
+    collapse_if_large(*this);
+}
+
+void ChangeSet::add_organization(const OrganizationId& id) {
+    organizations.insert(id);
     collapse_if_large(*this);
 }
 
@@ -90,7 +102,13 @@ void append_to_change_log(Connection& connection, const ChangeSet& changes) {
     for (const std::string& key : changes.keys) {
         append(key_kind, key);
     }
-    if (changes.domains.empty() && changes.keys.empty()) {
+    for (const OrganizationId& organization : changes.organizations) {
+        append(organization_kind, organization.text());
+    }
+    if (changes.common_grants) {
+        append(common_grants_kind, {});
+    }
+    if (changes.size() == 0) {
         append(nothing_kind, {});
     }
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstddef>
 #include <optional>
 #include <set>
 #include <string>
@@ -16,15 +17,22 @@ struct ChangeSet {
     /// Each turns to `everything` when there are too many names to be worth listing.
     void add_domain(const DomainName& name);
     void add_key(const std::string& digest);
+    void add_organization(const OrganizationId& id);
 
-    [[nodiscard]] bool empty() const {
-        return !everything && domains.empty() && keys.empty() && floor == 0;
+    /// How many records of the snapshot are named.
+    [[nodiscard]] std::size_t size() const {
+        return domains.size() + keys.size() + organizations.size() + (common_grants ? 1 : 0);
     }
+    [[nodiscard]] bool empty() const { return !everything && size() == 0 && floor == 0; }
 
     bool everything = false;
     std::set<DomainName> domains{};
     /// SHA-256 digests, in hexadecimal.
     std::set<std::string> keys{};
+    /// Those whose own record changed, which holds their grants.
+    std::set<OrganizationId> organizations{};
+    /// The grants to everyone.
+    bool common_grants = false;
     /// The new version must be above this.
     Version floor = 0;
 };

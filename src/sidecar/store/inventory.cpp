@@ -34,6 +34,7 @@ Inventory take_inventory(const Transaction& transaction, Time now) {
         .active_domains = number("SELECT COUNT(*) FROM domains WHERE status = 'active'"),
         .downgraded_domains = number("SELECT COUNT(*) FROM domains WHERE status = 'downgraded'"),
         .patterns = number("SELECT COUNT(*) FROM patterns"),
+        .grants = number("SELECT COUNT(*) FROM grants"),
         .keys = number("SELECT COUNT(*) FROM api_keys"),
         .pending_challenges = number(
             "SELECT COUNT(*) FROM challenges WHERE state = 'pending' AND expires_at > $1", {now})};

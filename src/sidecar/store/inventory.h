@@ -15,6 +15,7 @@ struct Inventory {
     std::int64_t active_domains = 0;
     std::int64_t downgraded_domains = 0;
     std::int64_t patterns = 0;
+    std::int64_t grants = 0;
     std::int64_t keys = 0;
     std::int64_t pending_challenges = 0;
 };

@@ -9,7 +9,7 @@ namespace redirect_guard {
 /// The rows that one transaction of background upkeep may touch.
 inline constexpr std::int64_t max_upkeep_batch = 500;
 
-/// Past this many domains and keys, a whole snapshot is sent instead of the changes.
+/// Past this many domains, keys and organizations, a whole snapshot is sent instead of the changes.
 inline constexpr std::size_t max_changed_names = 5'000;
 inline constexpr std::int64_t max_change_log_rows = 20'000;
 inline constexpr std::chrono::microseconds max_change_log_age = std::chrono::days(7);

@@ -302,11 +302,31 @@ INSERT INTO watched_organizations
 CREATE INDEX watched_organizations_by_recheck ON watched_organizations (rechecked_at);
 )sql";
 
+/// A grant to everyone has no organization. `grantee` tells the same, and is never NULL.
+constexpr const char* operator_grants = R"sql(
+CREATE TABLE grants (
+    id TEXT NOT NULL PRIMARY KEY,
+    organization_id TEXT REFERENCES organizations (id),
+    grantee TEXT NOT NULL,
+    fingerprint TEXT NOT NULL,
+    pattern TEXT NOT NULL,
+    match_kind TEXT NOT NULL,
+    subdomain_regex TEXT NOT NULL,
+    path_regex TEXT NOT NULL,
+    note TEXT NOT NULL,
+    created_at BIGINT NOT NULL,
+    UNIQUE (grantee, fingerprint)
+);
+CREATE INDEX grants_by_grantee ON grants (grantee, id);
+CREATE INDEX grants_by_organization ON grants (organization_id);
+)sql";
+
 /// Numbered from 1. A released migration never changes: add another.
 constexpr std::array migrations{
     first_schema,       subdomain_claims_and_email_codes,
     enrollment_and_sso, branding_and_lasting_sent_codes,
     console_passes,     identity_labels_and_brake,
+    operator_grants,
 };
 constexpr auto newest_schema = static_cast<std::int64_t>(migrations.size());
 constexpr std::int64_t first_named_schema = 6;

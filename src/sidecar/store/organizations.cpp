@@ -1,6 +1,7 @@
 #include "sidecar/store/organizations.h"
 
 #include "sidecar/store/domains.h"
+#include "sidecar/store/grants.h"
 #include "sidecar/store/key_lists.h"
 #include "sidecar/store/keys.h"
 #include "sidecar/store/search.h"
@@ -58,9 +59,10 @@ void rename_organization(WriteTransaction& transaction, const OrganizationId& id
 }
 
 void delete_organization(WriteTransaction& transaction, const OrganizationId& id) {
-    // Keys and domains do not cascade, so that they cannot go without the edge being told.
+    // Keys, domains and grants do not cascade, so that they cannot go without the edge being told.
     delete_keys_of(transaction, id);
     delete_domains_of(transaction, id);
+    delete_grants_of(transaction, id);
     transaction.execute("DELETE FROM organizations WHERE id = $1", {id});
 }
 

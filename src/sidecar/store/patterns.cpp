@@ -20,43 +20,43 @@ RegisteredPattern read_pattern(const Row& row) {
             .text = PatternText::read(row, 3)};
 }
 
-PatternText text_of(const Pattern& pattern) {
-    return {to_string(pattern), pattern.match, pattern.subdomain_regex, pattern.path_regex};
-}
-
-/// Stands for all four parts in the unique index, where together they could be too long.
-std::string fingerprint(const PatternText& text) {
-    constexpr std::size_t fingerprint_bytes = 16;
-    std::string parts(to_string(text.match));
-    for (const std::string* part : {&text.pattern, &text.subdomain_regex, &text.path_regex}) {
-        parts.append(":").append(std::to_string(part->size())).append(":").append(*part);
-    }
-    return to_hexadecimal(as_text(sha256(parts)).substr(0, fingerprint_bytes));
-}
-
 }  // namespace
 
 std::string_view to_string(Match match) {
-    return match == Match::prefix ? "prefix" : "exact";
+    return match == Match::prefix ? "prefix" : match == Match::literal ? "literal" : "exact";
 }
 
 std::optional<Pattern> PatternText::parse() const {
-    Result<Pattern> parsed = parse_pattern(pattern);
+    Result<Pattern> parsed = parse_any_pattern(pattern, match);
     if (!parsed) {
         return std::nullopt;
     }
-    parsed->match = match;
     parsed->subdomain_regex = subdomain_regex;
     parsed->path_regex = path_regex;
     return std::move(*parsed);
 }
 
 PatternText PatternText::read(const Row& row, int column) {
-    const bool prefix = row.text(column + 1) == to_string(Match::prefix);
+    const std::string_view kind = row.text(column + 1);
     return {.pattern = row.copy(column),
-            .match = prefix ? Match::prefix : Match::exact,
+            .match = kind == to_string(Match::prefix)    ? Match::prefix
+                     : kind == to_string(Match::literal) ? Match::literal
+                                                         : Match::exact,
             .subdomain_regex = row.copy(column + 2),
             .path_regex = row.copy(column + 3)};
+}
+
+PatternText PatternText::of(const Pattern& pattern) {
+    return {to_string(pattern), pattern.match, pattern.subdomain_regex, pattern.path_regex};
+}
+
+std::string PatternText::fingerprint() const {
+    constexpr std::size_t fingerprint_bytes = 16;
+    std::string parts(to_string(match));
+    for (const std::string* part : {&pattern, &subdomain_regex, &path_regex}) {
+        parts.append(":").append(std::to_string(part->size())).append(":").append(*part);
+    }
+    return to_hexadecimal(as_text(sha256(parts)).substr(0, fingerprint_bytes));
 }
 
 std::optional<RegisteredPattern> find_pattern(const Transaction& transaction,
@@ -69,7 +69,7 @@ std::optional<RegisteredPattern> find_pattern(const Transaction& transaction,
 std::optional<RegisteredPattern> find_pattern(const Transaction& transaction,
                                               const DomainId& domain, const Pattern& pattern) {
     return transaction.one(patterns_query("WHERE domain_id = $1 AND fingerprint = $2"),
-                           {domain, fingerprint(text_of(pattern))}, read_pattern);
+                           {domain, PatternText::of(pattern).fingerprint()}, read_pattern);
 }
 
 Page<RegisteredPattern> select_patterns(const Transaction& transaction,
@@ -102,15 +102,21 @@ std::size_t count_regex_patterns(const Transaction& transaction, const DomainId&
     return static_cast<std::size_t>(count.value_or(0));
 }
 
+std::int64_t count_app_patterns(const Transaction& transaction) {
+    return transaction
+        .number("SELECT COUNT(*) FROM patterns WHERE " + std::string(is_app_pattern_sql), {})
+        .value_or(0);
+}
+
 RegisteredPattern insert_pattern(WriteTransaction& transaction, const Domain& domain,
                                  const Pattern& pattern, Time now) {
     RegisteredPattern registered{PatternId(new_identifier("uri_")), domain.id, now,
-                                 text_of(pattern)};
+                                 PatternText::of(pattern)};
     const PatternText& text = registered.text;
     transaction.execute(
         "INSERT INTO patterns (id, organization_id, domain_id, fingerprint, pattern, match_kind, "
         "subdomain_regex, path_regex, created_at) VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9)",
-        {registered.id, domain.organization, domain.id, fingerprint(text), text.pattern,
+        {registered.id, domain.organization, domain.id, text.fingerprint(), text.pattern,
          to_string(text.match), text.subdomain_regex, text.path_regex, now});
     add_pattern_to_tallies(transaction, domain);
     transaction.changes().add_domain(domain.name);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -21,6 +22,9 @@ struct PatternText {
     [[nodiscard]] std::optional<Pattern> parse() const;
     /// Reads `pattern, match_kind, subdomain_regex, path_regex`, from `column` on.
     static PatternText read(const Row& row, int column);
+    static PatternText of(const Pattern& pattern);
+    /// Stands for all four parts in a unique index, where together they could be too long.
+    [[nodiscard]] std::string fingerprint() const;
 
     std::string pattern;
     Match match = Match::prefix;
@@ -54,6 +58,10 @@ struct RegisteredPattern {
                                                                 const DomainId& domain);
 [[nodiscard]] std::size_t count_regex_patterns(const Transaction& transaction,
                                                const DomainId& domain);
+/// Those for apps' schemes, on all domains. It reads every pattern.
+[[nodiscard]] std::int64_t count_app_patterns(const Transaction& transaction);
+/// Picks them from the table `patterns`, where all others are `https`.
+inline constexpr std::string_view is_app_pattern_sql = "lower(pattern) NOT LIKE 'https:%'";
 
 /// The pattern must lie within the domain, and be new to it.
 RegisteredPattern insert_pattern(WriteTransaction& transaction, const Domain& domain,

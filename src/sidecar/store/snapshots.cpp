@@ -1,5 +1,7 @@
 #include "sidecar/store/snapshots.h"
 
+#include <utility>
+
 #include "sidecar/base/encoding.h"
 #include "sidecar/store/identity.h"
 #include "sidecar/store/keys.h"
@@ -55,7 +57,71 @@ void add_all_domains(const Transaction& transaction, const FindBoundaries& find_
     flush();
 }
 
+void add_grants(const Grantee& grantee, std::vector<Pattern> patterns, TableBuilder& builder) {
+    const std::optional<OrganizationId>& organization = grantee.organization();
+    if (!organization) {
+        builder.set_common_grants(patterns);
+    } else if (patterns.empty()) {
+        builder.remove_organization(*organization);
+    } else {
+        builder.add_organization({*organization, std::move(patterns)});
+    }
+}
+
+void add_all_grants(const Transaction& transaction, const SuffixRules& rules,
+                    TableBuilder& builder) {
+    Grantee grantee = Grantee::everyone();
+    std::vector<Pattern> patterns;
+    const auto flush = [&] {
+        if (!patterns.empty()) {
+            add_grants(grantee, std::exchange(patterns, {}), builder);
+        }
+    };
+    for_each_grant(transaction, [&](const Grant& grant) {
+        if (grant.grantee != grantee) {
+            flush();
+            grantee = grant.grantee;
+        }
+        if (std::optional<Pattern> pattern = pattern_in_force(grant, rules)) {
+            patterns.push_back(std::move(*pattern));
+        }
+    });
+    flush();
+}
+
+void add_changed_grants(const Transaction& transaction, const ChangeSet& touched,
+                        const SuffixRules& rules, TableBuilder& builder) {
+    const auto add = [&](const Grantee& grantee) {
+        add_grants(grantee, patterns_in_force(select_grants_of(transaction, grantee), rules),
+                   builder);
+    };
+    for (const OrganizationId& organization : touched.organizations) {
+        add(Grantee(organization));
+    }
+    if (touched.common_grants) {
+        add(Grantee::everyone());
+    }
+}
+
 }  // namespace
+
+std::optional<Pattern> pattern_in_force(const Grant& grant, const SuffixRules& rules) {
+    std::optional<Pattern> pattern = grant.text.parse();
+    if (pattern && rules.is_open_ended(*pattern, grant.grantee)) {
+        pattern.reset();
+    }
+    return pattern;
+}
+
+std::vector<Pattern> patterns_in_force(const std::vector<Grant>& grants, const SuffixRules& rules) {
+    std::vector<Pattern> patterns;
+    for (const Grant& grant : grants) {
+        if (std::optional<Pattern> pattern = pattern_in_force(grant, rules)) {
+            patterns.push_back(std::move(*pattern));
+        }
+    }
+    return patterns;
+}
 
 DomainEntry entry_of(const Domain& domain, const std::vector<RegisteredPattern>& patterns,
                      const FindBoundaries& find_boundaries) {
@@ -110,7 +176,8 @@ std::string StoredSnapshots::whole() {
     const Transaction transaction = store_.read();
     require_right_to_publish(transaction);
     TableBuilder builder(new_seed(installation_of(transaction).id));
-    add_all_domains(transaction, find_boundaries_, builder);
+    add_all_domains(transaction, rules_.find_boundaries, builder);
+    add_all_grants(transaction, rules_, builder);
     for_each_key(transaction, [&](const ApiKey& key) {
         builder.add_key(stored_digest(key.digest), key.organization);
     });
@@ -127,8 +194,8 @@ std::optional<Changes> StoredSnapshots::changes_since(Version since) {
     TableBuilder builder;
     for (const DomainName& name : history->touched.domains) {
         if (const auto domain = find_active_domain(transaction, name)) {
-            builder.add_domain(
-                entry_of(*domain, select_patterns_of(transaction, domain->id), find_boundaries_));
+            builder.add_domain(entry_of(*domain, select_patterns_of(transaction, domain->id),
+                                        rules_.find_boundaries));
         } else {
             builder.remove_domain(name);
         }
@@ -140,6 +207,7 @@ std::optional<Changes> StoredSnapshots::changes_since(Version since) {
             builder.remove_key(stored_digest(digest));
         }
     }
+    add_changed_grants(transaction, history->touched, rules_, builder);
     const Version version = current_version(transaction.connection());
     return Changes{std::move(builder).finish(version, since), std::move(history->versions)};
 }

@@ -29,6 +29,9 @@ public:
     std::optional<DomainName> registrable_domain(std::string_view host) const override {
         return present()->registrable_domain(host);
     }
+    bool is_provider_suffix(std::string_view host) const override {
+        return present()->is_provider_suffix(host);
+    }
     std::vector<DomainName> boundaries(const DomainName& domain) const override {
         return present()->boundaries(domain);
     }

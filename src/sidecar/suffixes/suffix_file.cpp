@@ -85,6 +85,12 @@ public:
         return domain == nullptr ? std::nullopt : std::optional(DomainName(domain));
     }
 
+    bool is_provider_suffix(std::string_view host) const override {
+        const std::string terminated(host);
+        return psl_is_public_suffix2(rules_.get(), terminated.c_str(),
+                                     PSL_TYPE_PRIVATE | PSL_TYPE_NO_STAR_RULE) != 0;
+    }
+
     std::vector<DomainName> boundaries(const DomainName& domain) const override {
         if (psl_is_public_suffix(rules_.get(), domain.text().c_str()) != 0) {
             return {domain};
@@ -122,6 +128,8 @@ std::string rules_in(const std::string& text) {
     for (std::string line; std::getline(lines, line);) {
         if (const std::string rule = rule_on(line); !rule.empty()) {
             rules += rule + '\n';
+        } else if (line.starts_with("// ===")) {
+            rules += line.substr(0, line.rfind('=') + 1) + '\n';
         }
     }
     return rules;

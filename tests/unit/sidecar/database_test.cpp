@@ -127,7 +127,7 @@ TEST_F(Databases, AnErrorQuotesNoValueAndNoCommitAfterItIsFalselyAcknowledged) {
 }
 
 TEST_F(Databases, AnOpenDatabaseThatALaterReleaseMigratesIsNeitherWrittenNorPublished) {
-    StoredSnapshots snapshots(store, no_boundaries);
+    StoredSnapshots snapshots(store, {no_boundaries, {}});
     database.connect()->run_script("INSERT INTO migrations VALUES (999)");
     const auto refused = ThrowsMessage<DatabaseError>(HasSubstr("schema 999"));
     EXPECT_THAT([&] { add_and_commit(store, "late"); }, refused);
@@ -139,7 +139,7 @@ TEST_F(Databases, AnOpenDatabaseThatALaterReleaseMigratesIsNeitherWrittenNorPubl
 TEST_F(Databases, OnlyTheRecordedKeyMayPublish) {
     const PublicKey first = SigningKey::generate().public_key();
     const PublicKey second = SigningKey::generate().public_key();
-    StoredSnapshots snapshots(store, no_boundaries, first);
+    StoredSnapshots snapshots(store, {no_boundaries, {}}, first);
     enroll_signer(store, first);
     const auto refused = ThrowsMessage<DatabaseError>(HasSubstr("adopt-key"));
     EXPECT_THAT([&] { enroll_signer(store, second); }, refused);

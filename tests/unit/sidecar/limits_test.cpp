@@ -1,3 +1,4 @@
+#include "sidecar/domains/grants.h"
 #include "sidecar/domains/limits.h"
 #include "sidecar/accounts/limits.h"
 
@@ -91,6 +92,32 @@ TEST_F(Quotas, KeysStopAtTheLimitUntilOneIsRevoked) {
     EXPECT_EQ(create_key(acme, last.digest).record.id, last.id);
     revoke_key(acme, last.id);
     create_key(acme, std::nullopt);
+}
+
+TEST_F(Quotas, EachGranteesGrantsStopAtTheLimitUntilOneIsDeleted) {
+    fill(max_grants_per_grantee - 1,
+         "grants (id, grantee, fingerprint, pattern, match_kind, subdomain_regex, path_regex, "
+         "note, created_at) SELECT n, 'everyone', n, 'app://a', 'prefix', '', '', '', 0");
+    const auto grant = [&](const Grantee& grantee, const char* pattern) {
+        return create_grant(acme, {grantee, {pattern, Match::prefix, "", ""}, ""}).id;
+    };
+    const GrantId last = grant(Grantee::everyone(), "app://last");
+    EXPECT_EQ(refusal_of([&] { grant(Grantee::everyone(), "app://more"); }), "too_many_grants");
+    EXPECT_EQ(grant(Grantee::everyone(), "app://last"), last);
+    grant(Grantee(acme.caller.organization), "app://more");
+    remove_grant(acme, last);
+    grant(Grantee::everyone(), "app://more");
+}
+
+TEST_F(Quotas, GrantsWithARegexStopAtTheirOwnLimit) {
+    const auto grant = [&](const std::string& regex) {
+        create_grant(acme, {Grantee::everyone(), {"app://a", Match::prefix, "", regex}, ""});
+    };
+    for (std::size_t index = 0; index < max_regex_patterns_per_domain; ++index) {
+        grant('/' + std::to_string(index));
+    }
+    EXPECT_EQ(refusal_of([&] { grant("/more"); }), "too_many_regexes");
+    grant("");
 }
 
 TEST_F(Quotas, PendingChallengesStopAtTheLimitUntilTheyExpire) {

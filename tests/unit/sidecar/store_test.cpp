@@ -43,7 +43,7 @@ protected:
         transaction.commit();
     }
 
-    StoredSnapshots snapshots{store, boundaries_in(suffixes)};
+    StoredSnapshots snapshots{store, suffix_rules_of(suffixes)};
 };
 
 TEST_F(Storage, AFreshDatabasePublishesAnEmptySnapshot) {
@@ -248,7 +248,7 @@ TEST_F(Storage, NoOperationScansATable) {
     Services watched_services{watched, zone, suffixes, services.now, services.policy};
     watched_services.extensions = domain_extensions(installed_capabilities());
     const Context owner{watched_services, acme.caller};
-    StoredSnapshots source(watched, boundaries_in(suffixes));
+    StoredSnapshots source(watched, suffix_rules_of(suffixes));
     const Version first = source.version();
 
     const Domain domain = prove(owner, "acme.com");
