@@ -113,7 +113,8 @@ inline constexpr auto error_kinds = std::to_array<ErrorKind>({
      "control_character surrounding_space scheme_not_https backslash userinfo "
      "percent_in_authority space_in_authority invalid_port empty_host invalid_idn "
      "host_too_long invalid_label ip_address invalid_regex regex_too_long too_many_regexes "
-     "regex_without_wildcard joined_urls loopback app_schemes_disabled open_wildcard "
+     "regex_without_wildcard regex_on_literal joined_urls loopback app_schemes_disabled "
+     "open_wildcard "
      "shared_suffix unprovable_host forbidden_scheme"},
     {ErrorCode::dns_not_propagated, "DNS_NOT_PROPAGATED", 409,
      "record_not_found quorum_not_reached zone_doubled record_at_apex old_token curly_quotes "

@@ -142,7 +142,7 @@ Schema grant_schema() {
                     {"suspended", flag()},
                     {"warnings", list(text())},
                     {"created_at", time()}});
-    return named("Grant", object(fields));
+    return named("RedirectGrant", object(fields));
 }
 
 Routes grant_routes() {
