@@ -22,7 +22,8 @@ Problem shape_problem(Reason reason) {
     return {std::string(text.name), message + " " + std::string(text.hint)};
 }
 
-Problem missing_scheme(std::string_view text) {
+/// Inlined, it draws a false -Warray-bounds from GCC 12.
+[[gnu::noinline]] Problem missing_scheme(std::string_view text) {
     if (text.starts_with('*')) {
         return {"misplaced_wildcard",
                 "A pattern cannot begin with a *. Write the scheme and the host, as in "
