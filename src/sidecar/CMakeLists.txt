@@ -21,7 +21,7 @@ add_folder(database database PUBLIC base Threads::Threads
 add_folder(store store PUBLIC database verdict)
 add_folder(operations operations PUBLIC store)
 add_folder(accounts accounts PUBLIC operations PRIVATE OpenSSL::Crypto)
-add_folder(domains domains PUBLIC accounts)
+add_folder(domains domains PUBLIC accounts PRIVATE PkgConfig::idn2)
 add_folder(schedule schedule PUBLIC domains)
 add_folder(dns dns PUBLIC config operations PRIVATE files PkgConfig::ldns)
 add_folder(suffixes suffixes PUBLIC config operations PRIVATE domains files

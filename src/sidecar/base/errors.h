@@ -105,7 +105,7 @@ inline constexpr auto error_kinds = std::to_array<ErrorKind>({
     {ErrorCode::rate_limited, "RATE_LIMITED", 429,
      "organization_rate code_rate sign_in_rate redirect_check_rate"},
     {ErrorCode::apex_invalid, "APEX_INVALID", 400,
-     "empty malformed too_long ip_address idn public_suffix public_mail_domain"},
+     "empty malformed too_long ip_address idn public_suffix reserved_name public_mail_domain"},
     {ErrorCode::challenge_expired, "CHALLENGE_EXPIRED", 400, "challenge_expired too_many_tries"},
     {ErrorCode::code_incorrect, "CODE_INCORRECT", 400, "wrong_code"},
     {ErrorCode::invalid_pattern, "INVALID_PATTERN", 400,

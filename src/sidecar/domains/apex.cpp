@@ -3,9 +3,12 @@
 #include <algorithm>
 #include <string>
 
+#include "redirect_guard/ascii.h"
 #include "redirect_guard/url.h"
 #include "sidecar/base/errors.h"
 #include "sidecar/base/text.h"
+#include "sidecar/domains/international.h"
+#include "sidecar/domains/reserved_names.h"
 
 namespace redirect_guard {
 namespace {
@@ -17,7 +20,30 @@ Problem malformed() {
 }
 
 Problem international() {
-    return bad_input("idn", "Internationalized (IDN or xn--) domain names are not supported.");
+    return bad_input("idn",
+                     "International (IDN or xn--) domain names are turned off. Ask the operator to "
+                     "set allow_idn_domains.");
+}
+
+Problem address_problem(std::string_view text) {
+    const bool loopback = text.starts_with("127.") || text.starts_with("[::1]") || text == "::1";
+    return bad_input(
+        "ip_address",
+        "DNS cannot prove an IP address. Enter a domain name, or ask the operator " +
+            std::string(loopback ? "to turn on redirect_guard_loopback." : "for a grant."));
+}
+
+Problem suffix_problem(const std::string& host) {
+    if (auto problem = check_served_by_dns(host)) {
+        return *problem;
+    }
+    return bad_input(
+        "public_suffix",
+        host + (host.find('.') == npos
+                    ? " is a top-level or a bare name, which no one can claim. Enter a whole "
+                      "domain, or for a host on an intranet ask the operator for a grant."
+                    : " is a public suffix: anyone can have a name there, so no one can claim it "
+                      "all. Prove one name under it, or ask the operator for a grant."));
 }
 
 /// Drops what a pasted URL has around its host. An `@` stays, and so is refused.
@@ -32,26 +58,48 @@ std::string_view host_part(std::string_view text) {
     return has_port ? text.substr(0, colon) : text;
 }
 
-Result<std::string> normal_host(std::string_view text) {
-    if (std::ranges::any_of(text, [](unsigned char byte) { return byte > 0x7F; })) {
+Result<std::string> normal_host(std::string_view text, Idn idn) {
+    if (idn == Idn::refused && !ascii::is_ascii(text)) {
         return international();
     }
     HostBuffer buffer;
     std::string_view host;
     const Reason reason = parse_host(text, buffer, host);
     if (reason == Reason::ip_address || std::ranges::count(text, ':') > 1) {
-        return bad_input("ip_address", "An IP address cannot be verified. Enter a domain name.");
+        return address_problem(text);
     }
     if (reason == Reason::host_too_long) {
         return bad_input("too_long", "A domain name has at most 253 characters.");
     }
+    if (idn == Idn::refused && reason == Reason::none && is_international(host)) {
+        return international();
+    }
+    if (reason == Reason::invalid_idn || (reason == Reason::none && !is_sound_punycode(host))) {
+        return bad_input("malformed",
+                         "This is not a valid international name under IDNA 2008. Enter it as its "
+                         "registrar shows it.");
+    }
     if (reason != Reason::none) {
         return malformed();
     }
-    if (host.starts_with("xn--") || host.find(".xn--") != npos) {
-        return international();
-    }
     return std::string(host);
+}
+
+/// For a host with a `*` in its first label. What to do instead depends on what follows that.
+Problem wildcard_problem(std::string_view text, const SuffixList& suffixes, Idn idn) {
+    const std::size_t dot = text.find('.');
+    const auto rest = dot == npos ? malformed() : normal_host(text.substr(dot + 1), idn);
+    if (!rest) {
+        return rest.problem();
+    }
+    if (auto problem = check_served_by_dns(*rest)) {
+        return *problem;
+    }
+    if (suffixes.registrable_domain(*rest)) {
+        return bad_input("malformed",
+                         "A domain has no *. Enter " + *rest + ", which covers its subdomains.");
+    }
+    return rest->find('.') == npos ? malformed() : suffix_problem(*rest);
 }
 
 /// RFC 1123, 2.1. Hosts beneath a domain may bend this rule, but no registry does.
@@ -62,7 +110,7 @@ bool is_registrable_spelling(const std::string& name) {
 
 }  // namespace
 
-Result<DomainName> reduce_to_apex(std::string_view entry, const SuffixList& suffixes) {
+Result<DomainName> reduce_to_apex(std::string_view entry, const SuffixList& suffixes, Idn idn) {
     entry = trim_blanks(entry);
     if (entry.empty()) {
         return bad_input("empty", "The domain is empty. Enter one such as example.com.");
@@ -70,15 +118,17 @@ Result<DomainName> reduce_to_apex(std::string_view entry, const SuffixList& suff
     if (entry.size() > max_url_bytes) {
         return bad_input("too_long", "The entry is too long. Enter the domain name alone.");
     }
-    const auto host = normal_host(host_part(entry));
+    const std::string_view text = host_part(entry);
+    if (text.find('*') < text.find('.')) {
+        return wildcard_problem(text, suffixes, idn);
+    }
+    const auto host = normal_host(text, idn);
     if (!host) {
         return host.problem();
     }
     const auto apex = suffixes.registrable_domain(*host);
     if (!apex) {
-        return bad_input("public_suffix", *host +
-                                              " is a public suffix or a bare name, which no one "
-                                              "can claim. Enter a domain under it.");
+        return suffix_problem(*host);
     }
     if (!is_registrable_spelling(apex->text())) {
         return malformed();
@@ -86,11 +136,11 @@ Result<DomainName> reduce_to_apex(std::string_view entry, const SuffixList& suff
     return *apex;
 }
 
-Result<DomainName> reduce_to_host(std::string_view entry, const SuffixList& suffixes) {
-    if (auto apex = reduce_to_apex(entry, suffixes); !apex) {
+Result<DomainName> reduce_to_host(std::string_view entry, const SuffixList& suffixes, Idn idn) {
+    if (auto apex = reduce_to_apex(entry, suffixes, idn); !apex) {
         return apex;
     }
-    const std::string host = *normal_host(host_part(trim_blanks(entry)));
+    const std::string host = *normal_host(host_part(trim_blanks(entry)), idn);
     // Names such as _acme-challenge are delegated to services, which must not claim them.
     if (!is_registrable_spelling(host)) {
         return malformed();
@@ -98,12 +148,12 @@ Result<DomainName> reduce_to_host(std::string_view entry, const SuffixList& suff
     return DomainName(host);
 }
 
-Result<DomainName> require_apex(std::string_view entry, const SuffixList& suffixes) {
-    auto apex = reduce_to_apex(entry, suffixes);
+Result<DomainName> require_apex(std::string_view entry, const SuffixList& suffixes, Idn idn) {
+    auto apex = reduce_to_apex(entry, suffixes, idn);
     if (!apex) {
         return apex;
     }
-    const auto written = normal_host(trim_blanks(entry));
+    const auto written = normal_host(trim_blanks(entry), idn);
     if (!written || *written != apex->text()) {
         return Problem{"not_registrable",
                        "This is not a registrable domain. Write " + apex->text() +
@@ -112,9 +162,9 @@ Result<DomainName> require_apex(std::string_view entry, const SuffixList& suffix
     return apex;
 }
 
-Result<DomainName> require_host(std::string_view entry, const SuffixList& suffixes) {
-    auto host = reduce_to_host(entry, suffixes);
-    if (host && !normal_host(trim_blanks(entry))) {
+Result<DomainName> require_host(std::string_view entry, const SuffixList& suffixes, Idn idn) {
+    auto host = reduce_to_host(entry, suffixes, idn);
+    if (host && !normal_host(trim_blanks(entry), idn)) {
         return Problem{"not_a_host",
                        "Write " + host->text() + " alone, and narrow it with a pattern."};
     }

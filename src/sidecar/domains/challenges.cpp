@@ -10,6 +10,7 @@
 #include "sidecar/domains/events.h"
 #include "sidecar/domains/limits.h"
 #include "sidecar/domains/proof.h"
+#include "sidecar/domains/reserved_names.h"
 #include "sidecar/domains/subdomain_claims.h"
 #include "sidecar/operations/failure.h"
 #include "sidecar/operations/quota.h"
@@ -94,9 +95,15 @@ void require_found(const Proof& proof, const ProofRecord& record) {
     const std::string reason(proof.reason);
     const Detail name{"record_name", record.name};
     if (proof.outcome == ProofOutcome::missing) {
+        const char* const unless_private =
+            is_private_name(record.name)
+                ? " Public DNS has no such names: unless the operator's resolvers serve this zone, "
+                  "ask the operator for a grant."
+                : "";
         throw Failure(ErrorCode::dns_not_propagated,
                       Problem{reason, "The expected TXT record is not at " + record.name + "."},
-                      proof.hint, {name, {"expected", record.value}, {"found", proof.found}});
+                      proof.hint + unless_private,
+                      {name, {"expected", record.value}, {"found", proof.found}});
     }
     if (proof.outcome != ProofOutcome::found) {
         throw Failure(ErrorCode::dns_lookup_failed,
@@ -126,6 +133,22 @@ Acquisition complete(WriteTransaction& transaction, const Context& context, Chal
     return acquisition;
 }
 
+[[noreturn]] void refuse_name(const Problem& problem) {
+    const bool mistyped =
+        problem.reason == "empty" || problem.reason == "malformed" || problem.reason == "too_long";
+    throw Failure(ErrorCode::apex_invalid, problem,
+                  mistyped
+                      ? "Enter a domain that you have registered, such as example.com."
+                      : "Only the operator can allow redirects to a name that you cannot prove.",
+                  {{"field", "apex_domain"}});
+}
+
+void require_served_by_dns(const DomainName& name) {
+    if (const auto problem = check_served_by_dns(name.text())) {
+        refuse_name(*problem);
+    }
+}
+
 Challenge issue_challenge(WriteTransaction& transaction, const Context& context,
                           const DomainName& name, ChallengeChange change) {
     const Time now = context.services.now();
@@ -149,16 +172,16 @@ DomainName name_to_claim(const Services& services, std::string_view entry, Claim
         throw Failure("subdomain_claims_disabled", "Subdomain claims are turned off.",
                       "Claim the whole domain, or ask the operator to set allow_subdomain_claims.");
     }
-    Result<DomainName> name =
-        (scope == ClaimScope::host ? reduce_to_host : reduce_to_apex)(entry, services.suffixes);
+    const Idn idn = services.policy.allow_idn_domains ? Idn::allowed : Idn::refused;
+    Result<DomainName> name = (scope == ClaimScope::host ? reduce_to_host : reduce_to_apex)(
+        entry, services.suffixes, idn);
     if (name && ProofRecord(services.policy.label, *name, {}).name.size() > max_host_bytes) {
         name = bad_input("too_long", "The name leaves no room for the TXT record's label.");
     }
     if (!name) {
-        throw Failure(ErrorCode::apex_invalid, name.problem(),
-                      "Enter a domain that you have registered, such as example.com.",
-                      {{"field", "apex_domain"}});
+        refuse_name(name.problem());
     }
+    require_served_by_dns(*name);
     return *name;
 }
 
@@ -189,6 +212,7 @@ ChallengeReport start_challenge(const Context& context, std::string_view entry, 
 ChallengeReport regenerate_challenge(const Context& context, const DomainId& id) {
     WriteTransaction transaction = context.services.store.write();
     const Domain domain = require_domain(transaction, context.caller, id);
+    require_served_by_dns(domain.name);
     const Challenge challenge =
         issue_challenge(transaction, context, domain.name, ChallengeChange::regenerated);
     ChallengeReport report = report_on(transaction, context.services, challenge);

@@ -1,11 +1,11 @@
 #include "sidecar/capabilities/branding/routes.h"
 
-#include <algorithm>
-
 #include "redirect_guard/ascii.h"
+#include "redirect_guard/url.h"
 #include "sidecar/api/body.h"
 #include "sidecar/api/entity_tags.h"
 #include "sidecar/api/envelope.h"
+#include "sidecar/base/text.h"
 #include "sidecar/capabilities/branding/branding.h"
 #include "sidecar/capabilities/branding/rules.h"
 
@@ -36,9 +36,11 @@ std::optional<DomainId> domain_id_in(const Call& call) {
 }
 
 DomainName domain_name_in(const Call& call) {
-    std::string name = call.path.at("domain");
-    std::ranges::transform(name, name.begin(), ascii::to_lower);
-    return DomainName(name);
+    const std::string& name = call.path.at("domain");
+    HostBuffer buffer;
+    std::string_view host;
+    const bool converted = !ascii::is_ascii(name) && parse_host(name, buffer, host) == Reason::none;
+    return DomainName(lower_case(converted ? host : name));
 }
 
 Response render_own(const Call& call, const OwnBrand& own) {

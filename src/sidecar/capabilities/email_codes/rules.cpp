@@ -11,6 +11,7 @@
 #include "sidecar/domains/challenges.h"
 #include "sidecar/domains/emails.h"
 #include "sidecar/domains/events.h"
+#include "sidecar/domains/international.h"
 #include "sidecar/domains/proof.h"
 #include "sidecar/operations/audit_log.h"
 #include "sidecar/operations/failure.h"
@@ -182,7 +183,7 @@ EmailChallengeReport start_email_challenge(const Context& context, std::string_v
     const Services& services = context.services;
     require_enabled(services);
     const DomainName name = name_to_claim(services, entry, ClaimScope::domain);
-    const std::string inbox = address.value_or("admin@" + name.text());
+    const std::string inbox = with_punycode_host(address.value_or("admin@" + name.text()));
     require_telling_inbox(name, inbox);
 
     WriteTransaction transaction = services.store.write();
