@@ -2,14 +2,19 @@
 
 #include <simdjson.h>
 
+#include <chrono>
 #include <sstream>
 #include <string>
 #include <vector>
 
 #include "fuzzing.h"
+#include "redirect_guard/ascii.h"
 #include "sidecar/accounts/input.h"
 #include "sidecar/domains/apex.h"
+#include "sidecar/domains/patterns.h"
 #include "sidecar/import/cells.h"
+#include "sidecar/import/corrections.h"
+#include "sidecar/import/entry.h"
 #include "sidecar/import/rows.h"
 #include "sidecar/import/times.h"
 
@@ -65,8 +70,9 @@ void check_cells(const ImportRow& row) {
 }
 
 void check_values(const ImportRow& row) {
-    if (const auto apex = require_apex(row.domain, TopLevelSuffixes())) {
-        const auto again = require_apex(apex->text(), TopLevelSuffixes());
+    if (const auto apex = require_apex(row.domain, TopLevelSuffixes(), Idn::allowed)) {
+        const auto again = require_apex(apex->text(), TopLevelSuffixes(), Idn::allowed);
+        require(ascii::is_ascii(apex->text()), "a domain is in Punycode");
         require(again && *again == *apex, "a domain survives an export");
     }
     if (const auto id = parse_organization_id(row.organization_id)) {
@@ -81,12 +87,46 @@ void check_values(const ImportRow& row) {
     }
 }
 
+void check_entry(const ImportRow& row) {
+    const TopLevelSuffixes suffixes;
+    const ImportRules rules{suffixes, "redirect-guard", std::chrono::hours(24), Time(), {}, true,
+                            true};
+    const Result<ImportEntry> entry = parse_entry(row, rules);
+    if (!entry) {
+        return;
+    }
+    const bool everyone = entry->grantee && entry->grantee->is_everyone();
+    require(everyone == entry->organization.empty(),
+            "only a grant to everyone has no organization");
+    require(!everyone || !row.everyone.empty(), "no omission means everyone");
+    require(!entry->grantee || (entry->pattern && !entry->domain), "a grant claims no domain");
+    if (!entry->pattern) {
+        return;
+    }
+    require(!entry->domain || covers(entry->domain->name, *entry->pattern, suffixes),
+            "an owner's pattern lies within its domain");
+    require(PatternText::of(*entry->pattern).parse() == entry->pattern,
+            "a pattern survives an export");
+}
+
+void check_corrections(const ImportRow& row) {
+    for (const std::string& url : split_joined_urls(row.pattern)) {
+        require(url.size() <= row.pattern.size(), "a list's URLs come from its cell");
+        if (const auto fix = correct_pattern({url, Match::prefix, "", ""})) {
+            require(fix->text.pattern != url || fix->text.match != Match::prefix,
+                    "a correction changes something");
+        }
+    }
+}
+
 }  // namespace
 
 void fuzz(std::string_view input) {
     for (const ImportRow& row : rows_of(input)) {
         check_cells(row);
         check_values(row);
+        check_entry(row);
+        check_corrections(row);
     }
 }
 

@@ -10,12 +10,14 @@
 
 #include "redirect_guard/publisher.h"
 #include "sidecar/cli/capabilities.h"
+#include "sidecar/cli/import_advice.h"
 #include "sidecar/cli/import_warning.h"
 #include "sidecar/cli/publish.h"
 #include "sidecar/config/state.h"
 #include "sidecar/database/sqlite.h"
 #include "sidecar/domains/redirect_checks.h"
 #include "sidecar/import/importer.h"
+#include "sidecar/import/limits.h"
 #include "sidecar/store/snapshots.h"
 #include "sidecar/store/store.h"
 #include "sidecar/suffixes/adoption.h"
@@ -35,20 +37,45 @@ void print_remarks(const std::vector<ImportRemark>& remarks, const std::string& 
     }
 }
 
+void print_notes(const ImportReport& report, const std::string& file) {
+    print_remarks(report.notes, "warning: " + file);
+    if (report.warning_count > max_reported_import_warnings) {
+        std::cerr << "warning: "
+                  << counted(report.warning_count - max_reported_import_warnings, "more warning")
+                  << " left out.\n";
+    }
+}
+
 void print_errors(const ImportReport& report, const std::string& file) {
+    if (!report.advice.empty() && report.bare_rows == report.rows) {
+        std::cerr << "Nothing was imported: " << counted(report.error_count, "error")
+                  << ". Review the report, delete its first four columns, and import that.\n";
+        return;
+    }
     print_remarks(report.errors, file);
     std::cerr << "Nothing was imported: " << counted(report.error_count, "error");
     if (report.error_count > report.errors.size()) {
         std::cerr << ", of which the first " << report.errors.size() << " are shown";
     }
     std::cerr << ".\n";
+    if (report.bare_rows != 0) {
+        std::cerr << (report.advice.empty()
+                          ? "--dry-run reports what each row without a domain needs.\n"
+                          : "The report has only the bad rows and those without a domain.\n");
+    }
 }
 
 void print_summary(const ImportReport& report, bool dry_run) {
-    std::cout << "Read " << counted(report.rows, "row") << (dry_run ? ". Would add " : ". Added ")
-              << counted(report.organizations_added, "organization") << ", "
-              << counted(report.domains_added, "domain") << " and "
-              << counted(report.patterns_added, "pattern") << '.' << std::endl;
+    std::ostream& out = report.advice.empty() ? std::cout : std::cerr;
+    const bool grants = report.grants_added != 0;
+    out << "Read " << counted(report.rows, "row") << (dry_run ? ". Would add " : ". Added ")
+        << counted(report.organizations_added, "organization") << ", "
+        << counted(report.domains_added, "domain") << (grants ? ", " : " and ")
+        << counted(report.patterns_added, "pattern")
+        << (grants ? " and " + counted(report.grants_added, "grant") : "") << '.' << std::endl;
+}
+
+void warn_of_known_domains(const ImportReport& report) {
     if (report.rows_left_downgraded != 0) {
         std::cerr << "warning: the domains of " << counted(report.rows_left_downgraded, "row")
                   << " stay downgraded. Verify them again, or remove them and import again.\n";
@@ -57,6 +84,11 @@ void print_summary(const ImportReport& report, bool dry_run) {
         std::cerr << "warning: patterns_required leaves "
                   << counted(report.domains_closed, "domain")
                   << " that allowed every URL with only the patterns in this file, if any.\n";
+    }
+    if (report.domains_narrowed != 0) {
+        std::cerr << "warning: rows without a domain leave "
+                  << counted(report.domains_narrowed, "domain")
+                  << " that allowed every URL with only the patterns in this file.\n";
     }
 }
 
@@ -159,16 +191,28 @@ int run_import(const Config& config, const ImportOptions& options) {
                   << ".\n";
     }
     const Time now = std::chrono::floor<Time::duration>(std::chrono::system_clock::now());
-    const ImportRules rules{*suffixes.list, config.dns.label, config.recheck.interval, now,
-                            domain_extensions(installed_capabilities())};
+    const ImportRules rules{*suffixes.list,
+                            config.dns.label,
+                            config.recheck.interval,
+                            now,
+                            domain_extensions(installed_capabilities()),
+                            config.allow_app_schemes,
+                            config.allow_idn_domains};
     const ImportReport report = import_file(piped ? std::cin : file, store, rules, config, options);
     const std::string name = piped ? "standard input" : options.file;
-    print_remarks(report.notes, "warning: " + name);
+    if (!report.advice.empty()) {
+        print_advice(report.advice);
+    }
+    print_notes(report, name);
     if (report.error_count != 0) {
+        if (!report.advice.empty()) {
+            warn_of_known_domains(report);
+        }
         print_errors(report, name);
         return exit_bad_rows;
     }
     print_summary(report, options.dry_run);
+    warn_of_known_domains(report);
     if (!options.dry_run) {
         publish(config, store, suffixes);
     }

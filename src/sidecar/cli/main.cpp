@@ -84,19 +84,20 @@ private:
     }
 
     void add_import() {
-        CLI::App& parser =
-            add_command("import", "Add domains and patterns from a file: all of it, or nothing",
-                        [this](const Config& config) { return run_import(config, import_); });
+        CLI::App& parser = add_command(
+            "import", "Add domains, patterns and grants from a file: all of it, or nothing",
+            [this](const Config& config) { return run_import(config, import_); });
         parser.add_option("FILE", import_.file, "CSV or JSON Lines; - is standard input")
             ->required();
-        parser.add_flag("--dry-run", import_.dry_run, "Check the file, and change nothing");
+        parser.add_flag("--dry-run", import_.dry_run,
+                        "Check the file, report what rows with no domain need, and change nothing");
         parser.add_option("--encoding", import_.encoding, "Of a file with no byte-order mark")
             ->type_name("NAME");
     }
 
     void add_export() {
         CLI::App& parser = add_command(
-            "export", "Write organizations, domains and patterns as `import` reads them",
+            "export", "Write organizations, domains, patterns and grants as `import` reads them",
             [this](const Config& config) { return run_export(config, export_); });
         parser.add_option("FILE", export_.file, "Standard output if left out");
         parser.add_option("--format", export_.format, "By default the file's extension, or csv")

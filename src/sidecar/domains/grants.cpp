@@ -5,7 +5,6 @@
 
 #include "sidecar/accounts/organizations.h"
 #include "sidecar/domains/pattern_rules.h"
-#include "sidecar/operations/audit_log.h"
 #include "sidecar/operations/failure.h"
 
 namespace redirect_guard {
@@ -37,9 +36,11 @@ VettedGrant place_grant(const Transaction& transaction, Caller caller, const Gra
     return {pattern, std::nullopt};
 }
 
-void record_grant_event(WriteTransaction& transaction, const Context& context,
+}  // namespace
+
+void record_grant_event(WriteTransaction& transaction, const Author& author,
                         std::string_view action, const Grant& grant) {
-    record_event(transaction, context, grant.grantee.organization().value_or(OrganizationId()),
+    record_event(transaction, author, grant.grantee.organization().value_or(OrganizationId()),
                  action, grant.id.text(),
                  {{"everyone", grant.grantee.is_everyone()},
                   {"pattern", grant.text.pattern},
@@ -48,8 +49,6 @@ void record_grant_event(WriteTransaction& transaction, const Context& context,
                   {"path_regex", grant.text.path_regex},
                   {"note", grant.note}});
 }
-
-}  // namespace
 
 VettedGrant preview_grant(const Context& context, const GrantRequest& request) {
     const Pattern pattern = require_grantable(context, request);

@@ -2,7 +2,9 @@
 
 #include <optional>
 #include <string>
+#include <string_view>
 
+#include "sidecar/operations/audit_log.h"
 #include "sidecar/operations/context.h"
 #include "sidecar/store/grants.h"
 
@@ -25,6 +27,9 @@ struct VettedGrant {
 /// Granting a pattern again returns the first grant, with its note.
 Grant create_grant(const Context& context, const GrantRequest& request);
 Grant remove_grant(const Context& context, const GrantId& id);
+
+void record_grant_event(WriteTransaction& transaction, const Author& author,
+                        std::string_view action, const Grant& grant);
 
 /// With no grantee, all grants.
 [[nodiscard]] Page<Grant> list_grants(const Context& context, const PageRequest& page,

@@ -65,7 +65,7 @@ bool could_be_data(const Reading& reading) {
 Problem no_header() {
     return {"no_header",
             "A header must come before the rows. It names the columns organization_id and "
-            "domain, with commas, semicolons or tabs between them."};
+            "domain or pattern, with commas, semicolons or tabs between them."};
 }
 
 std::optional<CsvHeader> header_of(const Reading& reading, std::size_t line, RowSink& sink) {

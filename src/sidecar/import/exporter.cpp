@@ -7,8 +7,8 @@
 #include "sidecar/base/json.h"
 #include "sidecar/domains/description.h"
 #include "sidecar/import/cells.h"
-#include "sidecar/import/rows.h"
 #include "sidecar/import/times.h"
+#include "sidecar/store/grants.h"
 #include "sidecar/store/inventory.h"
 
 namespace redirect_guard {
@@ -39,16 +39,30 @@ ImportRow with_domain(ImportRow row, const Domain& domain) {
     return row;
 }
 
+void set_pattern_cells(ImportRow& row, const PatternText& text) {
+    row.pattern = text.pattern;
+    row.match = to_string(text.match);
+    row.subdomain_regex = text.subdomain_regex;
+    row.path_regex = text.path_regex;
+}
+
+void visit_grants(ImportRow row, const std::vector<Grant>& grants, const RowVisit& visit) {
+    row.scope = "grant";
+    for (const Grant& grant : grants) {
+        set_pattern_cells(row, grant.text);
+        row.everyone = grant.grantee.is_everyone() ? "true" : "false";
+        row.note = grant.note;
+        visit(row);
+    }
+}
+
 void visit_patterns(ImportRow row, std::vector<RegisteredPattern> patterns, const RowVisit& visit) {
     if (patterns.empty()) {
         visit(row);
     }
     std::ranges::sort(patterns, {}, &RegisteredPattern::id);
     for (const RegisteredPattern& pattern : patterns) {
-        row.pattern = pattern.text.pattern;
-        row.match = to_string(pattern.text.match);
-        row.subdomain_regex = pattern.text.subdomain_regex;
-        row.path_regex = pattern.text.path_regex;
+        set_pattern_cells(row, pattern.text);
         visit(row);
     }
 }
@@ -68,11 +82,14 @@ void visit_rows(const Transaction& transaction, const RowVisit& visit) {
             visit_patterns(with_domain(row, domain), select_patterns_of(transaction, domain.id),
                            visit);
         });
-        if (!has_domain) {
+        const std::vector<Grant> grants = select_grants_of(transaction, Grantee(organization.id));
+        visit_grants(row, grants, visit);
+        if (!has_domain && grants.empty()) {
             row.status = no_domain_status;
             visit(row);
         }
     });
+    visit_grants({}, select_grants_of(transaction, Grantee::everyone()), visit);
 }
 
 void append_csv_header(std::string& text) {
@@ -82,17 +99,21 @@ void append_csv_header(std::string& text) {
     text.back() = '\n';
 }
 
+void append_csv_cell(std::string_view value, std::string& text) {
+    const std::string cell = guard_cell(value);
+    if (cell.find_first_of(",;\" ") == std::string::npos) {
+        text += cell;
+    } else {
+        const std::size_t size = csv_write(nullptr, 0, cell.data(), cell.size());
+        text.resize(text.size() + size);
+        csv_write(&text[text.size() - size], size, cell.data(), cell.size());
+    }
+    text += ',';
+}
+
 void append_csv(const ImportRow& row, std::string& text) {
     for (const ImportColumn& column : import_columns) {
-        const std::string cell = guard_cell(row.*column.cell);
-        if (cell.find_first_of(",;\" ") == std::string::npos) {
-            text += cell;
-        } else {
-            const std::size_t size = csv_write(nullptr, 0, cell.data(), cell.size());
-            text.resize(text.size() + size);
-            csv_write(&text[text.size() - size], size, cell.data(), cell.size());
-        }
-        text += ',';
+        append_csv_cell(row.*column.cell, text);
     }
     text.back() = '\n';
 }
@@ -101,8 +122,8 @@ Json json_of(std::string_view column, const std::string& cell) {
     if (cell.empty()) {
         return nullptr;
     }
-    const bool literal =
-        column == "patterns_required" || column == "rechecked" || column == "consecutive_misses";
+    const bool literal = column == "patterns_required" || column == "rechecked" ||
+                         column == "everyone" || column == "consecutive_misses";
     return literal ? Json::encoded(cell) : Json(cell);
 }
 
@@ -115,6 +136,15 @@ void append_json(const ImportRow& row, std::string& text) {
 }
 
 }  // namespace
+
+std::string csv_line(const Cells& cells) {
+    std::string text;
+    for (const std::string& cell : cells) {
+        append_csv_cell(cell, text);
+    }
+    text.back() = '\n';
+    return text;
+}
 
 void export_rows(const Transaction& transaction, ExportFormat format,
                  const std::function<void(std::string_view)>& write) {

@@ -2,15 +2,20 @@
 
 #include <cstdint>
 #include <functional>
+#include <string>
 #include <string_view>
 
+#include "sidecar/import/rows.h"
 #include "sidecar/store/store.h"
 
 namespace redirect_guard {
 
 enum class ExportFormat : std::uint8_t { csv, json_lines };
 
-/// Streams every organization, domain and pattern to `write`, as rows that `import_rows` reads.
+/// Guarded against spreadsheets and quoted, with its line feed.
+[[nodiscard]] std::string csv_line(const Cells& cells);
+
+/// Streams every organization, domain, pattern and grant to `write`, as `import_rows` reads them.
 void export_rows(const Transaction& transaction, ExportFormat format,
                  const std::function<void(std::string_view)>& write);
 

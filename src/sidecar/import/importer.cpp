@@ -14,15 +14,30 @@ namespace {
 
 constexpr std::size_t rows_between_progress = 5'000;
 
+struct WaitingRow {
+    std::size_t line;
+    Result<ImportEntry> entry;
+    std::unique_ptr<BareRow> bare;
+};
+
+std::unique_ptr<BareRow> bare_cells_of(const ImportRow& row) {
+    return std::make_unique<BareRow>(BareRow{row.organization_id, row.organization_name,
+                                             row.pattern, row.match, row.subdomain_regex,
+                                             row.path_regex});
+}
+
 /// Reads ahead of the write lock, so that most files, and a slow pipe, hold up no one while they
-/// are read. Past that, memory does not grow with the file.
+/// are read. Past that, only a dry run's report makes memory grow with the file.
 class Importer final : public RowSink {
 public:
     Importer(Store& store, const ImportRules& rules, const ImportManner& manner)
         : store_(store), rules_(rules), manner_(manner) {}
 
     void take(std::size_t line, const Result<ImportRow>& row) override {
-        waiting_.emplace_back(line, row ? parse_entry(*row, rules_) : row.problem());
+        const bool bare = row && is_bare(*row);
+        report_.bare_rows += bare ? 1 : 0;
+        waiting_.push_back({line, row ? parse_entry(*row, rules_) : row.problem(),
+                            bare && manner_.dry_run ? bare_cells_of(*row) : nullptr});
         tell_progress(++report_.rows);
         if (merger_ || waiting_.size() == max_rows_read_ahead) {
             apply_waiting();
@@ -38,6 +53,9 @@ public:
         if (report_.error_count == 0 && !manner_.dry_run) {
             merger_->commit();
         }
+        if (manner_.dry_run && report_.bare_rows != 0) {
+            report_.advice = triage(tried_, merger_->transaction(), rules_);
+        }
         return std::move(report_);
     }
 
@@ -45,7 +63,7 @@ private:
     /// Empty if a row is bad, since nothing will be imported then.
     [[nodiscard]] std::vector<Domain> sample_waiting() const {
         std::vector<const Domain*> rechecked;
-        for (const auto& [line, entry] : waiting_) {
+        for (const auto& [line, entry, bare] : waiting_) {
             if (!entry) {
                 return {};
             }
@@ -74,12 +92,38 @@ private:
             merger_ = std::make_unique<Merger>(store_, rules_, report_);
         }
         for (; !waiting_.empty(); waiting_.pop_front()) {
-            const auto& [line, entry] = waiting_.front();
-            const std::optional<Problem> problem = entry ? merger_->add(*entry) : entry.problem();
-            if (problem && report_.error_count++ < max_reported_import_errors) {
-                report_.errors.push_back({line, problem->message});
-            }
+            apply(waiting_.front());
             tell_progress(++rows_applied_);
+        }
+    }
+
+    void apply(const WaitingRow& row) {
+        const auto& [line, entry, bare] = row;
+        const std::optional<Problem> problem = entry ? merger_->add(*entry) : entry.problem();
+        if (!problem) {
+            warn(line, entry->warnings);
+        } else if (report_.error_count++ < max_reported_import_errors) {
+            report_.errors.push_back({line, problem->message});
+        }
+        if (manner_.dry_run && (bare || problem)) {
+            keep_for_triage({line, bare ? std::optional(*bare) : std::nullopt, problem});
+        }
+    }
+
+    void warn(std::size_t line, const std::vector<std::string>& warnings) {
+        for (const std::string& warning : warnings) {
+            if (report_.warning_count++ < max_reported_import_warnings) {
+                note(line, warning);
+            }
+        }
+    }
+
+    void keep_for_triage(TriedRow row) {
+        if (tried_.size() < max_triaged_rows) {
+            tried_.push_back(std::move(row));
+        } else if (!std::exchange(triage_cut_, true)) {
+            note(row.line, "A report holds " + std::to_string(max_triaged_rows) +
+                               " rows, and leaves out those from here on. Split the file.");
         }
     }
 
@@ -94,7 +138,9 @@ private:
     const ImportManner& manner_;
     ImportReport report_;
     std::size_t rows_applied_ = 0;
-    std::deque<std::pair<std::size_t, Result<ImportEntry>>> waiting_;
+    std::deque<WaitingRow> waiting_;
+    std::vector<TriedRow> tried_;
+    bool triage_cut_ = false;
     std::unique_ptr<Merger> merger_;
 };
 

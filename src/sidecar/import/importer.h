@@ -8,6 +8,7 @@
 
 #include "sidecar/import/entry.h"
 #include "sidecar/import/merger.h"
+#include "sidecar/import/triage.h"
 #include "sidecar/store/store.h"
 
 namespace redirect_guard {
@@ -22,8 +23,13 @@ struct ImportReport : ImportCounts {
     std::size_t error_count = 0;
     /// The first few.
     std::vector<ImportRemark> errors;
-    /// What was assumed about the file.
+    /// What was assumed about the file, and the first few warnings about its rows.
     std::vector<ImportRemark> notes;
+    std::size_t warning_count = 0;
+    /// Those that are a pattern with no domain.
+    std::size_t bare_rows = 0;
+    /// From a dry run that met a bare row: what each needs, and what is wrong with any other.
+    std::vector<Advice> advice;
 };
 
 struct ImportManner {

@@ -9,13 +9,13 @@ namespace {
 Result<std::string> text_of(std::string_view name, const simdjson::dom::element& value) {
     if (value.is_string()) {
         const std::string_view text = value.get_string().value_unsafe();
-        // A blank is part of a regex.
-        return std::string(name.ends_with("_regex") ? text : trim_blanks(text));
+        // A blank is part of a regex or a note.
+        return std::string(name.ends_with("_regex") || name == "note" ? text : trim_blanks(text));
     }
     if (value.is_null()) {
         return std::string();
     }
-    const bool is_switch = name == "patterns_required" || name == "rechecked";
+    const bool is_switch = name == "patterns_required" || name == "rechecked" || name == "everyone";
     if (is_switch && value.is_bool()) {
         return std::string(value.get_bool().value_unsafe() ? "true" : "false");
     }

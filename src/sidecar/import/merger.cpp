@@ -1,7 +1,9 @@
 #include "sidecar/import/merger.h"
 
 #include "sidecar/domains/events.h"
+#include "sidecar/domains/grants.h"
 #include "sidecar/domains/ownership.h"
+#include "sidecar/domains/pattern_rules.h"
 #include "sidecar/domains/patterns.h"
 #include "sidecar/domains/subdomain_claims.h"
 #include "sidecar/import/limits.h"
@@ -19,6 +21,7 @@ Json::Members describe(const ImportCounts& counts) {
     return {{"organizations_added", counts.organizations_added},
             {"domains_added", counts.domains_added},
             {"patterns_added", counts.patterns_added},
+            {"grants_added", counts.grants_added},
             {"records_updated", counts.records_updated}};
 }
 
@@ -30,14 +33,22 @@ bool is_missing(const Domain& domain) {
 }  // namespace
 
 std::optional<Problem> Merger::add(const ImportEntry& entry) {
-    add_organization(entry);
-    if (!entry.domain) {
-        return std::nullopt;
+    if (!entry.grantee || !entry.grantee->is_everyone()) {
+        add_organization(entry);
     }
-    if (auto problem = add_domain(*entry.domain)) {
+    if (auto problem = entry.domain ? add_domain(*entry.domain) : std::nullopt) {
         return problem;
     }
-    return entry.pattern ? add_pattern(*entry.pattern) : std::nullopt;
+    if (!entry.pattern) {
+        return std::nullopt;
+    }
+    if (entry.grantee) {
+        return add_grant(*entry.grantee, *entry.pattern, entry.note);
+    }
+    if (entry.unless_stored && !(entry.domain && is_stored(*entry.pattern))) {
+        return entry.unless_stored;
+    }
+    return entry.domain ? add_pattern(*entry.pattern) : add_bare_pattern(*entry.pattern);
 }
 
 void Merger::commit() {
@@ -47,11 +58,11 @@ void Merger::commit() {
                          organization.text(), describe(counts));
         }
     }
-    if (!counts_by_organization_.empty()) {
+    if (!counts_by_organization_.empty() || counts_.grants_added != 0) {
         record_event(transaction_, author_, {}, "import.completed", "", describe(counts_));
     }
     if (any_label_unknown_) {
-        note_label(transaction_, label_);
+        note_label(transaction_, rules_.label);
     }
     transaction_.commit();
 }
@@ -159,15 +170,70 @@ std::optional<Problem> Merger::reconcile_domain(const Domain& wanted) {
     return std::nullopt;
 }
 
+std::optional<Problem> Merger::add_grant(const Grantee& grantee, const Pattern& pattern,
+                                         const std::string& note) {
+    if (find_grant(transaction_, grantee, pattern)) {
+        return std::nullopt;
+    }
+    if (last_grantee_ != grantee) {
+        last_grantee_ = grantee;
+        grant_count_ = count_grants(transaction_, grantee);
+    }
+    if (const auto problem = check_room_for_grant(grant_count_, pattern)) {
+        return Problem{problem->reason, "pattern: " + problem->message};
+    }
+    record_grant_event(transaction_, author_, "grant.created",
+                       insert_grant(transaction_, grantee, pattern, note, author_.time));
+    ++grant_count_.all;
+    grant_count_.with_regex +=
+        pattern.subdomain_regex.empty() && pattern.path_regex.empty() ? 0 : 1;
+    if (grantee.is_everyone()) {
+        ++counts_.grants_added;
+    } else {
+        count(&ImportCounts::grants_added);
+    }
+    return std::nullopt;
+}
+
+/// No domain is ever made from a pattern: a customer's list names hosts that are not its own.
+std::optional<Problem> Merger::add_bare_pattern(const Pattern& pattern) {
+    const std::string host(provable_host(pattern));
+    const auto domain = find_covering_domain(transaction_, organization_.id, host);
+    if (!domain || !covers(domain->name, pattern, rules_.suffixes)) {
+        const Problem cause = explain_uncovered(
+            pattern, {rules_.suffixes, rules_.allow_app_schemes, rules_.allow_idn_domains});
+        if (cause.reason != "domain_not_verified") {
+            return Problem{cause.reason, "pattern: " + cause.message};
+        }
+        return Problem{cause.reason,
+                       "pattern: No active domain of " + organization_.id.text() + " covers " +
+                           host +
+                           ". Name one in the column domain, or write grant in the column scope."};
+    }
+    if (kind_of(pattern) != TargetKind::app && !domain->patterns_required &&
+        !has_patterns(transaction_, domain->id)) {
+        ++counts_.domains_narrowed;
+    }
+    return add_pattern_to(*domain, pattern);
+}
+
+bool Merger::is_stored(const Pattern& pattern) const {
+    const auto claim = find_covering_domain(transaction_, domain_.organization, pattern.host);
+    return find_pattern(transaction_, domain_.id, pattern) ||
+           (claim && find_pattern(transaction_, claim->id, pattern));
+}
+
 /// A pattern goes to the organization's longest claim on its host, and still narrows its row's.
 std::optional<Problem> Merger::add_pattern(const Pattern& pattern) {
-    const auto claim = any_subdomain_claim_ && pattern.host != domain_.name.text()
-                           ? find_covering_domain(transaction_, domain_.organization, pattern.host)
+    const std::string host(provable_host(pattern));
+    const auto claim = any_subdomain_claim_ && host != domain_.name.text()
+                           ? find_covering_domain(transaction_, domain_.organization, host)
                            : std::nullopt;
     if (!claim || claim->name.text().size() <= domain_.name.text().size()) {
         return add_pattern_to(domain_, pattern);
     }
-    if (!domain_.patterns_required && !has_patterns(transaction_, domain_.id)) {
+    if (kind_of(pattern) != TargetKind::app && !domain_.patterns_required &&
+        !has_patterns(transaction_, domain_.id)) {
         domain_.patterns_required = true;
         save_domain(transaction_, domain_);
         count(&ImportCounts::records_updated);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cctype>
 
+#include "redirect_guard/pattern.h"
 #include "sidecar/base/log.h"
 #include "sidecar/base/text.h"
 #include "sidecar/import/cells.h"
@@ -38,6 +39,20 @@ bool is_clean(const std::string& cell) {
            printable(cell) == cell;
 }
 
+/// Some platforms keep a client's URLs on the lines of one cell. With spaces between them, they
+/// are refused as what they are, and a dry run can part them.
+void join_lines_of_urls(std::string& cell) {
+    if (cell.find_first_of("\r\n") == std::string::npos) {
+        return;
+    }
+    std::string joined = cell;
+    std::ranges::replace_if(
+        joined, [](char byte) { return byte == '\r' || byte == '\n'; }, ' ');
+    if (check_single_url(joined)) {
+        cell = std::move(joined);
+    }
+}
+
 /// An array counts, so that it is refused as JSON; a title in brackets does not.
 bool begins_json(std::string_view line) {
     return line.starts_with('{') ||
@@ -69,7 +84,8 @@ Result<ImportColumns> find_columns(const Cells& names) {
         columns.push_back(column);
     }
     for (const ImportColumn& column : import_columns) {
-        if (column.required && std::ranges::count(columns, &column) == 0) {
+        if (!column.required_unless.empty() && std::ranges::count(columns, &column) == 0 &&
+            std::ranges::count(columns, find_column(column.required_unless)) == 0) {
             return Problem{"missing_column",
                            "The column " + std::string(column.name) + " is missing."};
         }
@@ -91,6 +107,9 @@ Result<ImportRow> make_row(const ImportColumns& columns, Cells cells) {
         if (columns[index] == nullptr) {
             return Problem{"unnamed_column",
                            "Column " + std::to_string(index + 1) + " has a value but no name."};
+        }
+        if (columns[index]->cell == &ImportRow::pattern) {
+            join_lines_of_urls(cells[index]);
         }
         if (!is_clean(cells[index])) {
             return Problem{"invalid_text", std::string(columns[index]->name) +

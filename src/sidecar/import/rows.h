@@ -32,6 +32,8 @@ struct ImportRow {
     std::string rechecked;
     std::string scope;
     std::string label;
+    std::string everyone;
+    std::string note;
 };
 
 /// The status of a row that is only an organization. An empty domain alone is likelier a slip.
@@ -40,13 +42,14 @@ inline constexpr std::string_view no_domain_status = "no_domain";
 struct ImportColumn {
     std::string_view name;
     std::string ImportRow::*cell;
-    bool required = false;
+    /// If set, a file must have this column or that one.
+    std::string_view required_unless{};
 };
 
 inline constexpr auto import_columns = std::to_array<ImportColumn>({
-    {"organization_id", &ImportRow::organization_id, true},
+    {"organization_id", &ImportRow::organization_id, "everyone"},
     {"organization_name", &ImportRow::organization_name},
-    {"domain", &ImportRow::domain, true},
+    {"domain", &ImportRow::domain, "pattern"},
     {"pattern", &ImportRow::pattern},
     {"token", &ImportRow::token},
     {"match", &ImportRow::match},
@@ -63,6 +66,8 @@ inline constexpr auto import_columns = std::to_array<ImportColumn>({
     {"rechecked", &ImportRow::rechecked},
     {"scope", &ImportRow::scope},
     {"label", &ImportRow::label},
+    {"everyone", &ImportRow::everyone},
+    {"note", &ImportRow::note},
 });
 
 /// Null stands for a column with no name, whose cells must be empty.
