@@ -44,13 +44,11 @@ def refusal(response):
     ],
 )
 def test_a_name_that_cannot_be_proved_is_refused_with_its_cause(owner, entry, reason, advice):
-    for response in (
-        owner.start_challenge(entry),
-        owner.ask_for_code(entry),
-        owner.post(DOMAIN_CHECKS, apex_domain=entry),
-    ):
-        given, message = refusal(response)
-        assert given == reason and advice in message
+    given, message = refusal(owner.start_challenge(entry))
+    assert given == reason and advice in message
+    assert refusal(owner.ask_for_code(entry)) == (reason, message)
+    preview = owner.post(DOMAIN_CHECKS, apex_domain=entry).expect(200).data
+    assert preview["error"]["message"] == message
 
 
 @pytest.mark.parametrize("name", ["wiki.internal", "ad.local", "shop.test", "localhost.com"])
