@@ -20,7 +20,7 @@ def main() -> None:
     parser.add_argument(
         "--beside",
         metavar="COMMIT-OR-FILE",
-        help="another build of the module, for throughput to measure in the same rounds;"
+        help="another build of the module, for stages and throughput to measure in the same rounds;"
         " a file's path starts at the top of the project",
     )
     arguments = parser.parse_args()
@@ -28,12 +28,16 @@ def main() -> None:
         parser.error(f"the parts are {', '.join(PARTS)}, and a spread needs at least 2 rounds")
     chosen = {name: PARTS[name] for name in arguments.parts or PARTS}
     if arguments.beside is not None:
-        if "throughput" not in chosen:
-            parser.error("only throughput measures a build --beside this one")
+        comparing = chosen.keys() & {"stages", "throughput"}
+        if not comparing:
+            parser.error("only stages and throughput measure a build --beside this one")
         try:
-            chosen["throughput"] = partial(throughput.run, beside=builds.find(arguments.beside))
+            beside = builds.find(arguments.beside, benchmarks="stages" in comparing)
         except builds.NoBuild as error:
             parser.error(str(error))
+        if "stages" in comparing and not beside.micro_benchmarks.is_file():
+            parser.error(f"stages needs {beside.micro_benchmarks}")
+        chosen |= {name: partial(PARTS[name], beside=beside) for name in comparing}
     for run in chosen.values():
         run(arguments.rounds)
 

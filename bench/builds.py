@@ -17,8 +17,12 @@ class Build:
     name: str
     module: Path
 
+    @property
+    def micro_benchmarks(self) -> Path:
+        return self.module.parent / "bin" / "micro_benchmarks"
 
-def find(commit_or_file: str) -> Build:
+
+def find(commit_or_file: str, *, benchmarks: bool = False) -> Build:
     if Path(commit_or_file).is_file():
         return Build(commit_or_file, Path(commit_or_file).resolve())
     revision = f"{commit_or_file}^{{commit}}"
@@ -27,6 +31,6 @@ def find(commit_or_file: str) -> Build:
     if not commit:
         raise NoBuild(f"{commit_or_file!r} is neither a file nor a commit")
     try:
-        return Build(commit, build_commit(commit) / MODULE.name)
+        return Build(commit, build_commit(commit, benchmarks=benchmarks) / MODULE.name)
     except subprocess.CalledProcessError as error:
         raise NoBuild(f"the module of {commit} does not build: {error}") from None

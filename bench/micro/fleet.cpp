@@ -2,6 +2,8 @@
 
 #include <filesystem>
 #include <map>
+#include <utility>
+#include <vector>
 
 #include "redirect_guard/table_builder.h"
 
@@ -13,8 +15,31 @@ std::string padded(std::size_t number, std::size_t digits) {
     return std::string(digits - text.size(), '0') + text;
 }
 
-Fleet build(std::size_t customers) {
+Pattern grant(const std::string& text) {
+    return *parse_any_pattern(text, Match::prefix);
+}
+
+void add_grants(TableBuilder& builder, std::size_t customers) {
+    for (std::size_t customer = 0; customer < customers; ++customer) {
+        const std::string name = domain_of(customer);
+        builder.add_organization({.organization = OrganizationId(organization_of(customer)),
+                                  .grants = {grant("https://login.example.net/" + name + "/*"),
+                                             grant("acmedesk://" + name + "/signed-in"),
+                                             grant("http://wiki." + name + ".example:8080/*")}});
+    }
+    constexpr std::size_t tools = 20;
+    std::vector<Pattern> common;
+    for (std::size_t tool = 0; tool < tools; ++tool) {
+        common.push_back(grant("https://tool-" + padded(tool, 2) + ".example.org/mcp/callback"));
+    }
+    builder.set_common_grants(common);
+}
+
+Fleet build(std::size_t customers, Grants grants) {
     TableBuilder builder;
+    if (grants == Grants::with) {
+        add_grants(builder, customers);
+    }
     for (std::size_t customer = 0; customer < customers; ++customer) {
         const std::string name = domain_of(customer);
         const OrganizationId organization(organization_of(customer));
@@ -54,11 +79,12 @@ std::unique_ptr<MappedFile> map_as_file(std::string_view bytes) {
     return std::make_unique<MappedFile>(file.path());
 }
 
-const Fleet& Fleet::of(std::size_t customers) {
-    static std::map<std::size_t, Fleet> fleets;
-    const auto found = fleets.find(customers);
+const Fleet& Fleet::of(std::size_t customers, Grants grants) {
+    static std::map<std::pair<std::size_t, Grants>, Fleet> fleets;
+    const std::pair kind(customers, grants);
+    const auto found = fleets.find(kind);
     return found != fleets.end() ? found->second
-                                 : fleets.emplace(customers, build(customers)).first->second;
+                                 : fleets.emplace(kind, build(customers, grants)).first->second;
 }
 
 }  // namespace redirect_guard

@@ -18,10 +18,13 @@ std::string key_of(std::size_t customer);
 /// Writes a temporary file and maps it, as an edge maps its cache.
 std::unique_ptr<MappedFile> map_as_file(std::string_view bytes);
 
+/// With them, each customer also has three grants, and everyone has twenty.
+enum class Grants : bool { without, with };
+
 /// A snapshot of customers with an organization, a key, a domain and three patterns each.
 struct Fleet {
     /// Built at first use, and kept.
-    static const Fleet& of(std::size_t customers);
+    static const Fleet& of(std::size_t customers, Grants grants = Grants::without);
 
     std::unique_ptr<MappedFile> file;
     Snapshot snapshot;

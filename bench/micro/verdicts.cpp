@@ -58,8 +58,8 @@ void drain([[maybe_unused]] Temperature temperature) {
 #endif
 }
 
-const Snapshot& snapshot_for(const benchmark::State& state) {
-    return Fleet::of(static_cast<std::size_t>(state.range(0))).snapshot;
+const Snapshot& snapshot_for(const benchmark::State& state, Grants grants = Grants::without) {
+    return Fleet::of(static_cast<std::size_t>(state.range(0)), grants).snapshot;
 }
 
 void at_every_size(benchmark::internal::Benchmark* benchmark) {
@@ -98,10 +98,11 @@ struct Visit {
     const char* before_domain;
     const char* after_domain;
     Reason expected;
+    Grants grants = Grants::without;
 };
 
 void verdict(benchmark::State& state, Visit visit, Temperature temperature) {
-    const Snapshot& snapshot = snapshot_for(state);
+    const Snapshot& snapshot = snapshot_for(state, visit.grants);
     const std::size_t split = organization_of(0).size();
     Inputs inputs(state, temperature, [&visit](std::size_t customer) {
         return organization_of(customer) + visit.before_domain + domain_of(customer) +
@@ -142,7 +143,19 @@ const bool registered = [] {
           Visit{"allowed_regex", "https://pr-7.preview.", "/cb?state=8f3a1c9",
                 Reason::pattern_matched},
           Visit{"refused_regex", "https://qa-7.preview.", "/cb?state=8f3a1c9",
-                Reason::regex_mismatch}}) {
+                Reason::regex_mismatch},
+          Visit{"allowed_among_grants", "https://www.", "/auth/callback?state=8f3a1c9",
+                Reason::pattern_matched, Grants::with},
+          Visit{"refused_among_grants", "https://www.x", "/auth/callback?state=8f3a1c",
+                Reason::domain_not_verified, Grants::with},
+          Visit{"granted_https", "https://login.example.net/", "/cb?state=8f3a", Reason::granted,
+                Grants::with},
+          Visit{"granted_everyone", "https://tool-07.example.org/mcp/callback?", "",
+                Reason::granted, Grants::with},
+          Visit{"granted_app", "acmedesk://", "/signed-in?state=8f3a1c9d2e4b", Reason::granted,
+                Grants::with},
+          Visit{"granted_http", "http://wiki.", ".example:8080/cb?state=8f3a1", Reason::granted,
+                Grants::with}}) {
         const std::string name = std::string("verdict/") + visit.name;
         benchmark::RegisterBenchmark((name + "/warm").c_str(), verdict, visit, warm)
             ->Arg(most_customers);
