@@ -5,6 +5,7 @@ import pytest
 pytest.register_assert_rewrite("tenant", "visitor")
 
 from stack.browser import DESKTOP, Browser  # noqa: E402
+from stack.nginx import STATUS  # noqa: E402
 from tenant import Tenant  # noqa: E402
 from visitor import Visitor  # noqa: E402
 
@@ -16,8 +17,35 @@ def browser(module_stack):
 
 @pytest.fixture(scope="module")
 def sidecar(module_stack):
-    features = {"allow_subdomain_claims": True, "allow_email_codes": True}
-    return module_stack.sidecar(features | module_stack.mail.settings)
+    features = ["subdomain_claims", "email_codes", "app_schemes", "idn_domains"]
+    switches = {f"allow_{feature}": True for feature in features}
+    return module_stack.sidecar(switches | module_stack.mail.settings)
+
+
+@pytest.fixture(scope="module")
+def await_verdict(module_stack, sidecar):
+    nginx = module_stack.nginx(
+        """location / { redirect_guard on; redirect_guard_org $http_x_organization;
+                        redirect_guard_loopback on; redirect_guard_relative on;
+                        proxy_pass http://sessions; }"""
+    )
+    nginx.await_status(200, STATUS)
+    return lambda is_expected, tenant, url: nginx.await_response(
+        is_expected, "/", json={"redirect_url": url}, headers={"X-Organization": tenant.id}
+    )
+
+
+@pytest.fixture(scope="module")
+def edge_says(await_verdict):
+    """Waits for that error code, or with None, until NGINX passes the URL on."""
+    return lambda code, *request: await_verdict(
+        lambda response: (response.status, response.code) == (400 if code else 200, code), *request
+    )
+
+
+@pytest.fixture(scope="module")
+def edge_refuses(await_verdict):
+    return lambda *request: await_verdict(lambda response: response.status == 400, *request)
 
 
 @pytest.fixture

@@ -39,6 +39,8 @@ def furnish(acme):
         "organizations": ("organizations", "Organizations"),
         "members": ("members", "Members"),
         "keys": ("keys", "API keys"),
+        "grants": ("grants", "Grants"),
+        "whole-audit": ("whole-audit", "Whole audit log"),
         "snapshot": ("snapshot", "Snapshot"),
         "nowhere": ("nowhere", "Page not found"),
     }
@@ -47,6 +49,8 @@ def furnish(acme):
 def fill_lists(acme, domain):
     acme.prove(f"{LONG[len(acme.id):]}{acme.id.replace('_', '-')}.com")
     acme.allow(f"https://*.{acme.domain}/{LONG}", subdomain_regex=r"pr-\d+")
+    acme.grant(f"https://*-acme.netlify.app:*/{LONG}*", note=LONG)
+    acme.grant(f"tool://{acme.domain}/done", everyone=True)
     acme.api.call("PUT", PROFILE, {"legal_name": LONG, "jurisdiction": "Scotland"}).expect(200)
     acme.api.upload(f"{PROFILE}/logo", LOGO).expect(201)
     acme.api.upload(f"{DOMAINS}/{domain}/logo", LOGO).expect(201)

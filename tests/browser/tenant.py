@@ -5,6 +5,7 @@ from itertools import count
 
 from stack.admin import DOMAINS, PATTERNS
 
+GRANTS = "/v1/grants"
 LOGO = b64decode(
     "iVBORw0KGgoAAAANSUhEUgAAAAEAAAABCAAAAAA6fptVAAAACklEQVR4nGOIAgAAXABb2LRWWgAAAABJRU5ErkJggg=="
 )
@@ -34,6 +35,10 @@ class Tenant:
 
     def allow(self, pattern, **fields):
         self.api.add_pattern(pattern, **fields).expect(201)
+
+    def grant(self, pattern, everyone=False, **fields):
+        grantee = {"everyone": True} if everyone else {"organization_id": self.id}
+        return self.api.post(GRANTS, pattern=pattern, **grantee, **fields).expect(201).data
 
     def read(self, path):
         return self.api.get(path).expect(200).data

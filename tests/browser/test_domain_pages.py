@@ -136,7 +136,7 @@ def test_an_email_code_proves_a_domain_after_a_wrong_one(owner, acme, module_sta
 
 @pytest.mark.parametrize(
     "label, typed, pattern",
-    [("Subdomain", "a*b", "https://a*b.{}"), ("Path", "/in?next=1", "https://{}/in?next=1")],
+    [("Subdomain", "a.*", "https://a.*.{}"), ("Path", "/in?next=1", "https://{}/in?next=1")],
 )
 def test_a_bad_pattern_is_explained_as_it_is_typed(owner, acme, label, typed, pattern):
     acme.prove()

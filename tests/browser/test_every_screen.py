@@ -4,6 +4,7 @@ import signal
 from pathlib import Path
 
 import pytest
+from selenium.webdriver import Keys
 from selenium.webdriver.support.color import Color
 
 from furnishing import LONG, furnish
@@ -29,6 +30,7 @@ DIALOGS = {
     "organizations": ["Add organization", "Delete Furnished"],
     "members": ["Add member", "Sign-in link for ", "Edit ", "Remove "],
     "keys": ["Add key", "Delete "],
+    "grants": ["Add grant", "Delete https://"],
 }
 EMPTY = {
     "Domains": "No domains yet",
@@ -124,8 +126,26 @@ def test_what_forms_answer(visitor, furnished, inspect):
     visitor.press("Domain", "combobox")
     visitor.find("listbox")
     inspect("a bad pattern and the picker")
+    visitor.type(Keys.ESCAPE)
+
+    visitor.choose("As a whole URI")
+    visitor.fill("URI", f"https://pr-*-web.{tenant.domain}:*/{LONG}*")
+    visitor.press("Ways to write a pattern", "DisclosureTriangle")
+    visitor.sees("Any ending · * is one or more")
+    inspect("a whole URI and the guide")
+
+    visitor.visit(*pages["grants"])
+    visitor.press("Add grant")
+    visitor.fill("Pattern", f"https://*-{LONG[:50]}.netlify.app/")
+    visitor.press("Ways to write a pattern", "DisclosureTriangle")
+    visitor.sees("Take care")
+    inspect("a grant with a warning")
 
     visitor.visit(*pages["try"])
+    visitor.fill("Redirect URL", f"https://pr-1-acme.netlify.app/{LONG}")
+    visitor.press("Check")
+    visitor.sees("Granted to")
+    inspect("granted")
     for host, verdict in ((tenant.domain, "Refused"), (f"pr-1.{tenant.domain}", "Allowed")):
         visitor.fill("Redirect URL", f"https://{host}/{LONG}")
         visitor.press("Check")

@@ -82,6 +82,34 @@ def test_markup_in_a_pattern_is_text(owner, acme):
     sees_it_as_text(owner)
 
 
+def test_markup_in_a_grant_is_text(visitor, acme):
+    url = "https://client.example.org/in"
+    visitor.sign_in_as_operator(acme)
+    visitor.go("Grants")
+    visitor.press("Add grant")
+    visitor.fill("Pattern", MARKUP)
+    sees_it_as_text(visitor, f"Preview {MARKUP}")
+    visitor.fill("Pattern", url)
+    visitor.fill("Note", MARKUP)
+    visitor.press("Create grant")
+    sees_it_as_text(visitor, f"Note: {MARKUP}")
+    visitor.press(starting(f"Delete {url}"))
+    visitor.find("dialog")
+    sees_it_as_text(visitor)
+    visitor.close_dialog()
+
+    visitor.go("Redirect URIs", "Allowed redirect URIs")
+    sees_it_as_text(visitor)
+    visitor.go("Try a URL")
+    visitor.fill("Redirect URL", url)
+    visitor.press("Check")
+    sees_it_as_text(visitor)
+    visitor.go("Audit log")
+    visitor.press(starting("Details of Grant"))
+    visitor.find("dialog")
+    sees_it_as_text(visitor)
+
+
 def test_markup_in_a_txt_record_is_text(owner, acme):
     challenge = acme.api.start_challenge(acme.domain).expect(201).data
     acme.dns.publish(challenge["record_name"], MARKUP)

@@ -3,7 +3,6 @@
 import pytest
 
 from furnishing import take_over
-from stack.nginx import STATUS
 from tenant import Tenant
 from visitor import KeyboardVisitor, Visitor, starting
 
@@ -14,25 +13,6 @@ NOT_REGISTERED = "REDIRECT_URL_PATTERN_NOT_REGISTERED"
 by_mouse_and_by_keyboard = pytest.mark.parametrize(
     "visitor", [Visitor, KeyboardVisitor], ids=["mouse", "keyboard"], indirect=True
 )
-
-
-@pytest.fixture(scope="module")
-def edge_says(module_stack, sidecar):
-    nginx = module_stack.nginx(
-        """location / { redirect_guard on; redirect_guard_org $http_x_organization;
-                        proxy_pass http://sessions; }"""
-    )
-    nginx.await_status(200, STATUS)
-
-    def await_code(code, tenant, url):
-        nginx.await_response(
-            lambda response: response.code == code,
-            "/",
-            json={"redirect_url": url},
-            headers={"X-Organization": tenant.id},
-        )
-
-    return await_code
 
 
 def add_domain(owner, entry, reduced):

@@ -10,7 +10,7 @@ from visitor import starting
 
 FOR_ALL = {"Skip to content", "Sign out", "Check"}
 READING = ("Copy ", "Details of ", "Refresh")
-OPERATORS_PAGES = {"organizations", "members", "keys", "snapshot"}
+OPERATORS_PAGES = {"organizations", "members", "keys", "grants", "whole-audit", "snapshot"}
 
 
 @pytest.fixture

@@ -186,6 +186,9 @@ class Visitor:
     def select(self, label, option):
         self._use("combobox", label, lambda each: Select(each).select_by_visible_text(option))
 
+    def choose(self, name):
+        self.press(name, "radio")
+
     def pick(self, label, text):
         """Searches in a combobox, and takes the one option that is left."""
         self._search(label, text)
@@ -281,6 +284,13 @@ class Visitor:
 
 class KeyboardVisitor(Visitor):
     """Has no mouse: reaches everything with Tab, and wants to see where the focus is."""
+
+    def choose(self, name):
+        """Tab stops only at the chosen one of a group, and the arrows go on from there."""
+        target = self.find("radio", name)
+        group = f"input[name='{target.get_attribute('name')}']:checked"
+        self._focus(self.driver.find_element(By.CSS_SELECTOR, group))
+        self.until(lambda: target.is_selected() or self.type(Keys.ARROW_DOWN), f"{name!r}")
 
     def pick(self, label, text):
         self._search(label, text)

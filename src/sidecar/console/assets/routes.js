@@ -3,7 +3,7 @@
 import { link } from "./components/button.js";
 import { emptyState, page } from "./components/page.js";
 import { isOperator, organization } from "./core/session.js";
-import { auditPage } from "./pages/audit.js";
+import { auditPage, wholeAuditPage } from "./pages/audit.js";
 import { brandingPage } from "./pages/branding.js";
 import { challengePage } from "./pages/challenge.js";
 import { connectionsPage } from "./pages/connections.js";
@@ -11,6 +11,7 @@ import { domainPage } from "./pages/domain.js";
 import { domainsPage } from "./pages/domains.js";
 import { emailCodePage } from "./pages/email_code.js";
 import { enrollmentPage } from "./pages/enrollment.js";
+import { grantsPage } from "./pages/grants.js";
 import { keysPage } from "./pages/keys.js";
 import { membersPage } from "./pages/members.js";
 import { organizationsPage } from "./pages/organizations.js";
@@ -42,6 +43,8 @@ const ROUTES = {
   members: { draw: membersPage, operatorOnly: true },
   keys: { draw: keysPage, operatorOnly: true },
   organizations: { draw: organizationsPage, operatorOnly: true, global: true },
+  grants: { draw: grantsPage, operatorOnly: true, global: true },
+  "whole-audit": { draw: wholeAuditPage, section: "audit", operatorOnly: true, global: true },
   snapshot: { draw: snapshotPage, operatorOnly: true, global: true },
 };
 

@@ -1,6 +1,7 @@
 // Chooses one of the domains that allow redirects.
 
 import { DOMAINS, get } from "../core/api.js";
+import { punycode } from "../core/format.js";
 import { allowsRedirects } from "./domain_status.js";
 import { Picker, PICKER_ROWS } from "./picker.js";
 
@@ -47,7 +48,7 @@ export function domainPicker(label, changed) {
   const picker = new Picker({
     label,
     changed,
-    search: findProvedDomains,
+    search: (text) => findProvedDomains(punycode(text)),
     name: (domain) => domain.apex_domain,
   });
   picker.input.addEventListener("blur", () => picker.acceptTyped());

@@ -31,6 +31,12 @@ export const allowsRedirects = (domain) =>
   domain.status === "active" && domain.verified_via !== "email";
 
 /**
+ * How many patterns narrow the domain. Those with an app's scheme do not.
+ * @param {Domain} domain
+ */
+export const webPatterns = (domain) => domain.total_patterns - domain.total_app_patterns;
+
+/**
  * What the edge allows on the domain.
  * @param {Domain} domain
  */
@@ -38,8 +44,12 @@ export function redirectsAllowed(domain) {
   if (!allowsRedirects(domain)) {
     return "None";
   }
-  if (domain.total_patterns > 0) {
+  if (webPatterns(domain) > 0) {
     return count(domain.total_patterns, "pattern");
   }
-  return domain.patterns_required ? "None yet" : "Any URL";
+  const apps = domain.total_app_patterns > 0 && count(domain.total_app_patterns, "app pattern");
+  if (domain.patterns_required) {
+    return apps ? `Only ${apps}` : "None yet";
+  }
+  return apps ? `Any URL, and ${apps}` : "Any URL";
 }

@@ -1,6 +1,5 @@
 // The frame around every page: navigation, the organization and the account.
 
-import { get } from "../core/api.js";
 import { h } from "../core/dom.js";
 import { words } from "../core/format.js";
 import { currentPlace, renamePlace, revisit } from "../core/place.js";
@@ -8,7 +7,7 @@ import { caller, chooseOrganization, isOperator, organization, signOut } from ".
 import { actions, button } from "./button.js";
 import { openDialog } from "./dialog.js";
 import { icon } from "./icon.js";
-import { Picker, PICKER_ROWS } from "./picker.js";
+import { organizationPicker } from "./organization_picker.js";
 
 /** @typedef {[name: string, label: string, symbol: import("./icon.js").IconName]} Entry */
 
@@ -30,6 +29,7 @@ const GROUPS = {
     ["organizations", "Organizations", "building"],
     ["members", "Members", "person"],
     ["keys", "API keys", "key"],
+    ["grants", "Grants", "shield"],
     ["snapshot", "Snapshot", "layers"],
   ],
 };
@@ -54,22 +54,12 @@ function navigation(section) {
 
 /** @param {string} section */
 function askForOrganization(section) {
-  /** @type {Picker<import("../core/types.js").Organization>} */
-  const picker = new Picker({
-    label: "Organization",
-    search: async (search) => {
-      const data = await get("orgs", { search, limit: PICKER_ROWS });
-      return { items: data.organizations, more: data.next_cursor !== null };
-    },
-    name: (each) => each.name,
-    detail: (each) => each.id,
-    changed: (chosen) => {
-      if (chosen) {
-        // An ID in the address belongs to the organization that is being left.
-        renamePlace(currentPlace().name && section !== "organizations" ? `#/${section}` : "#/");
-        chooseOrganization(chosen);
-      }
-    },
+  const picker = organizationPicker("Organization", (chosen) => {
+    if (chosen) {
+      // An ID in the address belongs to the organization that is being left.
+      renamePlace(currentPlace().name && section !== "organizations" ? `#/${section}` : "#/");
+      chooseOrganization(chosen);
+    }
   });
   openDialog("Switch organization", (close) => [picker.element, actions(button("Cancel", close))]);
   picker.input.click();

@@ -28,6 +28,17 @@ export const count = (value, noun) => `${number(value)} ${noun}${value === 1 ? "
  */
 export const words = (name) => name.charAt(0).toUpperCase() + name.slice(1).replace(/[_.]/g, " ");
 
+/**
+ * A name as the API spells it. A label that does not convert stays as it is.
+ * @param {string} name
+ */
+export const punycode = (name) =>
+  name.replace(/[^.]+/g, (label) =>
+    /\P{ASCII}/u.test(label) && !/[/\\:?#@]/.test(label) && URL.canParse(`https://${label}`)
+      ? new URL(`https://${label}`).hostname
+      : label,
+  );
+
 /** @param {string} time */
 export const exactTime = (time) => h("time", { datetime: time }, absolute.format(new Date(time)));
 

@@ -8,7 +8,7 @@
  * @property {string | null} organization_id
  * @property {string | null} organization_name
  * @property {string} csrf_token
- * @property {{subdomain_claims: boolean, email_codes: boolean}} features
+ * @property {{subdomain_claims: boolean, email_codes: boolean, app_schemes: boolean}} features
  */
 
 /** @typedef {{id: string, name: string, created_at?: string}} Organization */
@@ -29,6 +29,7 @@
  * @property {string | null} downgrade_reason
  * @property {boolean} patterns_required
  * @property {number} total_patterns
+ * @property {number} total_app_patterns those of them that have an app's scheme
  * @property {string} enrollment_mode
  * @property {number} total_pending_invitations
  * @property {number} total_pending_suggestions
@@ -69,15 +70,25 @@
  */
 
 /**
- * @typedef {object} Pattern
- * @property {string} id
- * @property {string} domain_id
+ * @typedef {object} PatternFields
  * @property {string} pattern
- * @property {"prefix" | "exact"} match
- * @property {string | null} subdomain_regex
- * @property {string | null} path_regex
- * @property {string} created_at
+ * @property {"prefix" | "exact" | "literal"} match
+ * @property {string | null} [subdomain_regex]
+ * @property {string | null} [path_regex]
  */
+
+/** @typedef {PatternFields & {id: string, created_at: string, warnings: string[]}} Stored */
+/** @typedef {Stored & {domain_id: string}} Pattern */
+
+/**
+ * @typedef {object} GrantFields
+ * @property {string | null} note
+ * @property {string | null} organization_id
+ * @property {boolean} everyone
+ * @property {boolean} suspended it allows nothing, and a warning says why
+ */
+
+/** @typedef {Stored & GrantFields} Grant */
 
 /** @typedef {{message: string, hint: string}} Refusal */
 
@@ -90,11 +101,17 @@
  */
 
 /**
- * @typedef {object} PatternCheck
+ * @typedef {object} Preview
  * @property {string | null} pattern
- * @property {string | null} domain_id
- * @property {string | null} pattern_id set if it is registered already
+ * @property {PatternFields["match"] | null} match
+ * @property {string[]} warnings
  * @property {Refusal | null} error
+ */
+
+/**
+ * In each, the last ID is set if the same is stored already.
+ * @typedef {Preview & {domain_id: string | null, pattern_id: string | null}} PatternCheck
+ * @typedef {Preview & {grant_id: string | null}} GrantCheck
  */
 
 /**
@@ -107,6 +124,7 @@
  * @property {string | null} domain_id
  * @property {Pattern | null} matching_pattern
  * @property {Pattern | null} nearest_pattern
+ * @property {Grant | null} grant
  */
 
 /**
@@ -147,6 +165,7 @@
 /**
  * @typedef {object} AuditEvent
  * @property {string} created_at
+ * @property {string | null} organization_id
  * @property {string} actor
  * @property {string | null} [actor_email]
  * @property {string} action

@@ -6,6 +6,7 @@ import { liveCheck } from "../components/live_check.js";
 import { notice } from "../components/notice.js";
 import { CHALLENGES, OWN, post } from "../core/api.js";
 import { h } from "../core/dom.js";
+import { punycode } from "../core/format.js";
 import { caller } from "../core/session.js";
 import { openChallenge } from "./challenge.js";
 
@@ -17,6 +18,19 @@ const METHODS = {
 };
 
 /**
+ * @param {string} entry
+ * @param {string} name the domain that the API made of it
+ */
+function howItWasRead(entry, name) {
+  const isReduced = punycode(entry.toLowerCase()) !== name;
+  const isInternational = `.${name}`.includes(".xn--");
+  return (
+    (isReduced ? `Your entry was reduced to ${name}. ` : "") +
+    (isInternational ? "An international name is shown in Punycode, here and to your users. " : "")
+  );
+}
+
+/**
  * @param {DomainCheck} check
  * @param {string} entry
  * @param {boolean} byEmail
@@ -26,7 +40,7 @@ function reduction(check, entry, byEmail) {
     return notice("danger", check.error.message, check.error.hint);
   }
   const name = check.apex_domain;
-  const reduced = entry.toLowerCase() === name ? "" : `Your entry was reduced to ${name}. `;
+  const reduced = howItWasRead(entry, name ?? "");
   if (check.domain_id) {
     const way = h("a", { href: `#/domains/${check.domain_id}` }, `Open ${name}`);
     return notice("success", `You already have ${name}`, h("p", {}, reduced, way));

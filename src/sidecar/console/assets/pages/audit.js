@@ -1,12 +1,13 @@
-// Every change to the organization, newest first.
+// Every change to the organization, or to them all, newest first.
 
-import { actions, button } from "../components/button.js";
+import { actions, button, link } from "../components/button.js";
 import { openDialog } from "../components/dialog.js";
 import { card, code, emptyState, facts, page } from "../components/page.js";
 import { pagedTable } from "../components/table.js";
 import { OWN } from "../core/api.js";
 import { h } from "../core/dom.js";
 import { exactTime, words } from "../core/format.js";
+import { isOperator } from "../core/session.js";
 
 /** @import { AuditEvent } from "../core/types.js" */
 
@@ -17,7 +18,10 @@ const SYSTEM_ACTORS = ["operator", "recheck", "import", "another_organization"];
 const TITLES = { "console_session.created": "Signed in", "console_session.deleted": "Signed out" };
 
 /** @param {AuditEvent} event */
-const titleOf = ({ action }) => TITLES[action] ?? words(action);
+function titleOf({ action, details }) {
+  const title = TITLES[action] ?? words(action);
+  return details.everyone === true ? `${title} for everyone` : title;
+}
 
 /** @param {AuditEvent} event */
 function subjectOf({ action, details, subject }) {
@@ -58,28 +62,47 @@ function showDetails(event) {
   ]);
 }
 
-export function auditPage() {
+/**
+ * @param {string} path
+ * @param {Record<string, (row: AuditEvent) => import("../core/dom.js").Child>} [more] columns
+ */
+function eventList(path, more) {
   /** @param {AuditEvent} row */
   const opener = (row) =>
     button("Details", () => showDetails(row), {
       kind: "small quiet",
       about: `of ${titleOf(row)}: ${subjectOf(row)}`,
     });
-  const list = pagedTable({
+  return pagedTable({
     label: "Audit log",
-    path: `${OWN}/events`,
+    path,
     rows: (data) => /** @type {AuditEvent[]} */ (data.events),
     columns: {
       Change: changeOf,
       Subject: subjectOf,
+      ...more,
       By: (row) => h("div", "lines", actorOf(row), h("small", {}, exactTime(row.created_at))),
     },
     controls: (row) => [opener(row)],
     empty: () => emptyState("Nothing has happened yet", "Each change will be listed here."),
   });
+}
+
+export function auditPage() {
+  const list = eventList(`${OWN}/events`);
   const lead = "Every change to this organization, newest first.";
+  const action = actions(
+    isOperator() && link("Whole log", "#/whole-audit"),
+    button("Refresh", list.restart),
+  );
+  return page({ title: "Audit log", lead, action }, card(null, list.element));
+}
+
+export function wholeAuditPage() {
+  const list = eventList("events", { Organization: ({ organization_id: id }) => id && code(id) });
+  const lead = "Every organization’s changes, and those of none, such as a grant to everyone.";
   return page(
-    { title: "Audit log", lead, action: button("Refresh", list.restart) },
+    { title: "Whole audit log", lead, action: button("Refresh", list.restart) },
     card(null, list.element),
   );
 }

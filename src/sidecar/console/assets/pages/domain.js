@@ -3,7 +3,12 @@
 import { actions, button, link } from "../components/button.js";
 import { formDialog } from "../components/dialog.js";
 import { dnsProblem } from "../components/dns_result.js";
-import { allowsRedirects, domainBadge, lastCheck } from "../components/domain_status.js";
+import {
+  allowsRedirects,
+  domainBadge,
+  lastCheck,
+  webPatterns,
+} from "../components/domain_status.js";
 import { checkbox, option } from "../components/field.js";
 import { form } from "../components/form.js";
 import { loader } from "../components/loader.js";
@@ -148,13 +153,20 @@ function proofCard(domain, reload) {
 }
 
 /** @param {Domain} domain */
-function reach({ apex_domain: name, total_patterns: patterns, patterns_required: isClosed }) {
-  if (patterns > 0) {
-    return `Only URLs that match its ${count(patterns, "pattern")} are allowed.`;
+function webReach(domain) {
+  if (webPatterns(domain) > 0) {
+    return `Only URLs that match its ${count(webPatterns(domain), "pattern")} are allowed.`;
   }
-  return isClosed
-    ? "Nothing is allowed until you add a pattern."
-    : `Any https:// URL on ${name} or its subdomains is allowed. Add a pattern to narrow that.`;
+  return domain.patterns_required
+    ? "No https:// URL is allowed until you add a pattern."
+    : `Any https:// URL on ${domain.apex_domain} or its subdomains is allowed. ` +
+        "Add a pattern to narrow that.";
+}
+
+/** @param {Domain} domain */
+function reach(domain) {
+  const apps = domain.total_app_patterns;
+  return webReach(domain) + (apps > 0 ? ` It also has ${count(apps, "app pattern")}.` : "");
 }
 
 /**

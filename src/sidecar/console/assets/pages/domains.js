@@ -12,7 +12,7 @@ import { card, emptyState, page } from "../components/page.js";
 import { pagedTable } from "../components/table.js";
 import { CHALLENGES, DOMAINS } from "../core/api.js";
 import { h } from "../core/dom.js";
-import { number } from "../core/format.js";
+import { number, punycode } from "../core/format.js";
 import { caller, isOwner } from "../core/session.js";
 import { askForDomain } from "./add_domain.js";
 import { cancelButton } from "./cancel_challenge.js";
@@ -107,7 +107,7 @@ export function domainsPage() {
   const list = pagedTable({
     label: "Domains",
     path: DOMAINS,
-    query: () => ({ search: search.value.trim(), status: status.value }),
+    query: () => ({ search: punycode(search.value.trim()), status: status.value }),
     rows: byName,
     columns: COLUMNS,
     controls: isOwner() && controls,
@@ -119,7 +119,7 @@ export function domainsPage() {
   return page(
     {
       title: "Domains",
-      lead: "Your users can be redirected only to domains that you have proved are yours.",
+      lead: "Your users can be redirected to domains that you have proved are yours.",
       action: isOwner() && button("Add domain", askForDomain, { kind: "primary", symbol: "plus" }),
     },
     caller().features.email_codes && emailCodes(),

@@ -52,8 +52,8 @@ function askToDelete({ id, name }, deleted) {
       submit: () => remove(organizationPath(id)),
       done,
     },
-    "Its members, keys, domains and patterns go with it, and its redirects are refused at once. " +
-      "This cannot be undone.",
+    "Its members, keys, domains, patterns and grants go with it, and its redirects are refused " +
+      "at once. This cannot be undone.",
     field("Organization ID", typed, `Type ${id} to confirm.`),
   );
 }

@@ -1,68 +1,86 @@
-// Builds a pattern from its parts, and shows what it will be while it is typed.
+// Takes a pattern in parts or whole, and shows what it will be while it is typed.
 
-import { field, fieldRow, input, select } from "../components/field.js";
+import { domainPicker } from "../components/domain_picker.js";
+import { webPatterns } from "../components/domain_status.js";
+import { choice, field, fieldRow, input } from "../components/field.js";
 import { form } from "../components/form.js";
 import { liveCheck } from "../components/live_check.js";
 import { notice } from "../components/notice.js";
-import { card, code, stack } from "../components/page.js";
-import { MATCHES } from "../components/pattern_text.js";
-import { domainPicker } from "../components/domain_picker.js";
+import { card, stack } from "../components/page.js";
+import {
+  patternControls,
+  patternFields,
+  previewOf,
+  regexFields,
+  spellingGuide,
+} from "../components/pattern_fields.js";
+import { isAppScheme } from "../components/pattern_text.js";
 import { toast } from "../components/toast.js";
 import { DOMAINS, get, OWN, PATTERNS, post } from "../core/api.js";
 import { h } from "../core/dom.js";
+import { punycode } from "../core/format.js";
+import { caller } from "../core/session.js";
 
 /** @import { Domain, Pattern, PatternCheck } from "../core/types.js" */
 
-function patternControls() {
-  return {
-    subdomain: input({ placeholder: "app", maxlength: 253 }),
-    path: input({ placeholder: "/callback", maxlength: 2048 }),
-    match: select(MATCHES),
-    port: input({ placeholder: "443", inputmode: "numeric", maxlength: 5 }),
-    subdomainRegex: input({ placeholder: String.raw`pr-\d+`, name: "subdomain_regex" }),
-    pathRegex: input({ placeholder: String.raw`/users/\d+`, name: "path_regex" }),
-  };
-}
+const ENTRIES = { parts: ["In parts"], whole: ["As a whole URI"] };
+const APP_SPELLING = {
+  "com.example.app:/cb": "An app’s scheme: your domain in reverse. Enter it as a whole URI.",
+};
 
-/** @typedef {ReturnType<typeof patternControls>} Controls */
+const allControls = () => ({
+  ...patternControls(),
+  subdomain: input({ placeholder: "app", maxlength: 253 }),
+  path: input({ placeholder: "/callback", maxlength: 2048 }),
+  port: input({ placeholder: "443", maxlength: 5 }),
+});
+
+/** @typedef {ReturnType<typeof allControls>} Controls */
 
 /**
  * @param {Controls} controls
  * @param {string} domain
  */
-function fieldsOf(controls, domain) {
+function joinParts(controls, domain) {
   const typed = controls.subdomain.value.trim().toLowerCase().replace(/\.$/, "");
-  const isWholeHost = `.${typed}`.endsWith(`.${domain}`);
+  const isWholeHost = `.${punycode(typed)}`.endsWith(`.${domain}`);
   const host = isWholeHost ? typed : [typed, domain].filter(Boolean).join(".");
   const port = controls.port.value.trim();
   const path = controls.path.value.trim().replace(/^(?=[^/])/, "/");
-  return {
-    pattern: `https://${host}${port && `:${port}`}${path}`,
-    match: controls.match.value,
-    subdomain_regex: controls.subdomainRegex.value || null,
-    path_regex: controls.pathRegex.value || null,
-  };
+  return `https://${host}${port && `:${port}`}${path}`;
 }
 
 /**
+ * Shows the fields of one way to enter a pattern at a time.
  * @param {Controls} controls
  * @param {HTMLElement} picker
  */
-function layout({ subdomain, path, match, port, subdomainRegex, pathRegex }, picker) {
-  const advanced = fieldRow(
-    field("Port", port),
-    field("Subdomain regex", subdomainRegex, "Narrows a * subdomain."),
-    field("Path regex", pathRegex, "Must match the whole path."),
+function layout(controls, picker) {
+  const hasApps = caller().features.app_schemes;
+  const entry = choice("Enter it", ENTRIES, "parts");
+  const whole = field("URI", controls.whole, "Paste one at a time, as you have it.");
+  const subdomain = field("Subdomain", controls.subdomain, "Optional. May hold a *.");
+  const path = field("Path", controls.path, "Optional. May end in *.");
+  const port = field("Port", controls.port, "* is any port.");
+  const summary = h("summary");
+  const isWhole = () => entry.value() === "whole";
+  const arrange = () => {
+    [subdomain, picker, path, port].forEach((part) => (part.hidden = isWhole()));
+    whole.hidden = !isWhole();
+    controls.whole.required = isWhole();
+    summary.textContent = isWhole() ? "Regexes" : "Port and regexes";
+  };
+  entry.element.classList.add("across");
+  entry.element.addEventListener("input", arrange);
+  whole.classList.add("wide");
+  arrange();
+  const element = stack(
+    entry.element,
+    fieldRow(whole, subdomain, picker, path, field("Matches", controls.match)),
+    h("details", {}, summary, fieldRow(port, ...regexFields(controls))),
+    spellingGuide(hasApps ? APP_SPELLING : {}),
   );
-  return stack(
-    fieldRow(
-      field("Subdomain", subdomain, "Optional. * is any one label."),
-      picker,
-      field("Path", path, "Optional."),
-      field("Matches", match),
-    ),
-    h("details", {}, h("summary", {}, "Port and regexes"), advanced),
-  );
+  return { element, entry: entry.element, isWhole };
 }
 
 /**
@@ -76,36 +94,27 @@ async function examine(fields) {
   return { ...check, domain: check.domain_id && (await get(`${DOMAINS}/${check.domain_id}`)) };
 }
 
-/** @param {Domain} domain */
-function firstPatternWarning({
-  apex_domain: name,
-  total_patterns: total,
-  patterns_required: isClosed,
-}) {
+/**
+ * What adding the pattern does to its domain.
+ * @param {Awaited<ReturnType<typeof examine>>} check
+ */
+function consequence({ pattern, pattern_id: known, domain }) {
+  if (known) {
+    return notice("info", "You already have this pattern");
+  }
+  if (!pattern || !domain) {
+    return null;
+  }
+  const name = domain.apex_domain;
+  if (isAppScheme({ pattern })) {
+    const text = "It is allowed for as long as you hold that domain, and narrows no https:// URL.";
+    return notice("info", `This scheme belongs to ${name}`, text);
+  }
   const text =
     `Any URL on or under ${name} is allowed now. ` +
     "Once it has a pattern, a URL that matches none is refused.";
-  return (
-    total === 0 && !isClosed && notice("warning", `The first pattern narrows all of ${name}`, text)
-  );
-}
-
-/**
- * @param {Awaited<ReturnType<typeof examine>> | null} check null while no domain is chosen
- * @param {string} typed
- */
-function previewOf(check, typed) {
-  if (!check) {
-    return h("p", "preview muted", "Choose a domain from the list to see the pattern.");
-  }
-  const line = h("p", "preview", h("small", {}, "Preview"), code(check.pattern ?? typed));
-  if (check.error) {
-    return stack(line, notice("danger", check.error.message, check.error.hint));
-  }
-  if (check.pattern_id) {
-    return stack(line, notice("info", "You already have this pattern"));
-  }
-  return stack(line, check.domain && firstPatternWarning(check.domain));
+  const isOpen = webPatterns(domain) === 0 && !domain.patterns_required;
+  return isOpen && notice("warning", `The first pattern narrows all of ${name}`, text);
 }
 
 /**
@@ -113,40 +122,47 @@ function previewOf(check, typed) {
  * @param {(pattern: Pattern) => unknown} added
  */
 export function patternForm(first, added) {
-  const controls = patternControls();
+  const controls = allControls();
   const picker = domainPicker("Domain", () => check.now());
   picker.set(first);
-  const fields = () => fieldsOf(controls, picker.chosen?.apex_domain ?? "");
-  const ask = async () => picker.chosen && examine(fields());
-  const check = liveCheck(ask, (answer) => previewOf(answer, fields().pattern));
-  Object.values(controls).forEach((control) => control.addEventListener("input", check.soon));
+  const { element, entry, isWhole } = layout(controls, picker.element);
+  const typed = () =>
+    isWhole()
+      ? controls.whole.value.trim()
+      : picker.chosen && joinParts(controls, picker.chosen.apex_domain);
+  const fields = () => ({ ...patternFields(controls), pattern: typed() ?? "" });
+  const waiting = h("p", "preview muted", "Choose a domain from the list to see the pattern.");
+  const check = liveCheck(
+    async () => (typed() ? examine(fields()) : null),
+    (answer) =>
+      answer ? previewOf(answer, fields().pattern, consequence(answer)) : !isWhole() && waiting,
+  );
+  [entry, ...Object.values(controls)].forEach((each) => each.addEventListener("input", check.soon));
 
   if (first) {
     check.soon();
   }
 
   async function submit() {
-    await picker.acceptTyped();
-    if (!picker.chosen) {
-      picker.input.focus();
-      picker.input.click();
-      return;
+    if (!isWhole()) {
+      await picker.acceptTyped();
+      if (!picker.chosen) {
+        picker.input.focus();
+        picker.input.click();
+        return;
+      }
     }
     const answer = await check.now();
     if (answer && !answer.error && !answer.pattern_id) {
       const pattern = await post(PATTERNS, fields());
       toast("Pattern added");
-      const { subdomain, path, port, subdomainRegex, pathRegex } = controls;
-      [subdomain, path, port, subdomainRegex, pathRegex].forEach((control) => (control.value = ""));
+      const entries = Object.values(controls).filter((control) => control !== controls.match);
+      entries.forEach((control) => (control.value = ""));
       check.clear();
       await added(pattern);
     }
   }
 
-  const body = form(
-    { label: "Add pattern", submit },
-    layout(controls, picker.element),
-    check.element,
-  );
+  const body = form({ label: "Add pattern", submit }, element, check.element);
   return { element: card({ title: "Add a pattern" }, body), recheck: check.soon };
 }

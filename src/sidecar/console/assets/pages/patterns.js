@@ -2,12 +2,12 @@
 
 import { button, link } from "../components/button.js";
 import { formDialog } from "../components/dialog.js";
-import { allowsRedirects } from "../components/domain_status.js";
+import { allowsRedirects, webPatterns } from "../components/domain_status.js";
 import { checkbox, option } from "../components/field.js";
 import { loader } from "../components/loader.js";
 import { notice } from "../components/notice.js";
 import { card, emptyState, page, stack } from "../components/page.js";
-import { matchText, patternText } from "../components/pattern_text.js";
+import { isAppScheme, matchText, patternText } from "../components/pattern_text.js";
 import { domainPicker, findProvedDomains } from "../components/domain_picker.js";
 import { pagedTable } from "../components/table.js";
 import { toast } from "../components/toast.js";
@@ -16,18 +16,19 @@ import { h } from "../core/dom.js";
 import { relativeTime } from "../core/format.js";
 import { renamePlace } from "../core/place.js";
 import { isOwner } from "../core/session.js";
+import { ownGrants } from "./grants.js";
 import { patternForm } from "./pattern_form.js";
 
 /** @import { Domain, Pattern } from "../core/types.js" */
 
 /**
- * @param {Domain} domain which has one pattern left
+ * @param {Domain} domain which has one pattern left that narrows it
  * @param {HTMLInputElement} keepClosed
  */
 function lastPatternWarning({ apex_domain: name, patterns_required: isClosed }, keepClosed) {
-  const title = `This is the last pattern of ${name}`;
+  const title = `This is the last https:// pattern of ${name}`;
   if (isClosed) {
-    return notice("info", title, "The domain requires a pattern, so it will allow nothing.");
+    return notice("info", title, "The domain requires a pattern, so no URL on it will pass.");
   }
   const text = `Deleting it opens the domain again: any URL on or under ${name} is allowed.`;
   return stack(
@@ -65,7 +66,7 @@ async function askToDelete(pattern, deleted) {
       done,
     },
     patternText(pattern),
-    domain.total_patterns === 1
+    webPatterns(domain) === 1 && !isAppScheme(pattern)
       ? lastPatternWarning(domain, keepClosed)
       : "URLs that only this pattern allows are refused at once.",
   );
@@ -130,13 +131,13 @@ function draw([named, proved]) {
     proved.items.length > 0 || proved.more
       ? adder.element
       : card(null, emptyState("Verify a domain first", text, link("See domains", "#/domains")));
-  return stack(isOwner() && top, list.element);
+  return stack(isOwner() && top, list.element, ownGrants());
 }
 
 /** @param {string} domainId empty for all domains */
 export function patternsPage(domainId) {
   const load = () =>
     Promise.all([domainId ? get(`${DOMAINS}/${domainId}`) : null, findProvedDomains("")]);
-  const lead = "Once a domain has a pattern, a redirect to it must match one of its patterns.";
+  const lead = "Once a domain has an https:// pattern, a redirect to it must match one of them.";
   return page({ title: "Allowed redirect URIs", lead }, loader(load, draw).element);
 }
