@@ -62,6 +62,7 @@ def test_each_kind_is_granted_to_one_organization(
     typed, admitted, other = KINDS[kind]
     start_grant(operator, typed)
     operator.fill("Note", "Ticket 7")
+    operator.sees("Preview")
     operator.press("Create grant")
     operator.sees_rows("Grants", [typed.rstrip("*/"), "Note: Ticket 7", acme.id])
     edge_says(None, acme, admitted)
@@ -109,8 +110,14 @@ def test_a_warning_comes_before_the_grant_and_stays_beside_it(operator, acme, gl
     pattern = "https://*-acme.netlify.app/"
     warnings = globex.grant(pattern)["warnings"]
     assert warnings
-    start_grant(operator, pattern)
+    operator.press("Add grant")
+    paste_and_enter = """const [box, text] = arguments;
+        box.value = text;
+        box.dispatchEvent(new Event("input"));
+        box.form.requestSubmit();"""
+    operator.run(paste_and_enter, operator.find("textbox", "Pattern"), pattern)
     operator.sees("Take care", *warnings)
+    operator.settle()
     assert len(acme.read(GRANTS)["grants"]) == 1
     operator.press("Create grant")
     operator.sees_rows("Grants", [globex.id, *warnings], [acme.id, *warnings])

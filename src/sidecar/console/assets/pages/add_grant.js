@@ -37,7 +37,6 @@ function audienceOf(first, changed) {
   const picker = organizationPicker("Organization", changed);
   const isEveryone = () => kind.value() === "everyone";
   picker.set(first);
-  kind.element.classList.add("across");
   kind.element.addEventListener("input", () => {
     picker.element.hidden = isEveryone();
     changed();
@@ -70,7 +69,12 @@ export function askForGrant(first, done) {
   const audience = audienceOf(first, recheck);
   const fields = () => ({ ...patternFields(controls), ...audience.fields() });
   const ask = async () => audience.fields() && post("grant-checks", fields());
-  const check = liveCheck(ask, (answer) => grantPreview(answer, fields().pattern));
+  /** @type {string[]} */
+  let warned = [];
+  const check = liveCheck(ask, (answer) => {
+    warned = answer?.warnings ?? [];
+    return grantPreview(answer, fields().pattern);
+  });
   Object.values(controls).forEach((control) => control.addEventListener("input", recheck));
   controls.whole.required = true;
 
@@ -80,9 +84,12 @@ export function askForGrant(first, done) {
       audience.picker.input.click();
       return null;
     }
+    // Someone who pastes and presses Enter is ahead of the preview, and has seen no warning.
+    const seen = warned;
     const answer = await check.now();
-    if (!answer || answer.error || answer.grant_id) {
+    if (!answer || answer.error || answer.grant_id || warned.some((each) => !seen.includes(each))) {
       controls.whole.focus();
+      check.element.scrollIntoView({ block: "nearest" });
       return null;
     }
     return post(GRANTS, { ...fields(), note: note.value.trim() || null });
@@ -91,10 +98,11 @@ export function askForGrant(first, done) {
   formDialog(
     { title: "Add grant", label: "Create grant", submit, done },
     field("Pattern", controls.whole),
-    check.element,
     field("Matches", controls.match),
     audience.kind.element,
     audience.picker.element,
+    // Below the choice, which must not move under the pointer as the preview grows.
+    check.element,
     field("Note", note, "Optional. Why you vouch for it. Those who get the grant can read this."),
     h("details", {}, h("summary", {}, "Regexes"), fieldRow(...regexFields(controls))),
     spellingGuide(SPELLINGS),

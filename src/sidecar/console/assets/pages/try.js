@@ -77,8 +77,8 @@ export function tryPage() {
   const question = form(
     { label: "Check", submit },
     field("Redirect URL", url),
-    option(loopback, "Allow localhost", "And names under it. Tick this if your platform does."),
-    option(relative, "Allow relative URLs", "Such as /orders/7. Tick this if your platform does."),
+    option(loopback, "Allow localhost", "With the names under it. Tick if your platform allows it."),
+    option(relative, "Allow relative URLs", "Such as /orders/7. Tick if your platform allows them."),
   );
   const lead = "See whether a redirect would be allowed, and why. The URL is not visited.";
   return page({ title: "Try a URL", lead }, card(null, question), outcome);
