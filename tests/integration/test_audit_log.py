@@ -9,6 +9,7 @@ import pytest
 from images import PNG
 from stack import wait_until
 from stack.admin import CHALLENGES, CHECKS, DOMAIN_CHECKS, DOMAINS, PATTERN_CHECKS, PATTERNS
+from stack.admin import GRANT_CHECKS, GRANTS
 from stack.console import SESSION, SignedIn, secret_of, sign_in
 from stack.database import query as run_sql
 from stack.enrollment import CONNECTIONS, ENROLLMENTS, INVITATIONS, REQUESTS, ROUTES, SETTINGS
@@ -119,6 +120,9 @@ def test_every_route_that_changes_something_records_who_did(stack, sidecar):
 
     hook = by_operator("webhook.created", "POST", WEBHOOKS, url=stack.webhook_receiver().url)
     by_operator("webhook.deleted", "DELETE", f"{WEBHOOKS}/{hook['id']}")
+    by_operator("", "POST", GRANT_CHECKS, pattern="tool://done", everyone=True)
+    grant = by_operator("grant.created", "POST", GRANTS, pattern="tool://done", everyone=True)
+    by_operator("grant.deleted", "DELETE", f"{GRANTS}/{grant['id']}")
     by_operator("organization.created", "POST", "/v1/orgs", id="org_acme", name="Acme")
     key = by_operator("key.created", "POST", f"{ACME}/keys")
     by_operator("key.deleted", "DELETE", f"{ACME}/keys/{key['id']}")

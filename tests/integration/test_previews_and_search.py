@@ -89,6 +89,8 @@ def test_a_pattern_preview_says_what_registering_does(acme, fields):
     assert preview == {
         "valid": real.status == 201,
         "pattern": made.get("pattern"),
+        "match": made.get("match"),
+        "warnings": [],
         "domain_id": made.get("domain_id"),
         "pattern_id": None,
         "error": real.error,

@@ -101,6 +101,19 @@ def test_restore_and_backup_lose_no_row(stack, sidecar, dump):
     assert_serves_the_fixture(stack, sidecar)
 
 
+def test_restored_grants_apply_and_are_known_again(sidecar):
+    load(STORED[-1], f"{SQLITE}{sidecar.folder}/source.db")
+    query(f"{SQLITE}{sidecar.folder}/source.db", "DELETE FROM webhook_endpoints")
+    sidecar.run("restore", "source.db", check=True)
+    urls = ["acmedesk://signed-in", "https://client.example.org/mcp/callback"]
+    for organization, verdicts in ("org_acme", "allow allow"), ("org_rival", "deny allow"):
+        lines = sidecar.run("check", "--org", organization, *urls).stdout.splitlines()
+        assert [line.split()[0] for line in lines] == verdicts.split()
+    sidecar.start()
+    assert sidecar.operator.grant(urls[1]).data["id"] == "grt_0663224ad0500000000000000b"
+    assert sidecar.operator.get("/v1/snapshot").data["grants"] == 2
+
+
 def test_a_sqlite_database_moves_with_what_is_still_in_its_log(stack):
     old = stack.sidecar({"database": f"{SQLITE}{stack.folder}/old.db"})
     rows = "".join(f"o{n % 7},d{n}.co,https://d{n}.co/cb\n" for n in range(1234))

@@ -4,7 +4,9 @@
 
 #include "redirect_guard/verdict.h"
 #include "sidecar/base/errors.h"
+#include "sidecar/domains/apex.h"
 #include "sidecar/domains/limits.h"
+#include "sidecar/domains/reserved_names.h"
 #include "sidecar/operations/input.h"
 
 namespace redirect_guard {
@@ -77,6 +79,17 @@ std::optional<Problem> check_owner_kind(const Pattern& pattern, const OwnerRules
                      "Only a grant allows http. Write https://, or ask the operator for a grant.");
 }
 
+/// What would refuse a challenge for the host's domain.
+std::optional<Problem> check_provable(const std::string& host, const OwnerRules& rules) {
+    if (std::optional<Problem> problem = check_served_by_dns(host)) {
+        return problem;
+    }
+    const DomainName name = rules.suffixes.registrable_domain(host).value_or(DomainName(host));
+    const Result<DomainName> apex = reduce_to_apex(
+        name.text(), rules.suffixes, rules.allow_idn_domains ? Idn::allowed : Idn::refused);
+    return apex ? std::nullopt : std::optional(apex.problem());
+}
+
 /// Whether the `*` stands for names that anyone can register.
 bool is_star_under_suffix(const Pattern& pattern, const SuffixList& suffixes) {
     return pattern.wildcard && !suffixes.registrable_domain(pattern.host);
@@ -122,11 +135,8 @@ Problem explain_uncovered(const Pattern& pattern, const OwnerRules& rules) {
                                    ". Prove one name, or ask the operator for a grant.")
                    : open_wildcard_problem(pattern);
     }
-    const std::optional<DomainName> apex = rules.suffixes.registrable_domain(host);
-    if (!apex) {
-        return bad_input("unprovable_host", host +
-                                                " is a public suffix or a bare name, which no one "
-                                                "can prove. Ask the operator for a grant.");
+    if (std::optional<Problem> problem = check_provable(host, rules)) {
+        return bad_input("unprovable_host", std::move(problem->message));
     }
     return bad_input(
         "domain_not_verified",

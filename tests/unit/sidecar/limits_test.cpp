@@ -1,6 +1,6 @@
-#include "sidecar/domains/grants.h"
 #include "sidecar/domains/limits.h"
 #include "sidecar/accounts/limits.h"
+#include "sidecar/domains/grants.h"
 
 #include "sidecar/accounts/members.h"
 #include "sidecar/api/rate_limiter.h"
