@@ -92,7 +92,7 @@ def test_one_bad_row_is_named_and_nothing_is_imported(holder, row, cause):
     [
         ("", "empty"),
         ("organization_id,domain,patern\n", 'Unknown column "patern"'),
-        ("organization_id,pattern\n", "domain is missing"),
+        ("organization_id,token\n", "domain is missing"),
         ("organization_id,domain,domain\n", "twice"),
         ('{"organization_id": "a", "domain": "a.co", "domain": "b.co"}', "twice"),
         ('{"organization_id": "a", "domain": "a.co", "pattern": ["x"]}', "string or null"),
