@@ -269,6 +269,8 @@ def test_grants_are_previewed_listed_and_audited(owner, rival):
     assert page["grants"] == [first]
     assert owner.get(f"{listing}&cursor={page['next_cursor']}").data["grants"] == [second]
     assert owner.get(OWN_GRANTS).data["grants"] == [first, second]
+    rest = f"{OWN_GRANTS}?cursor={owner.get(f'{OWN_GRANTS}?limit=1').data['next_cursor']}"
+    assert owner.get(rest).data["grants"] == [second]
     assert owner.get(f"{GRANTS}?everyone=true").data["grants"] == []
     assert owner.get(f"{GRANTS}?everyone=yes").reason == "malformed"
     assert owner.get(f"{listing}&everyone=true").reason == "conflicting_fields"

@@ -60,8 +60,10 @@ Page<Grant> select_grants(const Transaction& transaction, const std::optional<Gr
 
 Page<Grant> select_grants_applying_to(const Transaction& transaction,
                                       const OrganizationId& organization, const PageRequest& page) {
+    // Two ranges of the index are merged, where IN would have them sorted.
     auto rows =
-        transaction.all(grants_query("WHERE grantee IN ($1, $2) AND id > $3 ORDER BY id LIMIT $4"),
+        transaction.all(grants_query("WHERE grantee = $1 AND id > $3 UNION ALL ") +
+                            grants_query("WHERE grantee = $2 AND id > $3 ORDER BY id LIMIT $4"),
                         {grantee_key(Grantee(organization)), grantee_key(Grantee::everyone()),
                          page.after, page.rows_to_read()},
                         read_grant);

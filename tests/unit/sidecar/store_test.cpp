@@ -3,6 +3,7 @@
 
 #include "sidecar/base/encoding.h"
 #include "sidecar/cli/capabilities.h"
+#include "sidecar/domains/grants.h"
 #include "sidecar/domains/organization_removal.h"
 #include "sidecar/domains/ownership.h"
 #include "sidecar/store/limits.h"
@@ -258,7 +259,14 @@ TEST_F(Storage, NoOperationScansATable) {
                   list_keys(owner, {}).records.size() +
                   list_organizations(owner, {}).records.size(),
               4U);
+    const Grantee grantee(owner.caller.organization);
+    const Grant grant = create_grant(owner, {grantee, {"app://a", Match::prefix, "", ""}, ""});
+    EXPECT_EQ(list_grants(owner, {}, grantee).records.size() +
+                  list_grants(owner, {}, std::nullopt).records.size() +
+                  list_own_grants(owner, {}).records.size(),
+              3U);
     EXPECT_TRUE(source.changes_since(first));
+    remove_grant(owner, grant.id);
     cancel_challenge(owner, publish(owner, "acme.org"));
     revoke_key(owner, key.record.id);
     remove_pattern(owner, pattern.id);
@@ -276,7 +284,8 @@ TEST_F(Storage, NoOperationScansATable) {
     slow.erase("SCAN domains USING INDEX one_active_holder");
     slow.erase("SCAN api_keys USING COVERING INDEX sqlite_autoindex_api_keys_2");
     EXPECT_EQ(slow, (std::set<std::string>{"SCAN api_keys",
-                                           "SCAN d USING INDEX sqlite_autoindex_domains_1"}));
+                                           "SCAN d USING INDEX sqlite_autoindex_domains_1",
+                                           "SCAN grants USING INDEX grants_by_grantee"}));
 }
 
 }  // namespace
