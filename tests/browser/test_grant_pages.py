@@ -50,9 +50,11 @@ def operator(visitor, acme):
     return visitor
 
 
-def start_grant(operator, pattern):
+def start_grant(operator, pattern, preview="Preview"):
+    """Waits for the preview, which moves the buttons."""
     operator.press("Add grant")
     operator.fill("Pattern", pattern)
+    operator.sees(preview)
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -62,7 +64,6 @@ def test_each_kind_is_granted_to_one_organization(
     typed, admitted, other = KINDS[kind]
     start_grant(operator, typed)
     operator.fill("Note", "Ticket 7")
-    operator.sees("Preview")
     operator.press("Create grant")
     operator.sees_rows("Grants", [typed.rstrip("*/"), "Note: Ticket 7", acme.id])
     edge_says(None, acme, admitted)
@@ -139,8 +140,9 @@ def test_what_cannot_be_granted_is_explained(operator, acme):
     for pattern in ("https://*", "https://*acme.com", "javascript:x", "https://*-a.netlify.app"):
         error = acme.api.post(GRANTS, pattern=pattern, everyone=True).expect(400).error
         operator.fill("Pattern", pattern)
-        operator.press("Create grant")
         operator.sees(f"Preview {pattern}", error["message"], error["hint"])
+        operator.press("Create grant")
+        operator.settle()
     assert acme.read(GRANTS)["grants"] == []
 
 
@@ -148,11 +150,12 @@ def test_with_no_organization_chosen_nothing_is_granted(visitor, acme, globex):
     visitor.load(visitor.url)
     visitor.enter_token({"token": acme.api.token}, "Organizations")
     visitor.go("Grants")
-    start_grant(visitor, APP)
+    start_grant(visitor, APP, "Choose an organization")
     visitor.press("Create grant")
     visitor.find("listbox", "Organization")
     assert acme.read(GRANTS)["grants"] == []
     visitor.pick("Organization", globex.name)
+    visitor.sees("Preview")
     visitor.press("Create grant")
     visitor.sees_rows("Grants", [APP, globex.id])
 

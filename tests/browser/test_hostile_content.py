@@ -90,6 +90,7 @@ def test_markup_in_a_grant_is_text(visitor, acme):
     visitor.fill("Pattern", MARKUP)
     sees_it_as_text(visitor, f"Preview {MARKUP}")
     visitor.fill("Pattern", url)
+    visitor.sees(f"Preview {url}")
     visitor.fill("Note", MARKUP)
     visitor.press("Create grant")
     sees_it_as_text(visitor, f"Note: {MARKUP}")

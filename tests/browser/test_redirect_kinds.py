@@ -105,6 +105,7 @@ def test_the_parts_take_each_star(owner, acme, edge_says, edge_refuses):
     owner.fill("Path", "v2*")
     owner.press("Port and regexes", "DisclosureTriangle")
     owner.fill("Port", "*")
+    owner.sees("Any port")
     owner.press("Add pattern")
     owner.sees_rows("Patterns", [f"https://pr-*-web.{acme.domain}:*/v2*", "Any ending", "Any port"])
     edge_says(None, acme, f"https://pr-7-web.{acme.domain}:8443/v2-beta")
@@ -125,8 +126,9 @@ def test_a_refusal_gives_the_apis_cause_and_hint(owner, acme):
         error = acme.api.post(PATTERN_CHECKS, pattern=typed).expect(200).data["error"]
         assert words in f"{error['message']} {error['hint']}".lower()
         owner.fill("URI", typed)
-        owner.press("Add pattern")
         owner.sees(f"Preview {typed}", error["message"], error["hint"])
+        owner.press("Add pattern")
+        owner.settle()
     assert acme.patterns == []
 
 
@@ -190,6 +192,7 @@ def test_an_international_domain_is_proved_and_shown_in_punycode(owner, acme, ed
     owner.fill("Domain", typed, "combobox")
     owner.press(starting(name), "option")
     owner.fill("Subdomain", f"shop.{typed}")
+    owner.sees(f"Preview https://shop.{name}")
     owner.press("Add pattern")
     owner.sees_rows("Patterns", [f"https://shop.{name}"])
     edge_says(None, acme, f"https://shop.{typed}/in")
