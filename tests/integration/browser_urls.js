@@ -5,8 +5,8 @@ const fs = require("fs");
 
 function destination(text) {
   try {
-    const { protocol, hostname, port, pathname } = new URL(text);
-    return { protocol, hostname, port, pathname };
+    const { href, protocol, hostname, port, pathname } = new URL(text);
+    return { href, protocol, hostname, port, pathname };
   } catch {
     return null;
   }

@@ -8,6 +8,7 @@ from jsonschema.exceptions import best_match
 
 from error_table import ERRORS
 from stack import Stack, request
+from stack.paths import SIDECAR
 from stack.sidecar import Sidecar
 
 DOCUMENT = "/openapi.json"
@@ -62,13 +63,14 @@ class Contract:
 
 
 class Observer:
-    """For stack.client.observers. Every sidecar is the same binary, so one document serves."""
+    """For stack.client.observers. One document serves for every sidecar of this build."""
 
     contract = None
 
     def __call__(self, port, method, target, response):
         servers = (server for stack in Stack.open_stacks for server in stack.servers)
-        if not any(isinstance(server, Sidecar) and server.port == port for server in servers):
+        sidecars = (server for server in servers if isinstance(server, Sidecar))
+        if not any(each.port == port and each.program == SIDECAR for each in sidecars):
             return
         if method == "HEAD" or CONSOLE.fullmatch(target):
             return
