@@ -15,19 +15,10 @@ import pytest
 import traffic as traffic_module
 from lossless import OrphanedNginx, start_lossless
 from stack import Admin, wait_until
-from stack.commits import build_commit
 from stack.paths import MODULE, SIDECAR
 from traffic import ALLOW, Traffic, await_verdicts, enrol
 
-RELEASE = "61bba22"
-
 pytestmark = [pytest.mark.both_databases, pytest.mark.timeout(3600)]
-
-
-@pytest.fixture(scope="module")
-def release():
-    folder = os.environ.get("RELEASE_BUILD")
-    return Path(folder).resolve() if folder else build_commit(RELEASE, sidecar=True)
 
 
 def start_released_sidecar(stack, release, settings=None):

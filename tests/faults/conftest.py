@@ -1,10 +1,24 @@
 """A sidecar, an owner and an edge with traffic. A test file overrides the ones it needs to."""
 
+import os
+from pathlib import Path
+
 import pytest
+
+from stack.commits import build_commit
 
 pytest.register_assert_rewrite("redis_setups", "traffic")
 
 from traffic import Traffic, enrol, start_edge  # noqa: E402
+
+RELEASE = "61bba22"
+
+
+@pytest.fixture(scope="session")
+def release():
+    """A build folder of the last release."""
+    folder = os.environ.get("RELEASE_BUILD")
+    return Path(folder).resolve() if folder else build_commit(RELEASE, sidecar=True)
 
 
 @pytest.fixture
