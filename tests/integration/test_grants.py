@@ -175,9 +175,10 @@ REFUSED_TO_OWNERS = [
     ("https://shop.example.com*", "misplaced_wildcard", "write /*"),
     ("https://shop.example.com/?a=1", "query_or_fragment", "literal"),
     ("http://localhost:3000/cb", "loopback", "the operator's switch, and needs no pattern"),
-    ("https://shop.localhost/cb", "loopback", "redirect_guard_loopback"),
+    ("https://shop.localhost/cb", "unprovable_host", "redirect_guard_loopback"),
     ("https://127.0.0.1/cb", "loopback", "redirect_guard_loopback"),
-    ("https://*.vercel.app/", "shared_suffix", "Prove one name, or ask the operator for a grant"),
+    ("https://*.vercel.app/", "unprovable_host", "Prove one name, or ask the operator for a grant"),
+    ("https://*.co.uk/", "unprovable_host", "other people's domains"),
     ("https://*-acme.vercel.app/", "shared_suffix", "Anyone can have a name"),
     ("https://*acme.com/", "open_wildcard", "other people's domains"),
     ("https://wiki/", "unprovable_host", "ask the operator for a grant"),
@@ -197,6 +198,8 @@ def test_a_refusal_of_an_owner_names_its_cause(owner, label, domain_id):
         pattern = text.replace("example", label)
         response = owner.add_pattern(pattern)
         assert (response.reason, words in response.json["error"]["message"]) == (reason, True), text
+        uncovered = reason in (UNPROVED, "unprovable_host")
+        assert response.code == ("DOMAIN_NOT_FOUND" if uncovered else "INVALID_PATTERN"), text
         preview = owner.post(PATTERN_CHECKS, pattern=pattern).data
         assert preview["error"]["details"]["reason"] == reason
     assert owner.get(PATTERNS).data["redirect_uris"] == []

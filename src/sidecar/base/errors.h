@@ -114,8 +114,7 @@ inline constexpr auto error_kinds = std::to_array<ErrorKind>({
      "percent_in_authority space_in_authority invalid_port empty_host invalid_idn "
      "host_too_long invalid_label ip_address invalid_regex regex_too_long too_many_regexes "
      "regex_without_wildcard regex_on_literal joined_urls loopback app_schemes_disabled "
-     "open_wildcard "
-     "shared_suffix unprovable_host forbidden_scheme"},
+     "open_wildcard shared_suffix forbidden_scheme"},
     {ErrorCode::dns_not_propagated, "DNS_NOT_PROPAGATED", 409,
      "record_not_found quorum_not_reached zone_doubled record_at_apex old_token curly_quotes "
      "extra_characters incomplete_value split_record"},
@@ -137,7 +136,8 @@ inline constexpr auto error_kinds = std::to_array<ErrorKind>({
      "unknown_request"},
     {ErrorCode::challenge_not_found, "CHALLENGE_NOT_FOUND", 404,
      "unknown_challenge challenge_used"},
-    {ErrorCode::domain_not_found, "DOMAIN_NOT_FOUND", 404, "unknown_domain domain_not_verified"},
+    {ErrorCode::domain_not_found, "DOMAIN_NOT_FOUND", 404,
+     "unknown_domain domain_not_verified unprovable_host"},
     {ErrorCode::console_link_not_found, "CONSOLE_LINK_NOT_FOUND", 404, "unknown_link"},
     {ErrorCode::brand_not_found, "BRAND_NOT_FOUND", 404, "domain_not_active"},
     {ErrorCode::image_not_found, "IMAGE_NOT_FOUND", 404, "no_image"},

@@ -126,14 +126,18 @@ Result<Pattern> vet_owner_pattern(const PatternText& text, const OwnerRules& rul
 Problem explain_uncovered(const Pattern& pattern, const OwnerRules& rules) {
     const std::string host = provable_host(pattern);
     if (is_loopback(pattern)) {
-        return loopback_problem();
+        return bad_input("unprovable_host", loopback_problem().message);
     }
     if (is_star_under_suffix(pattern, rules.suffixes)) {
-        return rules.suffixes.is_provider_suffix(host)
-                   ? bad_input("shared_suffix",
-                               "Anyone can have a name under " + host +
-                                   ". Prove one name, or ask the operator for a grant.")
-                   : open_wildcard_problem(pattern);
+        const Problem cause =
+            rules.suffixes.is_provider_suffix(host)
+                ? bad_input("shared_suffix",
+                            "Anyone can have a name under " + host +
+                                ". Prove one name, or ask the operator for a grant.")
+                : open_wildcard_problem(pattern);
+        // Clients expect DOMAIN_NOT_FOUND for `*.com`, and INVALID_PATTERN for `*acme.com`.
+        const bool whole_label = pattern.label_prefix.empty() && pattern.label_suffix.empty();
+        return whole_label ? bad_input("unprovable_host", cause.message) : cause;
     }
     if (std::optional<Problem> problem = check_provable(host, rules)) {
         return bad_input("unprovable_host", std::move(problem->message));

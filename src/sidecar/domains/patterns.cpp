@@ -23,7 +23,9 @@ Failure refusal_of_pattern(const Problem& problem) {
                 "Verify the domain first, then register its patterns. If it is someone else's, ask "
                 "the operator for a grant."};
     }
-    return {ErrorCode::invalid_pattern, problem,
+    return {problem.reason == "unprovable_host" ? ErrorCode::domain_not_found
+                                                : ErrorCode::invalid_pattern,
+            problem,
             "A pattern is one URL on a verified domain, as in https://app.example.com/cb/*."};
 }
 
