@@ -2,6 +2,7 @@
 
 import json
 import secrets
+from dataclasses import replace
 from hashlib import sha256
 
 import pytest
@@ -144,6 +145,22 @@ def test_a_grant_to_everyone_is_for_every_known_caller(sidecar, nginx, owner):
     assert ask(nginx, url, "/keyed", headers={"X-Key": "unknown"}).status == 401
     sidecar.operator.delete(f"{GRANTS}/{grant['id']}").expect(200)
     assert_reasons(nginx, owner, {url: UNPROVED})
+
+
+def test_a_member_reads_no_note_that_is_on_a_grant_to_everyone(sidecar, owner):
+    owner.grant("acme://own", note="Their desktop app").expect(201)
+    common = sidecar.operator.grant("tool://common", note="Rival asked for it").expect(201).data
+    made = owner.post(f"/v1/orgs/{owner.organization}/members", email="a@acme.co", role="owner")
+    member = replace(owner, token=made.data["token"], organization=None)
+    seen = [member.get(OWN_GRANTS).data["grants"], owner.get(OWN_GRANTS).data["grants"]]
+    checked = member.check("tool://common")["grant"]
+    events = member.get("/v1/auth/orgs/events").data["events"]
+    sidecar.operator.delete(f"{GRANTS}/{common['id']}").expect(200)
+    assert [[grant["note"] for grant in grants] for grants in seen] == [
+        ["Their desktop app", None], ["Their desktop app", "Rival asked for it"],
+    ]
+    assert checked == common | {"note": None}
+    assert "Their desktop app" in str(events) and "Rival" not in str(events)
 
 
 def test_the_switches_of_the_edge_need_no_pattern(nginx, owner):

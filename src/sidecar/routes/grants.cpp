@@ -1,6 +1,7 @@
 #include "sidecar/routes/grants.h"
 
 #include "sidecar/accounts/input.h"
+#include "sidecar/accounts/tokens.h"
 #include "sidecar/api/body.h"
 #include "sidecar/api/envelope.h"
 #include "sidecar/api/paging.h"
@@ -61,14 +62,12 @@ std::optional<Grantee> requested_grantee(const Request& request) {
 }
 
 Response grant_page(const Call& call, const Page<Grant>& page) {
-    return ok(render_page("grants", page, [&](const Grant& grant) {
-        return render_grant(grant, call.context.services.suffixes);
-    }));
+    return ok(render_page("grants", page,
+                          [&](const Grant& grant) { return render_grant(grant, call.context); }));
 }
 
 Response post_grant(const Call& call) {
-    return created(
-        render_grant(create_grant(call.context, grant_in(call)), call.context.services.suffixes));
+    return created(render_grant(create_grant(call.context, grant_in(call)), call.context));
 }
 
 Response get_grants(const Call& call) {
@@ -122,12 +121,14 @@ Schema grant_preview_schema() {
 
 }  // namespace
 
-Json render_grant(const Grant& grant, const SuffixList& suffixes) {
+Json render_grant(const Grant& grant, const Context& context) {
+    const SuffixList& suffixes = context.services.suffixes;
+    const bool shows_note = !grant.grantee.is_everyone() || context.caller.actor == operator_actor;
     Json::Members members{{"id", grant.id},
                           {"organization_id", grant.grantee.organization()},
                           {"everyone", grant.grantee.is_everyone()}};
     append(members, pattern_members(grant.text));
-    members.emplace_back("note", null_if_empty(grant.note));
+    members.emplace_back("note", null_if_empty(shows_note ? grant.note : ""));
     members.emplace_back("suspended", !pattern_in_force(grant, suffix_rules_of(suffixes)));
     members.emplace_back("warnings", grant_warnings(grant.text, grant.grantee, suffixes));
     members.emplace_back("created_at", grant.created_at);

@@ -8,7 +8,7 @@
 namespace redirect_guard {
 namespace {
 
-Json render_check(const RedirectCheck& check, const SuffixList& suffixes) {
+Json render_check(const RedirectCheck& check, const Context& context) {
     const ReasonText& text = describe(check.reason);
     const bool permitted = !is_refusal(check.reason);
     const Json pattern = check.pattern ? render_pattern(*check.pattern) : Json(nullptr);
@@ -21,7 +21,7 @@ Json render_check(const RedirectCheck& check, const SuffixList& suffixes) {
          {"domain_id", check.domain ? Json(check.domain->id) : Json(nullptr)},
          {"matching_pattern", permitted ? pattern : Json(nullptr)},
          {"nearest_pattern", permitted ? Json(nullptr) : pattern},
-         {"grant", check.grant ? render_grant(*check.grant, suffixes) : Json(nullptr)}});
+         {"grant", check.grant ? render_grant(*check.grant, context) : Json(nullptr)}});
 }
 
 Response post_redirect_check(const Call& call) {
@@ -33,7 +33,7 @@ Response post_redirect_check(const Call& call) {
     Judge judge;
     return ok(render_check(check_redirect(services.store.read(), services.suffixes, judge,
                                           call.context.caller.organization, url, rules),
-                           services.suffixes));
+                           call.context));
 }
 
 Schema check_schema() {

@@ -103,7 +103,7 @@ export function askForGrant(first, done) {
     audience.picker.element,
     // Below the choice, which must not move under the pointer as the preview grows.
     check.element,
-    field("Note", note, "Optional. Why you vouch for it. Those who get the grant can read this."),
+    field("Note", note, "Optional. An organization can read the notes on its own grants."),
     h("details", {}, h("summary", {}, "Regexes"), fieldRow(...regexFields(controls))),
     spellingGuide(SPELLINGS),
   );
