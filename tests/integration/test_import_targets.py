@@ -179,6 +179,20 @@ def test_an_export_loads_with_the_switches_off_and_says_so(new_sidecar):
     assert export(second) == export(first)
 
 
+def test_an_exported_grant_that_has_become_open_ended_loads_suspended(module_stack, new_sidecar):
+    suffixes = module_stack.folder / "no-providers"
+    suffixes.write_text("app\n")
+    first = new_sidecar({"public_suffix_list": suffixes})
+    rows = as_csv([granted("https://*.vercel.app/"), granted("acme://done")])
+    load(first, rows)
+    second = new_sidecar()
+    assert "Anyone can have a name" in load(second, rows, check=False).stderr
+    assert "suspended" in load(second, export(first)).stderr
+    assert export(second) == export(first)
+    nginx = start_edge(module_stack, SERVER)
+    assert allows(nginx, "acme://done") and not allows(nginx, "https://a.vercel.app/")
+
+
 def test_imported_grants_are_audited_and_limited(new_sidecar):
     sidecar = new_sidecar()
     load(sidecar, as_csv([for_everyone("app://cb")] * 2))

@@ -148,9 +148,13 @@ Problem explain_uncovered(const Pattern& pattern, const OwnerRules& rules) {
             (kind_of(pattern) == TargetKind::app ? ", which is the scheme in reverse." : "."));
 }
 
+Result<Pattern> vet_exported_grant(const PatternText& text) {
+    return vet_spelling(text, JoinedUrls::refused);
+}
+
 Result<Pattern> vet_grant(const PatternText& text, const Grantee& grantee,
                           const SuffixList& suffixes) {
-    Result<Pattern> pattern = vet_spelling(text, JoinedUrls::refused);
+    Result<Pattern> pattern = vet_exported_grant(text);
     if (auto problem = pattern ? check_grant_bounds(*pattern, grantee, suffixes) : std::nullopt) {
         return *problem;
     }

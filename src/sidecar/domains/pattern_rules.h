@@ -44,6 +44,8 @@ enum class JoinedUrls : bool { refused, kept };
 [[nodiscard]] std::optional<Problem> check_grant_bounds(const Pattern& pattern,
                                                         const Grantee& grantee,
                                                         const SuffixList& suffixes);
+/// The other part. An exported grant needs no more, since it loads as suspended.
+[[nodiscard]] Result<Pattern> vet_exported_grant(const PatternText& text);
 /// An empty note is fine.
 [[nodiscard]] std::optional<Problem> check_grant_note(std::string_view note);
 /// Whether a grantee that has `count` may have this one too. Imports are held to it as well.

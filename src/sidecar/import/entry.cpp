@@ -64,13 +64,20 @@ void parse_grant_row(const ImportRow& row, bool everyone, const ImportRules& rul
     } else {
         parse_organization_cells(row, entry, findings);
     }
-    require_empty(row, is_domain_column, "the scope is grant", findings);
+    const bool exported = row.verified_via == to_string(VerifiedVia::operator_word);
+    require_empty(
+        row,
+        [exported](std::string_view name) {
+            return is_domain_column(name) && !(exported && name == "verified_via");
+        },
+        "the scope is grant", findings);
     if (row.pattern.empty()) {
         findings.refuse("pattern", {"missing_pattern", "A grant needs a pattern."});
     }
     const Grantee grantee = everyone ? Grantee::everyone() : Grantee(entry.organization);
     const PatternText text = parse_pattern_cells(row, findings);
-    entry.pattern = findings.take("pattern", vet_grant(text, grantee, rules.suffixes));
+    entry.pattern = findings.take(
+        "pattern", exported ? vet_exported_grant(text) : vet_grant(text, grantee, rules.suffixes));
     if (const auto problem = check_grant_note(row.note)) {
         findings.refuse("note", *problem);
     }

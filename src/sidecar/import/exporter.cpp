@@ -48,6 +48,7 @@ void set_pattern_cells(ImportRow& row, const PatternText& text) {
 
 void visit_grants(ImportRow row, const std::vector<Grant>& grants, const RowVisit& visit) {
     row.scope = "grant";
+    row.verified_via = to_string(VerifiedVia::operator_word);
     for (const Grant& grant : grants) {
         set_pattern_cells(row, grant.text);
         row.everyone = grant.grantee.is_everyone() ? "true" : "false";
