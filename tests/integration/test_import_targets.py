@@ -261,6 +261,15 @@ def report_of(result):
     return list(csv.DictReader(io.StringIO(result.stdout)))
 
 
+def test_a_dry_run_does_not_widen_a_literal(new_sidecar):
+    urls = ["https://acme.co/#/cb", "https://acme.co/cb?scope=*"]
+    rows = as_csv([owned(url, "", match="literal") for url in urls])
+    report = report_of(load(new_sidecar(), rows, "--dry-run", check=False))
+    assert [(row["needs"], row["pattern"], row["match"]) for row in report] == [
+        ("domain", url, "literal") for url in urls
+    ]
+
+
 def test_a_dry_run_tells_what_each_row_of_a_dump_needs(module_stack, new_sidecar):
     sidecar = new_sidecar()
     load(sidecar, as_csv([owned("")]))

@@ -31,14 +31,12 @@ void add_scheme(Correction& fix) {
 void settle_query(Correction& fix) {
     std::string& url = fix.text.pattern;
     const std::size_t start = url.find_first_of("?#");
-    if (start == absent) {
+    if (start == absent || fix.text.match == Match::literal) {
         return;
     }
     if (url[start] == '?' && url.find_first_of("*#") == absent) {
-        if (fix.text.match != Match::literal) {
-            fix.text.match = Match::literal;
-            fix.explanation += "A query counts only if match is literal. ";
-        }
+        fix.text.match = Match::literal;
+        fix.explanation += "A query counts only if match is literal. ";
         return;
     }
     url.erase(start);
