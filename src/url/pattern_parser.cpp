@@ -13,6 +13,12 @@ namespace redirect_guard {
 namespace {
 
 Problem shape_problem(Reason reason) {
+    // No setting raises a pattern's limit, as one does a URL's.
+    if (reason == Reason::url_too_long) {
+        return {"url_too_long",
+                "A pattern has at most " + std::to_string(max_url_bytes) +
+                    " bytes, once its path is percent-encoded. Match a shorter prefix."};
+    }
     const ReasonText& text = describe(reason);
     std::string message(text.message);
     constexpr std::string_view subject = "redirect URL";

@@ -47,7 +47,8 @@ constexpr std::array<ReasonText, reason_count> texts{
         "The redirect URL begins or ends with a space.", "Remove the space."),
     row(Reason::scheme_not_https, "scheme_not_https", invalid_url,
         "The redirect URL does not begin with https://.",
-        "Give an absolute URL, such as https://app.example.com/done."),
+        "Give a URL such as https://app.example.com/done. Only the operator can allow http, "
+        "localhost, an app's scheme or a relative path."),
     row(Reason::backslash, "backslash", invalid_url,
         "The redirect URL has a backslash in its host or path.", "Write a forward slash instead."),
     row(Reason::userinfo, "userinfo", invalid_url, "The redirect URL has an @ before its path.",
@@ -71,14 +72,16 @@ constexpr std::array<ReasonText, reason_count> texts{
         "The host of the redirect URL has an empty, overlong or malformed label.",
         "Each label has 1 to 63 letters, digits, hyphens and underscores."),
     row(Reason::ip_address, "ip_address", invalid_url,
-        "The host of the redirect URL is an IP address.", "Use a name under a verified domain."),
+        "The host of the redirect URL is an IP address.",
+        "Use a name under a verified domain, or ask the operator for a grant."),
     row(Reason::unsafe_relative, "unsafe_relative", invalid_url,
         "The relative redirect URL could lead to another host.",
         "Begin with one slash and a name. Use no backslash, line break, or // after a dot "
         "segment."),
     row(Reason::domain_not_verified, "domain_not_verified", not_verified,
         "The redirect URL is not on a verified domain of this organization.",
-        "Verify the domain, or use a URL on one that is verified."),
+        "Verify the domain, or use a URL on one that is verified. If DNS cannot prove it, ask the "
+        "operator for a grant."),
     row(Reason::patterns_required, "patterns_required", not_registered,
         "The domain requires a registered pattern, and has none.",
         "Register a pattern for this URL."),

@@ -171,6 +171,13 @@ def test_the_switches_of_the_edge_need_no_pattern(nginx, owner):
     assert_reasons(nginx, owner, reasons, local=True)
 
 
+def test_the_refusal_of_a_url_says_that_the_operator_can_allow_it(nginx, owner):
+    assert_reasons(nginx, owner, {"acme://done": NOT_HTTPS})
+    for url in "http://localhost:3000/", "acme://done", "https://192.0.2.1/", "https://tool.io/":
+        refusal = ask(nginx, url, headers={"X-Org": owner.organization})
+        assert "the operator" in refusal.json["error"]["hint"], url
+
+
 def test_a_grant_only_adds(nginx, owner, rival, label, domain_id, dns):
     site = f"https://{label}.com"
     owner.grant(f"{site}/granted").expect(201)
@@ -206,6 +213,7 @@ REFUSED_TO_OWNERS = [
     ("http://shop.example.com/", NOT_HTTPS, "Write https://"),
     ("https://192.0.2.1/", "ip_address", "ask the operator for a grant"),
     ("javascript:alert(1)", "forbidden_scheme", "never"),
+    ("https://example.com/" + "é" * 400, "url_too_long", "at most 2048 bytes, once its path is"),
     ("org.other.app:/cb", UNPROVED, "app.other.org, which is the scheme in reverse"),
 ]
 
