@@ -35,6 +35,11 @@ Problem shape_problem(Reason reason) {
                 "A pattern cannot begin with a *. Write the scheme and the host, as in "
                 "https://*.example.com/*."};
     }
+    if (const auto end = text.find("://"); end != 0 && end < text.find_first_of("/ ")) {
+        return {"scheme_not_https",
+                "A scheme begins with a letter, and has only letters, digits, +, - and dots. A "
+                "browser would read this as a relative path."};
+    }
     return {"scheme_not_https",
             text.starts_with('/') && !text.starts_with("//")
                 ? "A pattern is an absolute URL. A path on the same site needs none: the operator "

@@ -211,6 +211,7 @@ REFUSED_TO_OWNERS = [
     ("https://bücher.other.org/", UNPROVED, "covers xn--bcher-kva.other.org"),
     ("acmedesk://signed-in", NOT_HTTPS, "Ask the operator for a grant"),
     ("http://shop.example.com/", NOT_HTTPS, "Write https://"),
+    ("my_app://cb", NOT_HTTPS, "only letters, digits, +, - and dots"),
     ("https://192.0.2.1/", "ip_address", "ask the operator for a grant"),
     ("javascript:alert(1)", "forbidden_scheme", "never"),
     ("https://example.com/" + "é" * 400, "url_too_long", "at most 2048 bytes, once its path is"),
