@@ -42,6 +42,9 @@ struct Address {
 /// `check_characters`. An IP address counts only in the form that browsers show.
 Reason parse_address(std::string_view text, Address& address);
 
+/// A shortcut to that, as `parse_plain_url` is, for `http` and apps.
+bool parse_plain_address(std::string_view text, Address& address);
+
 /// The port of a URL that names none. An app's is 0, which it therefore cannot name.
 constexpr std::uint16_t implied_port(std::string_view scheme) {
     constexpr std::uint16_t http_port = 80;

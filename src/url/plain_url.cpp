@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <charconv>
 #include <cstdint>
 
 #include "redirect_guard/ascii.h"
@@ -47,21 +48,30 @@ private:
     unsigned overlap_;
 };
 
-/// Takes a lower-case host of at most 63 bytes, which no label can then exceed.
-bool scan_host(std::string_view text, Url& url) {
+/// A run of the characters that a lower-case host may have. Its size is 64 if it is no shorter.
+struct HostRun {
+    std::size_t size;
+    std::uint64_t dots;
+};
+
+[[gnu::always_inline]] inline HostRun scan_run(std::string_view text, std::size_t start) {
     std::uint64_t valid = 0;
     std::uint64_t dots = 0;
     std::size_t scanned = 0;
     do {
-        const Block block(text, https_scheme.size() + scanned);
+        const Block block(text, start + scanned);
         valid |= block.where(block.is_between('a', 'z') | block.is_between('0', '9') |
                              block.is_between('-', '.') | block.is('_'))
                  << scanned;
         dots |= block.where(block.is('.')) << scanned;
         scanned += block_size;
     } while (scanned < 64 && (valid + 1) >> scanned != 0);
+    return {static_cast<std::size_t>(std::countr_one(valid)), dots};
+}
 
-    const auto size = static_cast<std::size_t>(std::countr_one(valid));
+/// Takes a lower-case host of at most 63 bytes, which no label can then exceed.
+[[gnu::always_inline]] inline bool scan_host(std::string_view text, std::size_t offset, Url& url) {
+    auto [size, dots] = scan_run(text, offset);
     if (size > max_label_bytes) {
         return false;
     }
@@ -71,7 +81,7 @@ bool scan_host(std::string_view text, Url& url) {
     if (dots == 0 || ((dots << 1 | 1) & (dots | end)) != 0) {
         return false;
     }
-    url.host = {text.data() + https_scheme.size(), size};
+    url.host = {text.data() + offset, size};
     url.label_starts[0] = 0;
     std::size_t count = 1;
     std::size_t start = 0;
@@ -80,11 +90,11 @@ bool scan_host(std::string_view text, Url& url) {
         url.label_starts[count++] = static_cast<std::uint8_t>(start);
     }
     url.label_count = static_cast<std::uint8_t>(count);
-    return !ascii::is_digit(text[https_scheme.size() + start]);
+    return !ascii::is_digit(text[offset + start]);
 }
 
 /// Takes a path, query and fragment of visible ASCII with no backslash.
-bool scan_rest(std::string_view text, std::size_t start, Url& url) {
+[[gnu::always_inline]] inline bool scan_rest(std::string_view text, std::size_t start, Url& url) {
     std::size_t end = text.size();
     std::uint64_t odd = 0;
     std::uint64_t unplain = 0;
@@ -103,15 +113,50 @@ bool scan_rest(std::string_view text, std::size_t start, Url& url) {
     }
     url.path = {text.data() + start, end - start};
     url.plain_path = unplain == 0;
-    url.port = default_port;
     return odd == 0 && (end == start || text[start] == '/');
+}
+
+/// Takes a port other than 0, if there is one at `offset`, and moves past it.
+bool scan_port(std::string_view text, std::size_t& offset, Url& url) {
+    if (!text.substr(offset).starts_with(':')) {
+        return true;
+    }
+    const auto [end, error] = std::from_chars(text.begin() + offset + 1, text.end(), url.port);
+    offset = static_cast<std::size_t>(end - text.begin());
+    return error == std::errc{} && url.port != 0;
 }
 
 }  // namespace
 
 bool parse_plain_url(std::string_view text, Url& url) {
-    return text.size() >= block_size && text.starts_with(https_scheme) && scan_host(text, url) &&
+    url.port = default_port;
+    return text.size() >= block_size && text.starts_with(https_scheme) &&
+           scan_host(text, https_scheme.size(), url) &&
            scan_rest(text, https_scheme.size() + url.host.size(), url);
+}
+
+bool parse_plain_address(std::string_view text, Address& address) {
+    if (text.size() < block_size || !ascii::is_letter(text.front())) {
+        return false;
+    }
+    const std::string_view name = text.substr(0, scan_run(text, 0).size);
+    const std::string_view rest = text.substr(name.size());
+    if (!rest.starts_with(":/") || name.empty() || name == "https" ||
+        std::ranges::find(name, '_') != name.end()) {
+        return false;
+    }
+    Url& url = address.url;
+    address.scheme = text.substr(0, name.size() + (rest.starts_with("://") ? 3 : 1));
+    url.port = implied_port(address.scheme);
+    address.kind = name == "http" ? TargetKind::http_name : TargetKind::app;
+    std::size_t offset = address.scheme.size();
+    if (address.kind == TargetKind::app) {
+        url.host = text.substr(offset, scan_run(text, offset).size);
+    } else if (!scan_host(text, offset, url)) {
+        return false;
+    }
+    offset += url.host.size();
+    return (url.host.empty() || scan_port(text, offset, url)) && scan_rest(text, offset, url);
 }
 
 }  // namespace redirect_guard
@@ -120,6 +165,10 @@ bool parse_plain_url(std::string_view text, Url& url) {
 #else
 
 bool redirect_guard::parse_plain_url(std::string_view /*text*/, Url& /*url*/) {
+    return false;
+}
+
+bool redirect_guard::parse_plain_address(std::string_view /*text*/, Address& /*address*/) {
     return false;
 }
 

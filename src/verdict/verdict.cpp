@@ -117,7 +117,7 @@ public:
     /// For a URL that is not `https` on a name, and would otherwise get `refusal`.
     [[gnu::noinline]] [[nodiscard]] Reason by_other_means(Reason refusal) const {
         Address address;
-        if (parse_address(text_, address) != Reason::none) {
+        if (!parse_plain_address(text_, address) && parse_address(text_, address) != Reason::none) {
             return refusal;
         }
         if (address.kind == TargetKind::app &&

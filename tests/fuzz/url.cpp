@@ -65,6 +65,14 @@ void fuzz(std::string_view input) {
         require(accepted && same_place(plain, url) && (!plain.plain_path || url.plain_path),
                 "the shortcut agrees with the rules");
     }
+    if (Address plain; parse_plain_address(input, plain)) {
+        Address address;
+        require(parse_address(input, address) == Reason::none && plain.scheme == address.scheme &&
+                    plain.kind == address.kind && plain.url.host == address.url.host &&
+                    plain.url.port == address.url.port && plain.url.path == address.url.path &&
+                    (!plain.url.plain_path || address.url.plain_path),
+                "the shortcut for other schemes agrees with the rules");
+    }
     if (accepted) {
         check_accepted(input, url);
     }

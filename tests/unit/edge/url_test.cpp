@@ -102,5 +102,31 @@ TEST(Url, TheVectorPathAgreesWithThePortableOne) {
 #endif
 }
 
+TEST(Url, TheVectorPathForOtherSchemesAgreesWithThePortableOne) {
+    int taken = 0;
+    expect_property(5000, [&taken] {
+        const std::string text =
+            any_of({"http://", "http://", "acme://", "com.acme.app:", "http:", "https://", "a_b://",
+                    "Acme://", "acme:"}) +
+            any_of({"", "wiki.corp", "signed-in", "10.0.0.1", "A.co", "a..co", "a.co.", "a@b.co"}) +
+            any_of({"", "", "", ":8080", ":", ":0", ":65536", ":80x", ":-1"}) +
+            any_run(4, {"/callback", "/callback", "/", "/..", "/%41", "?a=/", "#", "\\", " "});
+        Address plain;
+        Address address;
+        if (parse_plain_address(text, plain)) {
+            ++taken;
+            RC_LOG() << text;
+            RC_ASSERT(parse_address(text, address) == Reason::none);
+            RC_ASSERT(plain.scheme == address.scheme && plain.kind == address.kind);
+            RC_ASSERT(plain.url.host == address.url.host && plain.url.port == address.url.port);
+            RC_ASSERT(plain.url.path == address.url.path);
+            RC_ASSERT(plain.url.plain_path == address.url.plain_path);
+        }
+    });
+#ifdef __SSE2__
+    EXPECT_GT(taken, 100);
+#endif
+}
+
 }  // namespace
 }  // namespace redirect_guard
