@@ -31,10 +31,18 @@ public:
     [[nodiscard]] std::size_t record_count() const;
     [[nodiscard]] std::string_view bytes() const { return bytes_; }
 
+    /// Whether it has any organization's own record, or the removal of one.
+    [[nodiscard]] bool has_organizations() const { return has_organizations_; }
+    /// The record of the grants to everyone, or their removal. Null if it has neither.
+    [[nodiscard]] const char* common_grants() const { return common_grants_; }
+
 private:
     explicit Table(std::string_view bytes) : bytes_(bytes) {}
 
     std::string_view bytes_;
+    // Found while loading, so that a refusal looks for no grant in vain.
+    const char* common_grants_ = nullptr;
+    bool has_organizations_ = false;
 };
 
 /// For a table, or what carries one, that another release wrote.

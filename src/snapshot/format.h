@@ -103,6 +103,9 @@ public:
     [[nodiscard]] RecordHeader header() const { return read_as<RecordHeader>(bytes_); }
     [[nodiscard]] std::string_view bytes() const { return {bytes_, header().size}; }
     [[nodiscard]] bool is_removal() const { return header().organization_size == 0; }
+    [[nodiscard]] bool is_api_key() const {
+        return header().kind == RecordKind::key && header().name_size == sizeof(Digest);
+    }
 
     /// A domain name, the SHA-256 of a key, or an `OrganizationName`.
     [[nodiscard]] std::string_view name() const {

@@ -62,4 +62,20 @@ inline Record find_record(const Snapshot& snapshot, RecordKind kind, std::string
     return Index(snapshot.base).find(kind, name, hash);
 }
 
+/// The organization's own record, if it has one.
+inline Record find_organization_record(const Snapshot& snapshot, std::string_view organization) {
+    if (!snapshot.base.has_organizations() && !snapshot.overlay.has_organizations()) {
+        return {};
+    }
+    const OrganizationName name(organization);
+    const Record record = find_record(snapshot, RecordKind::key, name.text(),
+                                      hash_of(name.text(), Index(snapshot.base).header().seed));
+    return record && same_bytes(record.organization(), organization) ? record : Record();
+}
+
+inline Record find_common_grants(const Snapshot& snapshot) {
+    const char* changed = snapshot.overlay.common_grants();
+    return Record(changed != nullptr ? changed : snapshot.base.common_grants());
+}
+
 }  // namespace redirect_guard

@@ -61,7 +61,7 @@ SnapshotCounts count_records(const Table& whole) {
                     [&](Record record) {
                         if (record.header().kind == RecordKind::domain) {
                             ++counts.domains;
-                        } else if (record.name().size() == sizeof(Digest)) {
+                        } else if (record.is_api_key()) {
                             ++counts.keys;
                         }
                     });

@@ -61,8 +61,9 @@ bool begins_with_sound_record(std::string_view rest) {
     return (header.flags & RecordHeader::has_trie) != 0 ? is_sound_trie(trie) : trie.empty();
 }
 
-/// Marks the offset at which each record starts.
-bool check_records(std::string_view bytes, std::vector<bool>& starts) {
+/// Marks the offset at which each record starts, and visits each that is sound.
+template <typename Visitor>
+bool check_records(std::string_view bytes, std::vector<bool>& starts, Visitor visit) {
     const TableHeader header = header_of(bytes);
     std::size_t offset = sizeof header;
     for (std::uint32_t index = 0; index < header.record_count; ++index) {
@@ -70,7 +71,9 @@ bool check_records(std::string_view bytes, std::vector<bool>& starts) {
             return false;
         }
         starts[offset] = true;
-        offset += Record(bytes.data() + offset).header().size;
+        const Record record(bytes.data() + offset);
+        visit(record);
+        offset += record.header().size;
     }
     return true;
 }
@@ -102,13 +105,24 @@ Result<Table> Table::load(std::string_view bytes) {
         return *problem;
     }
     std::vector<bool> starts(header_of(bytes).slots_offset);
-    if (!check_records(bytes, starts)) {
+    Table table(bytes);
+    const auto note_grants = [&table](Record record) {
+        if (record.header().kind != RecordKind::key || record.is_api_key()) {
+            return;
+        }
+        if (record.name() == everyone_name) {
+            table.common_grants_ = record.bytes().data();
+        } else {
+            table.has_organizations_ = true;
+        }
+    };
+    if (!check_records(bytes, starts, note_grants)) {
         return damaged("a record is malformed");
     }
     if (!check_slots(bytes, starts)) {
         return damaged("its index points outside the records");
     }
-    return Table(bytes);
+    return table;
 }
 
 Version Table::version() const {

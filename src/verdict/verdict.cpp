@@ -105,13 +105,13 @@ public:
         return match_patterns({domain, Node(domain.trie()), regexes_}, {text_, url, subdomain});
     }
 
-    [[gnu::noinline]] [[nodiscard]] bool is_granted(std::string_view scheme, const Url& url) const {
+    [[nodiscard]] bool is_granted(std::string_view scheme, const Url& url) const {
         if (organization_.empty()) {
             return false;
         }
-        const Record own = grants_named(OrganizationName(organization_).text());
-        return (own && same_bytes(own.organization(), organization_) && admits(own, scheme, url)) ||
-               admits(grants_named(everyone_name), scheme, url);
+        const Record own = find_organization_record(snapshot_, organization_);
+        const Record common = find_common_grants(snapshot_);
+        return (own && admits(own, scheme, url)) || (common && admits(common, scheme, url));
     }
 
     /// For a URL that is not `https` on a name, and would otherwise get `refusal`.
@@ -128,11 +128,6 @@ public:
     }
 
 private:
-    [[nodiscard]] Record grants_named(std::string_view name) const {
-        return find_record(snapshot_, RecordKind::key, name,
-                           hash_of(name, Index(snapshot_.base).header().seed));
-    }
-
     [[nodiscard]] Record domain_of_app(std::string_view scheme) const {
         if (scheme.find('.') == std::string_view::npos) {
             return {};
@@ -144,7 +139,8 @@ private:
     }
 
     /// For the patterns that spell out their whole host: grants, and those of apps.
-    [[nodiscard]] bool admits(Record record, std::string_view scheme, const Url& url) const {
+    [[gnu::noinline]] [[nodiscard]] bool admits(Record record, std::string_view scheme,
+                                                const Url& url) const {
         if (!record || (record.header().flags & RecordHeader::has_trie) == 0) {
             return false;
         }
