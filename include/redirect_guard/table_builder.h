@@ -30,6 +30,8 @@ struct DomainEntry {
 struct OrganizationEntry {
     OrganizationId organization;
     std::vector<Pattern> grants;
+    /// If not, its refused URLs are only reported.
+    bool enforced = true;
 };
 
 /// Encodes records as they arrive, so memory stays near the size of the result.

@@ -33,6 +33,9 @@ private:
     std::unique_ptr<RegexCache> regexes_;
 };
 
+/// False for an organization whose refused URLs are only reported.
+[[nodiscard]] bool is_enforced(const Snapshot& snapshot, std::string_view organization);
+
 /// Guesses a URL near the start of a JSON body, and asks for the memory that its verdict needs.
 /// That arrives while the body is being parsed. A wrong guess changes nothing.
 void anticipate(const Snapshot& snapshot, std::string_view body);

@@ -82,6 +82,8 @@ struct RecordHeader {
     static constexpr std::uint8_t has_boundaries = 4;
     /// Some pattern is a literal, or has a `*` for a port or for part of a label or segment.
     static constexpr std::uint8_t has_globs = 8;
+    /// In an organization's record: its refused URLs are only reported.
+    static constexpr std::uint8_t report_only = 16;
     static constexpr std::uint8_t has_trie = has_patterns | has_boundaries;
 
     std::uint32_t size;

@@ -79,7 +79,8 @@ void TableBuilder::add_domain(const DomainEntry& domain) {
 void TableBuilder::add_organization(const OrganizationEntry& entry) {
     const std::string_view id = checked(entry.organization);
     const auto [trie, flags] = encode_grants(entry.grants, static_cast<std::uint32_t>(seed_));
-    add_record(encode_record(RecordKind::key, OrganizationName(id).text(), id, flags, trie));
+    add_record(encode_record(RecordKind::key, OrganizationName(id).text(), id,
+                             flags | (entry.enforced ? 0U : RecordHeader::report_only), trie));
 }
 
 void TableBuilder::set_common_grants(std::span<const Pattern> grants) {

@@ -180,6 +180,12 @@ Reason Judge::verdict(const Snapshot& snapshot, std::string_view organization,
     return verdict(snapshot, organization, text, UrlRules{.loopback = loopback});
 }
 
+bool is_enforced(const Snapshot& snapshot, std::string_view organization) {
+    const Record own =
+        organization.empty() ? Record() : find_organization_record(snapshot, organization);
+    return !own || (own.header().flags & RecordHeader::report_only) == 0;
+}
+
 void anticipate(const Snapshot& snapshot, std::string_view body) {
     constexpr std::size_t scheme_bytes = std::string_view("https:").size();
     // A slash is rare outside URLs, so this is one vector search; memmem would build a table first.

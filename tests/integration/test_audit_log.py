@@ -124,6 +124,8 @@ def test_every_route_that_changes_something_records_who_did(stack, sidecar):
     grant = by_operator("grant.created", "POST", GRANTS, pattern="tool://done", everyone=True)
     by_operator("grant.deleted", "DELETE", f"{GRANTS}/{grant['id']}")
     by_operator("organization.created", "POST", "/v1/orgs", id="org_acme", name="Acme")
+    by_operator("organization.renamed", "PATCH", ACME, name="Acme Inc")
+    by_operator("organization.enforcement_changed", "PATCH", ACME, enforcement="report")
     key = by_operator("key.created", "POST", f"{ACME}/keys")
     by_operator("key.deleted", "DELETE", f"{ACME}/keys/{key['id']}")
     member = by_operator("member.created", "POST", f"{ACME}/members", email="a@b.co", role="admin")

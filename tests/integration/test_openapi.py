@@ -72,7 +72,8 @@ def test_the_manual_names_every_error_code(document):
         ("/healthz", 200, {}, "'status' is a required"),
         ("/healthz", 202, {"status": "ok"}, "status is not documented"),
         ("/hidden", 200, {"status": "ok"}, "route is not documented"),
-        ("/v1/orgs/a", 200, {"id": "a", "name": "A", "created_at": "today"}, "date-time"),
+        ("/v1/orgs/a", 200, {"id": "a", "name": "A", "enforcement": "on", "created_at": "today"},
+         "date-time"),
     ],
 )
 def test_an_undocumented_answer_fails_the_test_that_gets_it(sidecar, target, status, data, breach):

@@ -34,6 +34,10 @@ inline std::string updates_key(const Redis& redis, Place place = common_place) {
 inline std::string roster_key(const Redis& redis) {
     return redis.key("roster");
 }
+/// A stream of the edges' reports to one installation. They are not signed.
+inline std::string feedback_key(const Redis& redis, InstallationId installation) {
+    return redis.key("feedback:" + to_string(installation));
+}
 /// Followed by a base's ID.
 inline std::string base_key_prefix(const Redis& redis) {
     return redis.key("base:");

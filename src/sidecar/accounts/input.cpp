@@ -48,6 +48,13 @@ Result<std::string> parse_organization_name(std::string_view text) {
     return std::string(text);
 }
 
+Result<Enforcement> parse_enforcement(std::string_view text) {
+    if (const std::optional<Enforcement> enforcement = enforcement_named(text)) {
+        return *enforcement;
+    }
+    return bad_input("unknown_mode", "Enforcement is on or report.");
+}
+
 Result<std::string> parse_email_address(std::string_view text) {
     text = without_outer_spaces(text);
     if (auto problem = check_line(text, "An address", max_email_address_bytes)) {

@@ -5,6 +5,7 @@
 #include "redirect_guard/names.h"
 #include "redirect_guard/result.h"
 #include "sidecar/store/members.h"
+#include "sidecar/store/organizations.h"
 
 namespace redirect_guard {
 
@@ -15,6 +16,8 @@ namespace redirect_guard {
 
 /// Any one line of text that is not blank. Spaces at its ends are dropped.
 [[nodiscard]] Result<std::string> parse_organization_name(std::string_view text);
+
+[[nodiscard]] Result<Enforcement> parse_enforcement(std::string_view text);
 
 /// `local@domain`, in lower case. What would need quoting in a message's header is refused.
 [[nodiscard]] Result<std::string> parse_email_address(std::string_view text);

@@ -1,5 +1,7 @@
 #include "sidecar/accounts/organizations.h"
 
+#include <utility>
+
 #include "sidecar/accounts/limits.h"
 #include "sidecar/base/encoding.h"
 #include "sidecar/base/identifiers.h"
@@ -19,10 +21,11 @@ Organization require_organization(const Transaction& transaction, const Caller& 
 }
 
 Organization create_organization(const Context& context, const std::optional<OrganizationId>& id,
-                                 const std::string& name) {
+                                 const std::string& name, Enforcement enforcement) {
     Organization organization{.id = id ? *id : OrganizationId(new_identifier("org_")),
                               .name = name,
-                              .created_at = context.services.now()};
+                              .created_at = context.services.now(),
+                              .enforcement = enforcement};
     WriteTransaction transaction = context.services.store.write();
     if (!insert_organization(transaction, organization)) {
         throw Failure("id_taken", "An organization has the ID " + organization.id.text() + ".",
@@ -30,6 +33,28 @@ Organization create_organization(const Context& context, const std::optional<Org
     }
     record_event(transaction, context, organization.id, "organization.created",
                  organization.id.text(), {{"name", name}});
+    transaction.commit();
+    return organization;
+}
+
+Organization update_organization(const Context& context, const std::optional<std::string>& name,
+                                 std::optional<Enforcement> enforcement) {
+    WriteTransaction transaction = context.services.store.write();
+    Organization organization = require_organization(transaction, context.caller);
+    const OrganizationId& id = organization.id;
+    if (name && *name != organization.name) {
+        organization.name = *name;
+        rename_organization(transaction, id, *name);
+        record_event(transaction, context, id, "organization.renamed", id.text(),
+                     {{"name", *name}});
+    }
+    if (enforcement) {
+        set_enforcement(transaction, id, *enforcement);
+        if (std::exchange(organization.enforcement, *enforcement) != *enforcement) {
+            record_event(transaction, context, id, "organization.enforcement_changed", id.text(),
+                         {{"enforcement", std::string(name_of(*enforcement))}});
+        }
+    }
     transaction.commit();
     return organization;
 }

@@ -14,7 +14,11 @@ Organization require_organization(const Transaction& transaction, const Caller& 
 
 /// An ID is made if none is given.
 Organization create_organization(const Context& context, const std::optional<OrganizationId>& id,
-                                 const std::string& name);
+                                 const std::string& name,
+                                 Enforcement enforcement = Enforcement::on);
+/// What is not given stays as it is.
+Organization update_organization(const Context& context, const std::optional<std::string>& name,
+                                 std::optional<Enforcement> enforcement);
 [[nodiscard]] Page<Organization> list_organizations(const Context& context, const PageRequest& page,
                                                     std::string_view search = {});
 Organization get_organization(const Context& context);

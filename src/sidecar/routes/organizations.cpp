@@ -13,6 +13,7 @@ namespace {
 Json render(const Organization& organization) {
     return Json::object({{"id", organization.id},
                          {"name", organization.name},
+                         {"enforcement", name_of(organization.enforcement)},
                          {"created_at", organization.created_at}});
 }
 
@@ -20,7 +21,16 @@ Response post_organization(const Call& call) {
     const Body body(call);
     const auto id = body.optional_parsed("id", parse_organization_id);
     const std::string name = body.parsed("name", parse_organization_name);
-    return created(render(create_organization(call.context, id, name)));
+    const auto enforcement = body.optional_parsed("enforcement", parse_enforcement);
+    return created(
+        render(create_organization(call.context, id, name, enforcement.value_or(Enforcement::on))));
+}
+
+Response patch_organization(const Call& call) {
+    const Body body(call);
+    const auto name = body.optional_parsed("name", parse_organization_name);
+    const auto enforcement = body.optional_parsed("enforcement", parse_enforcement);
+    return ok(render(update_organization(call.context, name, enforcement)));
 }
 
 Response get_organizations(const Call& call) {
@@ -41,12 +51,17 @@ Response delete_organization(const Call& call) {
 
 Routes organization_routes() {
     using namespace schema;
-    const Schema organization =
-        named("Organization", object({{"id", text()}, {"name", text()}, {"created_at", time()}}));
+    const Schema enforcement = choice({"on", "report"});
+    const Schema organization = named("Organization", object({{"id", text()},
+                                                              {"name", text()},
+                                                              {"enforcement", enforcement},
+                                                              {"created_at", time()}}));
     return {
         Route("POST", "/v1/orgs", Access::operator_only, "Create an organization",
               post_organization)
-            .takes({{"id", omissible(text())}, {"name", text()}})
+            .takes({{"id", omissible(text())},
+                    {"name", text()},
+                    {"enforcement", omissible(enforcement)}})
             .creates(organization)
             .fails_with({ErrorCode::organization_exists}),
         Route("GET", "/v1/orgs", Access::operator_only, "List organizations", get_organizations)
@@ -54,6 +69,10 @@ Routes organization_routes() {
             .lists(page("organizations", organization)),
         Route("GET", "/v1/orgs/{org}", Access::operator_only, "Read an organization",
               get_organization)
+            .answers(organization),
+        Route("PATCH", "/v1/orgs/{org}", Access::operator_only,
+              "Change an organization's name or enforcement", patch_organization)
+            .takes({{"name", omissible(text())}, {"enforcement", omissible(enforcement)}})
             .answers(organization),
         Route("DELETE", "/v1/orgs/{org}", Access::operator_only,
               "Delete an organization and all that it has", delete_organization)

@@ -29,7 +29,7 @@ struct ChangeSet {
     std::set<DomainName> domains{};
     /// SHA-256 digests, in hexadecimal.
     std::set<std::string> keys{};
-    /// Those whose own record changed, which holds their grants.
+    /// Those whose own record changed, which holds their grants and their enforcement.
     std::set<OrganizationId> organizations{};
     /// The grants to everyone.
     bool common_grants = false;

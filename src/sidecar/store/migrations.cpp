@@ -321,12 +321,73 @@ CREATE INDEX grants_by_grantee ON grants (grantee, id);
 CREATE INDEX grants_by_organization ON grants (organization_id);
 )sql";
 
+constexpr const char* feedback_and_roll_out = R"sql(
+ALTER TABLE api_keys ADD COLUMN name TEXT NOT NULL DEFAULT '';
+ALTER TABLE domains ADD COLUMN created_at BIGINT;
+ALTER TABLE domains ADD COLUMN updated_at BIGINT;
+ALTER TABLE challenges ADD COLUMN next_look_at BIGINT;
+ALTER TABLE challenges ADD COLUMN settings TEXT;
+CREATE INDEX challenges_by_next_look ON challenges (next_look_at) WHERE next_look_at IS NOT NULL;
+
+ALTER TABLE organizations ADD COLUMN enforcement TEXT NOT NULL DEFAULT 'on';
+ALTER TABLE organizations ADD COLUMN rollout_batch TEXT;
+CREATE INDEX organizations_in_report ON organizations (id) WHERE enforcement = 'report';
+
+CREATE TABLE edges (
+    id TEXT NOT NULL PRIMARY KEY,
+    name TEXT NOT NULL,
+    release_name TEXT NOT NULL,
+    version BIGINT NOT NULL,
+    run TEXT NOT NULL,
+    sequence BIGINT NOT NULL,
+    first_heard_at BIGINT NOT NULL,
+    heard_at BIGINT NOT NULL,
+    stopped BIGINT NOT NULL
+);
+
+CREATE TABLE refusals (
+    id TEXT NOT NULL PRIMARY KEY,
+    organization_id TEXT NOT NULL REFERENCES organizations (id) ON DELETE CASCADE,
+    host TEXT NOT NULL,
+    field TEXT NOT NULL,
+    reason TEXT NOT NULL,
+    origin TEXT NOT NULL,
+    path TEXT NOT NULL,
+    enforced BIGINT NOT NULL,
+    count BIGINT NOT NULL,
+    first_at BIGINT NOT NULL,
+    last_at BIGINT NOT NULL,
+    UNIQUE (organization_id, host, field, reason)
+);
+CREATE INDEX refusals_by_age ON refusals (last_at);
+
+CREATE TABLE organization_traffic (
+    organization_id TEXT NOT NULL PRIMARY KEY REFERENCES organizations (id) ON DELETE CASCADE,
+    allowed BIGINT NOT NULL,
+    refused BIGINT NOT NULL,
+    not_judged BIGINT NOT NULL,
+    first_seen_at BIGINT NOT NULL,
+    last_allowed_at BIGINT,
+    last_not_judged_at BIGINT,
+    last_unlisted_refusal_at BIGINT
+);
+
+CREATE TABLE traffic_hours (
+    hour BIGINT NOT NULL PRIMARY KEY,
+    allowed BIGINT NOT NULL,
+    refused BIGINT NOT NULL,
+    not_judged BIGINT NOT NULL,
+    refused_unattributed BIGINT NOT NULL,
+    last_loss_at BIGINT
+);
+)sql";
+
 /// Numbered from 1. A released migration never changes: add another.
 constexpr std::array migrations{
     first_schema,       subdomain_claims_and_email_codes,
     enrollment_and_sso, branding_and_lasting_sent_codes,
     console_passes,     identity_labels_and_brake,
-    operator_grants,
+    operator_grants,    feedback_and_roll_out,
 };
 constexpr auto newest_schema = static_cast<std::int64_t>(migrations.size());
 constexpr std::int64_t first_named_schema = 6;

@@ -6,6 +6,7 @@
 #include "sidecar/store/identity.h"
 #include "sidecar/store/keys.h"
 #include "sidecar/store/migrations.h"
+#include "sidecar/store/organizations.h"
 #include "sidecar/store/signer.h"
 
 namespace redirect_guard {
@@ -57,24 +58,20 @@ void add_all_domains(const Transaction& transaction, const FindBoundaries& find_
     flush();
 }
 
-void add_grants(const Grantee& grantee, std::vector<Pattern> patterns, TableBuilder& builder) {
-    const std::optional<OrganizationId>& organization = grantee.organization();
-    if (!organization) {
-        builder.set_common_grants(patterns);
-    } else if (patterns.empty()) {
-        builder.remove_organization(*organization);
-    } else {
-        builder.add_organization({*organization, std::move(patterns)});
-    }
-}
-
-void add_all_grants(const Transaction& transaction, const SuffixRules& rules,
-                    TableBuilder& builder) {
+/// The organizations that have grants or are in `report`, and the grants to everyone.
+void add_all_organizations(const Transaction& transaction, const SuffixRules& rules,
+                           TableBuilder& builder) {
+    std::set<OrganizationId> in_report = select_organizations_in_report(transaction);
     Grantee grantee = Grantee::everyone();
     std::vector<Pattern> patterns;
     const auto flush = [&] {
-        if (!patterns.empty()) {
-            add_grants(grantee, std::exchange(patterns, {}), builder);
+        if (patterns.empty()) {
+            return;
+        }
+        if (const std::optional<OrganizationId>& id = grantee.organization()) {
+            builder.add_organization({*id, std::exchange(patterns, {}), in_report.erase(*id) == 0});
+        } else {
+            builder.set_common_grants(std::exchange(patterns, {}));
         }
     };
     for_each_grant(transaction, [&](const Grant& grant) {
@@ -87,19 +84,28 @@ void add_all_grants(const Transaction& transaction, const SuffixRules& rules,
         }
     });
     flush();
+    for (const OrganizationId& id : in_report) {
+        builder.add_organization({.organization = id, .grants = {}, .enforced = false});
+    }
 }
 
-void add_changed_grants(const Transaction& transaction, const ChangeSet& touched,
-                        const SuffixRules& rules, TableBuilder& builder) {
-    const auto add = [&](const Grantee& grantee) {
-        add_grants(grantee, patterns_in_force(select_grants_of(transaction, grantee), rules),
-                   builder);
+void add_changed_organizations(const Transaction& transaction, const ChangeSet& touched,
+                               const SuffixRules& rules, TableBuilder& builder) {
+    const auto grants_of = [&](const Grantee& grantee) {
+        return patterns_in_force(select_grants_of(transaction, grantee), rules);
     };
-    for (const OrganizationId& organization : touched.organizations) {
-        add(Grantee(organization));
+    for (const OrganizationId& id : touched.organizations) {
+        const std::optional<Organization> stored = find_organization(transaction, id);
+        const OrganizationEntry entry{id, grants_of(Grantee(id)),
+                                      !stored || stored->enforcement == Enforcement::on};
+        if (entry.enforced && entry.grants.empty()) {
+            builder.remove_organization(id);
+        } else {
+            builder.add_organization(entry);
+        }
     }
     if (touched.common_grants) {
-        add(Grantee::everyone());
+        builder.set_common_grants(grants_of(Grantee::everyone()));
     }
 }
 
@@ -177,7 +183,7 @@ std::string StoredSnapshots::whole() {
     require_right_to_publish(transaction);
     TableBuilder builder(new_seed(installation_of(transaction).id));
     add_all_domains(transaction, rules_.find_boundaries, builder);
-    add_all_grants(transaction, rules_, builder);
+    add_all_organizations(transaction, rules_, builder);
     for_each_key(transaction, [&](const ApiKey& key) {
         builder.add_key(stored_digest(key.digest), key.organization);
     });
@@ -207,7 +213,7 @@ std::optional<Changes> StoredSnapshots::changes_since(Version since) {
             builder.remove_key(stored_digest(digest));
         }
     }
-    add_changed_grants(transaction, history->touched, rules_, builder);
+    add_changed_organizations(transaction, history->touched, rules_, builder);
     const Version version = current_version(transaction.connection());
     return Changes{std::move(builder).finish(version, since), std::move(history->versions)};
 }

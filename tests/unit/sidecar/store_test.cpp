@@ -283,9 +283,10 @@ TEST_F(Storage, NoOperationScansATable) {
     // The identity says whether there is any domain or key. Both scans stop at their first row.
     slow.erase("SCAN domains USING INDEX one_active_holder");
     slow.erase("SCAN api_keys USING COVERING INDEX sqlite_autoindex_api_keys_2");
-    EXPECT_EQ(slow, (std::set<std::string>{"SCAN api_keys",
-                                           "SCAN d USING INDEX sqlite_autoindex_domains_1",
-                                           "SCAN grants USING INDEX grants_by_grantee"}));
+    EXPECT_EQ(slow, (std::set<std::string>{
+                        "SCAN api_keys", "SCAN d USING INDEX sqlite_autoindex_domains_1",
+                        "SCAN grants USING INDEX grants_by_grantee",
+                        "SCAN organizations USING INDEX organizations_in_report"}));
 }
 
 }  // namespace
