@@ -21,4 +21,11 @@ add_fuzzer(snapshot verdict)
 
 if(REDIRECT_GUARD_SIDECAR)
     add_fuzzer(import import config)
+    if(REDIRECT_GUARD_SANITIZE STREQUAL "fuzzer")
+        # fuzz_import has to link these, but spends no time in them, so optimising them is a waste.
+        foreach(library channel config database operations store)
+            target_compile_options(${library} PRIVATE -O0)
+            set_target_properties(${library} PROPERTIES DISABLE_PRECOMPILE_HEADERS ON)
+        endforeach()
+    endif()
 endif()
