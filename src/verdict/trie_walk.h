@@ -34,7 +34,7 @@ struct PatternSet {
 
 inline std::string_view without_first_label(std::string_view name) {
     const auto dot = name.find('.');
-    return dot == std::string_view::npos ? "" : name.substr(dot + 1);
+    return name.substr(dot == std::string_view::npos ? name.size() : dot + 1);
 }
 
 /// Follows the path down from a host's or a port's node, until `accepts(node, rest of the path)`.

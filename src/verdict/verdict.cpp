@@ -52,7 +52,7 @@ private:
     std::array<std::uint64_t, max_labels> hashes_;
 };
 
-bool is_beyond_boundary(Node root, std::string_view subdomain) {
+[[gnu::noinline]] bool is_beyond_boundary(Node root, std::string_view subdomain) {
     if (!subdomain.empty() && root.child(NodeKind::boundary, "")) {
         return true;
     }
@@ -92,6 +92,20 @@ public:
           RegexCache& regexes)
         : snapshot_(snapshot), organization_(organization), text_(text), regexes_(regexes) {}
 
+    [[gnu::flatten]] [[nodiscard]] Reason verdict(const UrlRules& rules) const {
+        Url url;
+        if (text_.size() > rules.max_bytes || !parse_plain_url(text_, url)) {
+            if (const Reason shape = parse_any_url(text_, rules, url); shape != Reason::none) {
+                return shape == Reason::scheme_not_https || shape == Reason::ip_address
+                           ? by_other_means(shape)
+                           : shape;
+            }
+        }
+        const Reason reason = by_domain(url);
+        return is_refusal(reason) && is_granted(https_scheme, url) ? Reason::granted : reason;
+    }
+
+private:
     [[nodiscard]] Reason by_domain(const Url& url) const {
         const auto [domain, subdomain] = find_cover(snapshot_, organization_, url);
         if (!domain) {
@@ -127,7 +141,6 @@ public:
         return is_granted(address.scheme, address.url) ? Reason::granted : refusal;
     }
 
-private:
     [[nodiscard]] Record domain_of_app(std::string_view scheme) const {
         if (scheme.find('.') == std::string_view::npos) {
             return {};
@@ -164,20 +177,12 @@ Judge::~Judge() = default;
 
 Reason Judge::verdict(const Snapshot& snapshot, std::string_view organization,
                       std::string_view text, const UrlRules& rules) {
-    const Trial trial(snapshot, organization, text, *regexes_);
-    Url url;
-    if (const Reason shape = parse_url(text, rules, url); shape != Reason::none) {
-        return shape == Reason::scheme_not_https || shape == Reason::ip_address
-                   ? trial.by_other_means(shape)
-                   : shape;
-    }
-    const Reason reason = trial.by_domain(url);
-    return is_refusal(reason) && trial.is_granted(https_scheme, url) ? Reason::granted : reason;
+    return Trial(snapshot, organization, text, *regexes_).verdict(rules);
 }
 
 Reason Judge::verdict(const Snapshot& snapshot, std::string_view organization,
                       std::string_view text, Loopback loopback) {
-    return verdict(snapshot, organization, text, UrlRules{.loopback = loopback});
+    return Trial(snapshot, organization, text, *regexes_).verdict({.loopback = loopback});
 }
 
 bool is_enforced(const Snapshot& snapshot, std::string_view organization) {
