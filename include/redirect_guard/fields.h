@@ -70,6 +70,11 @@ public:
     /// The values found, decoded, and none of them empty. They last until the next search.
     [[nodiscard]] std::span<const std::string_view> urls() const;
 
+    /// Which of the fields held the URL at this index.
+    [[nodiscard]] std::size_t field_of(std::size_t index) const;
+    /// Whether a URL that was cut short would not pass `is_waivable`, or is a list to be split.
+    [[nodiscard]] bool has_cut_unwaivable() const;
+
     /// The value of `key_field`, until the next search: empty if the request has none, and nothing
     /// if it is given twice, is no string, or could be decoded in two ways.
     [[nodiscard]] std::optional<std::string_view> key() const;

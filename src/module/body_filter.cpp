@@ -63,7 +63,7 @@ std::optional<Decision> decide_streamed(ngx_http_request_t* r, Watch::Pending& p
     if (pending.meanwhile.enforced) {
         return std::nullopt;
     }
-    pending.meanwhile = {.unjudged = Unjudged::streamed_body};
+    pending.meanwhile = not_judged(pending.question, Unjudged::streamed_body);
     const bool enough =
         start.size() > max_stream_copy_bytes && settled_opening(start, ended) == Opening::other;
     return enough ? std::optional(pending.meanwhile) : std::nullopt;

@@ -15,6 +15,8 @@ namespace {
 constexpr std::size_t least_likely_size = 1024;
 constexpr ngx_msec_t least_likely_max_stale = 2000;
 
+constexpr std::string_view default_field = "redirect_url";
+
 using Arguments = std::span<ngx_str_t>;
 
 char* const configuration_error = static_cast<char*>(NGX_CONF_ERROR);
@@ -168,6 +170,7 @@ void add_fields(ngx_conf_t* cf, LocationConfiguration& location, Arguments argum
         if (std::none_of(fields.begin(), fields.end(),
                          [&field](const Field& each) { return each.coincides_with(field); })) {
             fields.push_back(std::move(field));
+            location.field_labels.push_back(view(name));
         }
     }
     if (fields.size() > max_fields) {
@@ -294,8 +297,9 @@ void inherit(LocationConfiguration& location, const LocationConfiguration& outer
         location.pass_types = outer.pass_types;
     }
     if (location.fields.empty()) {
-        location.fields = outer.fields.empty() ? std::vector{require(Field::parse("redirect_url"))}
-                                               : outer.fields;
+        const bool given = !outer.fields.empty();
+        location.fields = given ? outer.fields : std::vector{require(Field::parse(default_field))};
+        location.field_labels = given ? outer.field_labels : std::vector{default_field};
     }
     if (location.loopback == nullptr) {
         location.loopback = outer.loopback;

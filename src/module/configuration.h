@@ -4,6 +4,7 @@
 #include <optional>
 #include <set>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "module/nginx.h"
@@ -40,6 +41,8 @@ struct LocationConfiguration {
     std::optional<Field> key_field;
     /// No two of them coincide.
     std::vector<Field> fields;
+    /// Each of `fields` as it was written.
+    std::vector<std::string_view> field_labels;
     /// As this block wrote them, in lower case.
     std::set<std::string> field_names;
     std::optional<std::vector<PassType>> pass_types;

@@ -12,7 +12,8 @@ void forget_context(void* context) noexcept {
 }
 
 /// A later location that finds nothing has decided nothing, and what `report` would have refused
-/// would not have reached another `report`.
+/// would not have reached another `report`. A refusal that was waived yields only to one that is
+/// not.
 bool overrules(const Decision& later, const Decision& earlier) {
     if (later.outcome() == Outcome::absent) {
         return false;
@@ -20,7 +21,8 @@ bool overrules(const Decision& later, const Decision& earlier) {
     if (later.outcome() == Outcome::not_judged) {
         return earlier.outcome() == Outcome::absent;
     }
-    return !is_refusal(earlier.reason) || (later.enforced && !earlier.enforced);
+    return !is_refusal(earlier.reason) || (later.enforced && !earlier.enforced) ||
+           (earlier.waived && later.stops_the_request());
 }
 
 void log_decision(ngx_http_request_t* r, const char* verb, const Decision& decision) {
@@ -61,7 +63,7 @@ Context* attach_context(ngx_http_request_t* r) noexcept {
 
 void record(ngx_http_request_t* r, Context& context, const Decision& decision) noexcept {
     if (is_refusal(decision.reason)) {
-        log_decision(r, decision.enforced ? "refused" : "would refuse", decision);
+        log_decision(r, decision.stops_the_request() ? "refused" : "would refuse", decision);
     }
     if (!context.decision || overrules(decision, *context.decision)) {
         context.decision = decision;
@@ -94,6 +96,9 @@ ngx_int_t count_request(ngx_http_request_t* r) noexcept {
     }
     if (Worker* worker = this_worker()) {
         worker->counters.count(decision->outcome());
+        if (is_refusal(decision->reason)) {
+            worker->counters.count_refusal(decision->reason, decision->stops_the_request());
+        }
     }
     return NGX_OK;
 }

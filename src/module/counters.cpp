@@ -33,4 +33,12 @@ std::uint64_t Counters::total(Outcome outcome) const noexcept {
     return sum;
 }
 
+std::uint64_t Counters::refusals(Reason reason, bool enforced) const noexcept {
+    std::uint64_t sum = 0;
+    for (const RefusalRow& row : refusals_) {
+        sum += row.counts[column_of(reason, enforced)].load(std::memory_order_relaxed);
+    }
+    return sum;
+}
+
 }  // namespace redirect_guard

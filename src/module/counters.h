@@ -2,6 +2,7 @@
 
 #include <array>
 #include <atomic>
+#include <cstddef>
 #include <cstdint>
 
 #include "module/nginx.h"
@@ -20,7 +21,13 @@ public:
             1, std::memory_order_relaxed);
     }
 
+    void count_refusal(Reason reason, bool enforced) noexcept {
+        refusals_[ngx_worker % refusals_.size()].counts[column_of(reason, enforced)].fetch_add(
+            1, std::memory_order_relaxed);
+    }
+
     [[nodiscard]] std::uint64_t total(Outcome outcome) const noexcept;
+    [[nodiscard]] std::uint64_t refusals(Reason reason, bool enforced) const noexcept;
 
 private:
     /// A cache line to each worker, so that they do not slow one another.
@@ -28,7 +35,17 @@ private:
         std::array<std::atomic<std::uint64_t>, outcome_names.size()> counts;
     };
 
+    struct alignas(64) RefusalRow {
+        std::array<std::atomic<std::uint64_t>, 2 * reason_count> counts;
+    };
+
+    static constexpr std::size_t column_of(Reason reason, bool enforced) {
+        return 2 * static_cast<std::size_t>(reason) + (enforced ? 1 : 0);
+    }
+
+    /// NGINX keeps a zone only for the same file of the module, so the layout is free to change.
     std::array<Row, 256> rows_;
+    std::array<RefusalRow, 32> refusals_;
 };
 
 }  // namespace redirect_guard

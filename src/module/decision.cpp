@@ -6,6 +6,7 @@
 #include "module/caller.h"
 #include "module/headers.h"
 #include "module/worker.h"
+#include "redirect_guard/outline.h"
 
 namespace redirect_guard {
 namespace {
@@ -57,10 +58,22 @@ public:
                 reason = is_refusal(other) || reason == Reason::none ? other : reason;
             }
         }
-        return reason;
+        decision_.waived = waived_ != Reason::none && !is_refusal(reason);
+        if (is_refusal(reason) && !refused_for_url_) {
+            note_refused_request();
+        }
+        return decision_.waived ? waived_ : reason;
     }
 
 private:
+    /// No URL has decided, and the caller may not have been looked up.
+    [[gnu::noinline]] void note_refused_request() {
+        decision_.subject = {};
+        if (decision_.credential.empty() && location_.organization == nullptr) {
+            decision_.credential = copy(r_->pool, worker_.finder.key().value_or(""));
+        }
+    }
+
     /// The caller has to be the same in every target, and so be known before any URL is judged.
     Reason collect_earlier_keys() {
         Reason reason = Reason::none;
@@ -107,16 +120,39 @@ private:
         return judge_urls(snapshot);
     }
 
+    /// A refusal that is waived ends nothing: any other URL may yet stop the request.
     Reason judge_urls(const Snapshot& snapshot) {
         const auto urls = worker_.finder.urls();
         Reason reason = Reason::none;
-        for (auto url = urls.begin(); url != urls.end() && !is_refusal(reason); ++url) {
-            reason = worker_.judge.verdict(snapshot, decision_.organization, *url, question_.rules);
+        for (std::size_t index = 0; index < urls.size() && !is_refusal(reason); ++index) {
+            reason = worker_.judge.verdict(snapshot, decision_.organization, urls[index],
+                                           question_.rules);
+            if (is_refusal(reason)) {
+                reason = refuse_or_waive(snapshot, index, reason);
+            }
         }
-        if (!is_refusal(reason) && decision_.url.empty()) {
-            decision_.url = copy(r_->pool, urls.front());
+        if (decision_.subject.empty()) {
+            take_subject(0);
         }
         return reason;
+    }
+
+    /// `none` if the refusal is waived.
+    [[gnu::noinline]] Reason refuse_or_waive(const Snapshot& snapshot, std::size_t index,
+                                             Reason refusal) {
+        refused_for_url_ = !decision_.enforced || is_enforced(snapshot, decision_.organization) ||
+                           !is_waivable(worker_.finder.urls()[index]) ||
+                           (refusal == Reason::url_too_long && worker_.finder.has_cut_unwaivable());
+        if (refused_for_url_ || waived_ == Reason::none) {
+            take_subject(index);
+            waived_ = refused_for_url_ ? Reason::none : refusal;
+        }
+        return refused_for_url_ ? refusal : Reason::none;
+    }
+
+    void take_subject(std::size_t index) {
+        decision_.subject = copy(r_->pool, worker_.finder.urls()[index]);
+        decision_.field = static_cast<std::uint8_t>(worker_.finder.field_of(index));
     }
 
     ngx_http_request_t* r_;
@@ -127,6 +163,9 @@ private:
     const Feed::Reading reading_;
     /// Whenever there is a snapshot.
     std::optional<Caller> caller_;
+    /// The first refusal that was waived.
+    Reason waived_ = Reason::none;
+    bool refused_for_url_ = false;
 };
 
 Reason reason_for(ngx_http_request_t* r, const Question& question, const Body& body,
@@ -160,15 +199,15 @@ Question Question::of(ngx_http_request_t* r, const LocationConfiguration& locati
 
 Decision decide(ngx_http_request_t* r, const Question& question, const Body& body) noexcept {
     Decision decision{.enforced = question.location.mode == Mode::on,
-                      .intercepted = question.location.intercept_errors == 1};
+                      .intercepted = question.location.intercept_errors == 1,
+                      .location = &question.location,
+                      .credential = question.credential};
     try {
         decision.reason = reason_for(r, question, body, decision);
     } catch (const std::exception& error) {
         log_failure(r, error);
         decision.reason = Reason::internal_error;
-    }
-    if (is_refusal(decision.reason)) {
-        decision.url = {};
+        decision.subject = {};
     }
     release(r, body);
     return decision;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <string_view>
 
 #include "module/body.h"
@@ -36,20 +37,42 @@ struct Decision {
         return reason != Reason::none ? describe(reason).name
                                       : unjudged_names[static_cast<std::size_t>(unjudged)];
     }
-    [[nodiscard]] bool stops_the_request() const { return enforced && is_refusal(reason); }
+    [[nodiscard]] bool stops_the_request() const {
+        return enforced && !waived && is_refusal(reason);
+    }
+    /// The name of the field that held `subject`.
+    [[nodiscard]] std::string_view field_label() const {
+        return subject.empty() ? "" : location->field_labels[field];
+    }
 
     Reason reason = Reason::none;
     Unjudged unjudged = Unjudged::no;
     /// By `on`, rather than `report`.
     bool enforced = false;
+    /// A refusal that `on` lets through, as the organization is not enforced.
+    bool waived = false;
     /// Whether a refusal may go to `error_page`.
     bool intercepted = false;
+    /// Which of the location's fields held `subject`.
+    std::uint8_t field = 0;
     /// Of the snapshot that was read; 0 if none was.
     Version version = 0;
     std::string_view organization{};
-    /// The first field's value, decoded, once every URL has been allowed.
-    std::string_view url{};
+    /// The URL that decided, decoded: the first field's if all were allowed. Empty if none did.
+    std::string_view subject{};
+    /// Null only if memory ran out. With `credential`, it can tell whose request this was where
+    /// judging has stopped before it found `organization`.
+    const LocationConfiguration* location = nullptr;
+    std::string_view credential{};
 };
+
+/// For a question whose body cannot be seen.
+inline Decision not_judged(const Question& question, Unjudged why) {
+    return {.unjudged = why,
+            .enforced = question.location.mode == Mode::on,
+            .location = &question.location,
+            .credential = question.credential};
+}
 
 /// Judges, and releases the body. Whatever goes wrong, it refuses.
 Decision decide(ngx_http_request_t* r, const Question& question, const Body& body) noexcept;

@@ -61,11 +61,11 @@ bool must_read(const ngx_http_request_t* r, const LocationConfiguration& locatio
     const bool key_may_follow = !meanwhile.enforced && searched &&
                                 meanwhile.reason == Reason::unknown_key &&
                                 location.key_field_or_null() != nullptr;
-    if (is_refusal(meanwhile.reason) && !key_may_follow) {
+    if (is_refusal(meanwhile.reason) && !meanwhile.waived && !key_may_follow) {
         return meanwhile;
     }
-    if (searched) {
-        meanwhile = {.unjudged = Unjudged::body_not_read, .enforced = meanwhile.enforced};
+    if (searched && !meanwhile.waived) {
+        meanwhile = not_judged(question, Unjudged::body_not_read);
     }
     if (!watch_body(r, context, {question, meanwhile})) {
         return decide(r, question, {Reason::internal_error});
@@ -88,7 +88,8 @@ std::optional<Decision> decide_unread(ngx_http_request_t* r, Context& context,
     const Decision decision = decide(r, question, kept_body(r, question.location));
     // X-Accel-Redirect makes a new GET, but NGINX would pass the old body on with it.
     if (is_refusal(decision.reason) && follows_accel_redirect(r) &&
-        (r->method & (NGX_HTTP_GET | NGX_HTTP_HEAD)) != 0 && (!decision.enforced || drop_body(r))) {
+        (r->method & (NGX_HTTP_GET | NGX_HTTP_HEAD)) != 0 &&
+        (!decision.stops_the_request() || drop_body(r))) {
         ngx_log_error(NGX_LOG_INFO, r->connection->log, 0,
                       "redirect guard leaves out the body after X-Accel-Redirect");
         return decide(r, question, {});
@@ -98,7 +99,7 @@ std::optional<Decision> decide_unread(ngx_http_request_t* r, Context& context,
     }
     // `on` would have read it before it was lost.
     if (!decision.enforced) {
-        return {.unjudged = Unjudged::body_not_read};
+        return not_judged(question, Unjudged::body_not_read);
     }
     // An upload that has been streamed away is no reason to refuse the page that follows.
     return has_pass_type(r, question.location) && drop_body(r) ? decide(r, question, {}) : decision;

@@ -62,7 +62,20 @@ std::string as_json(const Status& status) {
                : R"({"data":null,"error":)" + error_json(status.trouble, "," + out.str()) + "}\n";
 }
 
-std::string as_prometheus(const Status& status) {
+void write_refusals(std::ostream& out, const std::string& metric, const Counters& counters) {
+    for (std::size_t index = 0; index < reason_count; ++index) {
+        const auto reason = static_cast<Reason>(index);
+        for (const bool enforced : {true, false}) {
+            if (is_refusal(reason)) {
+                out << metric << "{reason=\"" << describe(reason).name << "\",mode=\""
+                    << (enforced ? "on" : "report") << "\"} " << counters.refusals(reason, enforced)
+                    << '\n';
+            }
+        }
+    }
+}
+
+std::string as_prometheus(const Status& status, const Counters& counters) {
     std::ostringstream out;
     const auto declare = [&out](const char* name, const char* type, const char* help) {
         std::string metric = std::string("redirect_guard_") + name;
@@ -87,6 +100,8 @@ std::string as_prometheus(const Status& status) {
         out << verdicts << "{result=\"" << outcome_names[index] << "\"} " << status.counts[index]
             << '\n';
     }
+    write_refusals(out, declare("refusals_total", "counter", "Refusals, enforced or reported."),
+                   counters);
     return out.str();
 }
 
@@ -103,9 +118,9 @@ ngx_int_t serve_status(ngx_http_request_t* r) noexcept {
     try {
         const Status status = status_of(*worker, configuration_of(r));
         const bool json = configuration_of(r).status_format == StatusFormat::json;
-        return send_text(r, describe(status.trouble).status,
-                         json ? json_type : "text/plain; version=0.0.4",
-                         copy(r->pool, json ? as_json(status) : as_prometheus(status)));
+        return send_text(
+            r, describe(status.trouble).status, json ? json_type : "text/plain; version=0.0.4",
+            copy(r->pool, json ? as_json(status) : as_prometheus(status, worker->counters)));
     } catch (const std::exception&) {
         return NGX_HTTP_INTERNAL_SERVER_ERROR;
     }

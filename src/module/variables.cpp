@@ -5,6 +5,8 @@
 
 #include "module/context.h"
 #include "module/outcome.h"
+#include "module/worker.h"
+#include "redirect_guard/outline.h"
 
 namespace redirect_guard {
 namespace {
@@ -15,7 +17,22 @@ struct Variable {
     std::string_view (*value)(const Decision&, ngx_pool_t*);
 };
 
-constexpr std::array<Variable, 6> variables{{
+/// An allowed request has not looked at its organization's enforcement, and does so only if asked.
+bool is_in_force(const Decision& decision) {
+    Worker* worker = this_worker();
+    if (!decision.enforced || is_refusal(decision.reason) || worker == nullptr) {
+        return decision.enforced && !decision.waived;
+    }
+    const Feed::Reading reading(worker->feed);
+    return reading.snapshot() == nullptr || is_enforced(*reading.snapshot(), decision.organization);
+}
+
+template <std::string Outline::*part>
+std::string_view part_of_subject(const Decision& decision, ngx_pool_t* pool) {
+    return copy(pool, outline_of(decision.subject).*part);
+}
+
+constexpr std::array<Variable, 10> variables{{
     {"redirect_guard_result",
      [](const Decision& decision, ngx_pool_t*) {
          return outcome_names[static_cast<std::size_t>(decision.outcome())];
@@ -26,7 +43,18 @@ constexpr std::array<Variable, 6> variables{{
      [](const Decision& decision, ngx_pool_t*) { return decision.reason_name(); }},
     {"redirect_guard_org_id",
      [](const Decision& decision, ngx_pool_t*) { return decision.organization; }},
-    {"redirect_guard_url", [](const Decision& decision, ngx_pool_t*) { return decision.url; }},
+    {"redirect_guard_url",
+     [](const Decision& decision, ngx_pool_t*) {
+         return is_refusal(decision.reason) ? std::string_view() : decision.subject;
+     }},
+    {"redirect_guard_field",
+     [](const Decision& decision, ngx_pool_t*) { return decision.field_label(); }},
+    {"redirect_guard_host", part_of_subject<&Outline::host>},
+    {"redirect_guard_path", part_of_subject<&Outline::path>},
+    {"redirect_guard_enforced",
+     [](const Decision& decision, ngx_pool_t*) {
+         return std::string_view(is_in_force(decision) ? "1" : "0");
+     }},
     {"redirect_guard_version",
      [](const Decision& decision, ngx_pool_t* pool) {
          return decision.version == 0 ? std::string_view()

@@ -35,6 +35,10 @@ std::string_view decode_path(std::string_view path, PathBuffer& buffer);
 /// A path with no `%` is canonical already.
 std::string_view canonical_path(std::string_view path, PathBuffer& buffer);
 
+/// The text decoded and normalised until nothing changes, so that it has every delimiter that any
+/// backend could find. The bytes that are left above ASCII are ill-formed.
+std::string_view loosest_reading(std::string_view text, PathBuffer& buffer);
+
 /// Whether a browser or a server might resolve this decoded path to a parent folder.
 bool could_climb(std::string_view decoded);
 

@@ -60,8 +60,7 @@ Result<std::string> read_scheme(std::string_view text) {
     if (scheme.empty() || port_follows) {
         return missing_scheme(text);
     }
-    const bool wraps = scheme.ends_with(':') && leading_scheme(rest).ends_with('/');
-    if (wraps || is_forbidden_scheme(scheme_name(scheme))) {
+    if (is_never_granted(scheme, rest)) {
         return Problem{"forbidden_scheme",
                        "This " + std::string(scheme_name(scheme)) +
                            ": URL could run code, read local data or open another URL, so it can "

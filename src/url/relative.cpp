@@ -88,25 +88,6 @@ Respelling final_sequence(std::string_view text) {
     return {};
 }
 
-/// The text decoded and normalised until nothing changes, so that it has every delimiter that any
-/// backend could find. The bytes that are left above ASCII are ill-formed.
-std::string_view loosest_reading(std::string_view text, PathBuffer& buffer) {
-    char* const start = buffer.room_for(text.size());
-    char* end = start;
-    for (const char byte : text) {
-        for (Respelling next{0, byte};;) {
-            end -= next.size;
-            *end++ = next.byte;
-            next =
-                (next.byte & 0x80) != 0 ? final_sequence({start, end}) : final_escape({start, end});
-            if (next.size == 0) {
-                break;
-            }
-        }
-    }
-    return {start, end};
-}
-
 bool is_ill_formed(char c) {
     return (c & 0x80) != 0;
 }
@@ -154,6 +135,23 @@ bool could_add_header(std::string_view text) {
 }
 
 }  // namespace
+
+std::string_view loosest_reading(std::string_view text, PathBuffer& buffer) {
+    char* const start = buffer.room_for(text.size());
+    char* end = start;
+    for (const char byte : text) {
+        for (Respelling next{0, byte};;) {
+            end -= next.size;
+            *end++ = next.byte;
+            next =
+                (next.byte & 0x80) != 0 ? final_sequence({start, end}) : final_escape({start, end});
+            if (next.size == 0) {
+                break;
+            }
+        }
+    }
+    return {start, end};
+}
 
 Reason check_relative(std::string_view text) {
     const auto is_control = [](char c) { return static_cast<unsigned char>(c) < ' '; };

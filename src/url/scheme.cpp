@@ -38,12 +38,12 @@ constexpr bool is_scheme_character(char c) {
 
 }  // namespace
 
-std::string_view leading_scheme(std::string_view text) {
+std::string_view leading_scheme(std::string_view text, std::size_t max_name_bytes) {
     const auto size = static_cast<std::size_t>(
         std::find_if_not(text.begin(), text.end(), [](char c) { return is_scheme_character(c); }) -
         text.begin());
     const std::string_view rest = text.substr(size);
-    if (!rest.starts_with(':') || !ascii::is_letter(text.front()) || size > max_host_bytes) {
+    if (!rest.starts_with(':') || !ascii::is_letter(text.front()) || size > max_name_bytes) {
         return {};
     }
     return text.substr(0, size + (rest.starts_with("://") ? 3 : 1));
@@ -59,6 +59,11 @@ bool is_forbidden_scheme(std::string_view name) {
     return (last != name && (last == "http" || last == "https")) || name.starts_with("web+") ||
            std::ranges::any_of(forbidden_families, is_in_family) ||
            std::ranges::find(forbidden_names, name) != forbidden_names.end();
+}
+
+bool is_never_granted(std::string_view scheme, std::string_view rest) {
+    const bool wraps = scheme.ends_with(':') && leading_scheme(rest).ends_with('/');
+    return wraps || is_forbidden_scheme(scheme_name(scheme));
 }
 
 std::string_view reverse_labels(std::string_view name, HostBuffer& buffer) {

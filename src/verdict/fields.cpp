@@ -110,6 +110,14 @@ std::span<const std::string_view> FieldFinder::urls() const {
     return state_->sightings.urls();
 }
 
+std::size_t FieldFinder::field_of(std::size_t index) const {
+    return state_->sightings.field_of(index);
+}
+
+bool FieldFinder::has_cut_unwaivable() const {
+    return state_->sightings.has_cut_unwaivable();
+}
+
 std::optional<std::string_view> FieldFinder::key() const {
     const auto key = state_->sightings.key();
     return key && (!state_->latin || ascii::is_ascii(*key)) ? key : std::nullopt;

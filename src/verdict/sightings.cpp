@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "redirect_guard/outline.h"
 #include "url/parsers.h"
 #include "verdict/npos.h"
 
@@ -59,6 +60,7 @@ void Sightings::start(std::span<const Field> fields, const Field* key_field,
     relative_ = rules.relative;
     kept_bytes_ = std::min(rules.max_bytes, max_url_limit) + 1;
     refusal_ = Reason::none;
+    has_cut_unwaivable_ = false;
     seen_ = 0;
     urls_.clear();
     numbers_.clear();
@@ -75,7 +77,9 @@ void Sightings::add(const Cursor& place, std::string_view value) {
         key_ = value.substr(0, kept_key_bytes);
         return;
     }
-    value = value.substr(0, kept_bytes_);
+    if (value.size() > kept_bytes_) {
+        value = cut_short(place, value);
+    }
     if (place.at_list() && could_be_split(value, relative_)) {
         refuse(Reason::joined_urls);
     }
@@ -90,6 +94,12 @@ void Sightings::add(const Cursor& place, std::string_view value) {
     }
     seen_ |= 1U << number;
     latest_[number] = value.empty() ? "" : keep(number, value);
+}
+
+[[gnu::cold]] std::string_view Sightings::cut_short(const Cursor& place, std::string_view value) {
+    has_cut_unwaivable_ = has_cut_unwaivable_ || !is_waivable(value) ||
+                          (place.at_list() && could_be_split(value, relative_));
+    return value.substr(0, kept_bytes_);
 }
 
 std::string_view Sightings::keep(std::size_t number, std::string_view url) {

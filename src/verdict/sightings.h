@@ -48,6 +48,8 @@ public:
     [[nodiscard]] Reason refusal() const { return refusal_; }
     /// In the order of their fields.
     [[nodiscard]] std::span<const std::string_view> urls() const { return urls_; }
+    [[nodiscard]] std::size_t field_of(std::size_t index) const { return numbers_[index]; }
+    [[nodiscard]] bool has_cut_unwaivable() const { return has_cut_unwaivable_; }
     [[nodiscard]] std::optional<std::string_view> key() const;
 
 private:
@@ -59,11 +61,13 @@ private:
         return place.number() == fields_.size();
     }
     void make_room();
+    std::string_view cut_short(const Cursor& place, std::string_view value);
     std::string_view keep(std::size_t number, std::string_view url);
 
     std::span<const Field> fields_;
     const Field* key_field_ = nullptr;
     bool relative_ = false;
+    bool has_cut_unwaivable_ = false;
     /// One byte past the limit is enough for the verdict to refuse a value.
     std::size_t kept_bytes_ = max_url_bytes + 1;
     Reason refusal_ = Reason::none;

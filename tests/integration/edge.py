@@ -34,7 +34,9 @@ GUARDED = f"location / {{ {AS_ACME} {PROXY} }}"
 COUNTS = "/guard-counts"
 COUNTS_PAGE = f"location = {COUNTS} {{ redirect_guard off; redirect_guard_status; }}"
 
-VARIABLES = ("result", "code", "reason", "org_id", "version", "url")
+VARIABLES = (
+    "result", "code", "reason", "org_id", "version", "url", "field", "host", "path", "enforced",
+)
 SHOW_VARIABLES = "".join(
     f"add_header X-Guard-{name} $redirect_guard_{name} always;" for name in VARIABLES
 )
