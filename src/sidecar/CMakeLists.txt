@@ -20,6 +20,7 @@ add_folder(database database PUBLIC base Threads::Threads
            PRIVATE PkgConfig::pq SQLite::SQLite3)
 add_folder(store store PUBLIC database verdict)
 add_folder(operations operations PUBLIC store)
+add_folder(rollout rollout PUBLIC operations)
 add_folder(accounts accounts PUBLIC operations PRIVATE OpenSSL::Crypto)
 add_folder(domains domains PUBLIC accounts PRIVATE PkgConfig::idn2)
 add_folder(schedule schedule PUBLIC domains)
@@ -40,7 +41,7 @@ foreach(name IN LISTS capability_names)
 endforeach()
 
 add_folder(console console PUBLIC api)
-add_folder(routes routes PUBLIC capabilities channel PRIVATE config notify)
+add_folder(routes routes PUBLIC capabilities channel PRIVATE config notify rollout)
 
 # The console's files go into one generated source, which is all that a change to them rebuilds.
 set(asset_folder ${CMAKE_CURRENT_SOURCE_DIR}/console/assets)
@@ -57,7 +58,7 @@ target_sources(console PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/console_assets.cpp)
 add_library(sidecar INTERFACE)
 target_include_directories(sidecar INTERFACE ${PROJECT_SOURCE_DIR}/src)
 target_link_libraries(sidecar INTERFACE ${capability_names} console dns import notify routes
-                      schedule suffixes)
+                      rollout schedule suffixes)
 
 file(GLOB commands CONFIGURE_DEPENDS cli/*.cpp)
 add_executable(redirect-guard ${commands})

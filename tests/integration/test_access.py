@@ -11,6 +11,7 @@ from stack import Admin, request, wait_until
 from stack.admin import CHALLENGES, CHECKS, DOMAIN_CHECKS, DOMAINS, PATTERN_CHECKS, PATTERNS
 from stack.admin import GRANT_CHECKS, GRANTS, OWN_GRANTS
 from stack.console import SESSION, sign_in
+from stack.database import query
 from stack.enrollment import CONNECTIONS, INVITATIONS, REQUESTS, SETTINGS, set_mode, sign_up
 
 pytestmark = pytest.mark.both_databases
@@ -43,7 +44,12 @@ CASES = {
     "GET /v1/public/orgs/{org}": Case(ANYONE),
     "POST /v1/orgs": Case(OPERATOR, body={"name": "New"}),
     "GET /v1/orgs": Case(OPERATOR),
+    "GET /v1/rollout": Case(OPERATOR),
+    "GET /v1/rollout/organizations": Case(OPERATOR),
+    "POST /v1/rollout/enforce": Case(OPERATOR),
+    "POST /v1/rollout/revert": Case(OPERATOR, "batch", {"batch_id": "{id}"}),
     f"GET {ORG}": Case(OPERATOR),
+    f"PATCH {ORG}": Case(OPERATOR, body={"enforcement": "report"}),
     f"DELETE {ORG}": Case(OPERATOR),
     f"POST {ORG}/members": Case(OPERATOR, body={"email": "new@example.com", "role": "owner"}),
     f"GET {ORG}/members": Case(OPERATOR),
@@ -141,6 +147,7 @@ class Tenant:
 
     def __init__(self, sidecar, stack):
         self.stack = stack
+        self.database = sidecar.database
         self.mark = "tenant-" + secrets.token_hex(6)
         self.operator = operator = sidecar.operator.create_organization(self.mark, self.mark)
         self.path = ORG.format(org=self.mark)
@@ -175,6 +182,10 @@ class Tenant:
         elif record == "mailed":
             self.ids[record] = self.operator.ask_for_code(f"{self.mark}.org").data["challenge_id"]
             self.ids["code"] = self.stack.mail.await_code(f"admin@{self.mark}.org")
+        elif record == "batch":
+            self.ids[record] = f"batch_{self.mark}"
+            mark_batch = "UPDATE organizations SET rollout_batch = ? WHERE id = ?"
+            query(self.database, mark_batch, self.ids[record], self.mark)
         elif record == "lost_domain":
             self.ids[record] = self.ids["domain"]
             rival = self.operator.create_organization()

@@ -85,6 +85,10 @@ std::optional<std::vector<std::string>> Body::optional_texts(std::string_view na
     return texts;
 }
 
+std::optional<double> Body::optional_number(std::string_view name) const {
+    return field_of_type<double>(fields_, name, "It must be a number.");
+}
+
 std::optional<bool> Body::optional_flag(std::string_view name) const {
     return field_of_type<bool>(fields_, name, "It must be true or false.");
 }

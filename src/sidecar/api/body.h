@@ -22,6 +22,7 @@ public:
     [[nodiscard]] std::string text(std::string_view name) const;
     [[nodiscard]] std::optional<std::string> optional_text(std::string_view name) const;
     [[nodiscard]] std::optional<bool> optional_flag(std::string_view name) const;
+    [[nodiscard]] std::optional<double> optional_number(std::string_view name) const;
     [[nodiscard]] std::optional<std::vector<std::string>> optional_texts(std::string_view name,
                                                                          std::size_t most) const;
     /// True of `null` too, for the field that it clears.

@@ -14,9 +14,13 @@ public:
     bool null() override { return value(nullptr); }
     bool boolean(bool flag) override { return value(flag); }
     bool string(string_t& text) override { return value(std::move(text)); }
-    bool number_integer(number_integer_t) override { return value(OtherJsonValue{}); }
-    bool number_unsigned(number_unsigned_t) override { return value(OtherJsonValue{}); }
-    bool number_float(number_float_t, const string_t&) override { return value(OtherJsonValue{}); }
+    bool number_integer(number_integer_t number) override {
+        return value(static_cast<double>(number));
+    }
+    bool number_unsigned(number_unsigned_t number) override {
+        return value(static_cast<double>(number));
+    }
+    bool number_float(number_float_t number, const string_t&) override { return value(number); }
     bool binary(binary_t&) override { return value(OtherJsonValue{}); }
 
     bool start_object(std::size_t) override {

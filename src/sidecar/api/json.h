@@ -18,10 +18,10 @@ namespace redirect_guard {
 
 // The API's view of JSON. It keeps the library, which is slow to compile, to one source file.
 
-/// A number, an object, or an array that is not all strings: no field takes one.
+/// An object, or an array that is not all strings: no field takes one.
 struct OtherJsonValue {};
-using JsonValue =
-    std::variant<std::nullptr_t, bool, std::string, std::vector<std::string>, OtherJsonValue>;
+using JsonValue = std::variant<std::nullptr_t, bool, double, std::string, std::vector<std::string>,
+                               OtherJsonValue>;
 using JsonObject = std::map<std::string, JsonValue, std::less<>>;
 
 /// Refuses anything but one object, within the limits, whose names are distinct.

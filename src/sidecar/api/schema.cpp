@@ -25,6 +25,10 @@ Schema integer() {
     return of_type("integer");
 }
 
+Schema number() {
+    return of_type("number");
+}
+
 Schema choice(const std::vector<std::string_view>& words) {
     return {Json::object({{"type", "string"}, {"enum", words}})};
 }

@@ -30,6 +30,7 @@ using Fields = std::vector<std::pair<std::string_view, Schema>>;
 [[nodiscard]] Schema time();
 [[nodiscard]] Schema flag();
 [[nodiscard]] Schema integer();
+[[nodiscard]] Schema number();
 [[nodiscard]] Schema choice(const std::vector<std::string_view>& words);
 [[nodiscard]] Schema null();
 [[nodiscard]] Schema list(Schema item);

@@ -2,15 +2,21 @@
 
 #include <openssl/rand.h>
 
+#include <charconv>
 #include <chrono>
+#include <cstdint>
 #include <stdexcept>
 
 #include "sidecar/base/encoding.h"
 
 namespace redirect_guard {
+namespace {
+
+constexpr std::size_t time_bytes = 7;
+
+}  // namespace
 
 std::string new_identifier(std::string_view prefix) {
-    constexpr std::size_t time_bytes = 7;
     constexpr std::size_t random_bytes = 6;
     const auto now = std::chrono::system_clock::now().time_since_epoch();
     auto ticks = std::chrono::floor<std::chrono::microseconds>(now).count();
@@ -19,6 +25,13 @@ std::string new_identifier(std::string_view prefix) {
         *byte = static_cast<char>(ticks % 256);
     }
     return std::string(prefix) + to_hexadecimal(time) + random_hexadecimal(random_bytes);
+}
+
+Time time_of_identifier(std::string_view identifier) {
+    const std::string_view digits = identifier.substr(identifier.rfind('_') + 1, 2 * time_bytes);
+    std::int64_t ticks = 0;
+    std::from_chars(digits.data(), digits.data() + digits.size(), ticks, 16);
+    return Time(std::chrono::floor<Time::duration>(std::chrono::microseconds(ticks)));
 }
 
 std::string random_hexadecimal(std::size_t bytes) {

@@ -4,11 +4,15 @@
 #include <string>
 #include <string_view>
 
+#include "sidecar/base/time.h"
+
 namespace redirect_guard {
 
 /// `prefix`, the time and random digits. Later IDs sort later, so lists come in order of creation
 /// and indexes grow at their end.
 [[nodiscard]] std::string new_identifier(std::string_view prefix);
+/// When `new_identifier` made it, given a prefix that ends with `_`.
+[[nodiscard]] Time time_of_identifier(std::string_view identifier);
 
 /// Unguessable bytes, in hexadecimal.
 [[nodiscard]] std::string random_hexadecimal(std::size_t bytes);

@@ -3,22 +3,17 @@
 #include <unistd.h>
 
 #include <cerrno>
-#include <csignal>
 #include <fstream>
 #include <iostream>
 #include <system_error>
 
-#include "redirect_guard/publisher.h"
 #include "sidecar/cli/capabilities.h"
 #include "sidecar/cli/import_advice.h"
 #include "sidecar/cli/import_warning.h"
 #include "sidecar/cli/publish.h"
-#include "sidecar/config/state.h"
 #include "sidecar/database/sqlite.h"
-#include "sidecar/domains/redirect_checks.h"
 #include "sidecar/import/importer.h"
 #include "sidecar/import/limits.h"
-#include "sidecar/store/snapshots.h"
 #include "sidecar/store/store.h"
 #include "sidecar/suffixes/adoption.h"
 
@@ -163,20 +158,6 @@ ImportReport import_file(std::istream& input, Store& store, const ImportRules& r
                         .on_sample = check_records});
 }
 
-/// The import is safe in the database by now, so a failure here only delays it.
-void publish(const Config& config, Store& store, const SuffixChoice& suffixes) {
-    std::signal(SIGPIPE, SIG_IGN);
-    try {
-        adopt_suffix_list(store, suffixes);
-        const SigningKey key = load_signing_key(config.state_dir);
-        StoredSnapshots snapshots(store, suffix_rules_of(*suffixes.list), key.public_key());
-        Publisher(config.redis, key, snapshots, print_trouble).publish_once();
-    } catch (const std::exception& error) {
-        std::cerr << "warning: not published to Redis at " << to_string(config.redis) << ": "
-                  << error.what() << "\nThe import is saved, and `serve` will publish it.\n";
-    }
-}
-
 }  // namespace
 
 int run_import(const Config& config, const ImportOptions& options) {
@@ -214,7 +195,7 @@ int run_import(const Config& config, const ImportOptions& options) {
     print_summary(report, options.dry_run);
     warn_of_known_domains(report);
     if (!options.dry_run) {
-        publish(config, store, suffixes);
+        publish_saved("import", config, store, [&] { return suffixes; });
     }
     return 0;
 }

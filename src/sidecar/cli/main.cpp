@@ -13,6 +13,7 @@
 #include "sidecar/cli/psl.h"
 #include "sidecar/cli/publish.h"
 #include "sidecar/cli/recheck.h"
+#include "sidecar/cli/rollout.h"
 #include "sidecar/cli/serve.h"
 #include "sidecar/cli/status.h"
 #include "sidecar/config/config.h"
@@ -47,6 +48,7 @@ public:
                     run_adopt_key);
         add_psl();
         add_recheck();
+        add_rollout();
     }
 
     int run(int count, char** arguments) {
@@ -79,7 +81,9 @@ private:
 
     CLI::App& bind(CLI::App& parser, Command command) {
         parser.add_option("-c,--config", config_file_, config_help)->type_name("FILE");
-        parser.callback([this, command = std::move(command)] { chosen_ = command; });
+        // A group is called back after its subcommand.
+        parser.callback(
+            [this, command = std::move(command)] { chosen_ = chosen_ ? chosen_ : command; });
         return parser;
     }
 
@@ -155,6 +159,26 @@ private:
              run_recheck_resume);
     }
 
+    void add_rollout() {
+        const auto add = [this](CLI::App& parent, const char* name, const char* summary,
+                                auto* run) -> CLI::App& {
+            return bind(*parent.add_subcommand(name, summary),
+                        [this, run](const Config& config) { return run(config, rollout_); });
+        };
+        CLI::App& group = add(app_, "rollout", "Count who is ready to be enforced", run_rollout);
+        group.require_subcommand(0, 1);
+        CLI::App& list = add(group, "list", "List the organizations in report", run_rollout_list);
+        list.add_option("STATE", rollout_.state, "Only those that are ready, not_ready or silent");
+        CLI::App& enforce = add(group, "enforce", "Enforce all who are ready", run_rollout_enforce);
+        enforce.add_flag("--dry-run", rollout_.dry_run, "Count them, and change nothing");
+        add(group, "revert", "Put a batch back in report", run_rollout_revert)
+            .add_option("BATCH", rollout_.batch, "By default the latest");
+        for (CLI::App* parser : {&group, &list, &enforce}) {
+            parser->add_option("--days", rollout_.days, "How long they must be clean; 7 by default")
+                ->type_name("NUMBER");
+        }
+    }
+
     void add_check() {
         CLI::App& parser =
             add_command("check", "Judge URLs as the edge would; exit with 1 if any is refused",
@@ -179,6 +203,7 @@ private:
     RestoreOptions restore_;
     PublishOptions publish_;
     PslOptions psl_;
+    RolloutOptions rollout_;
     Command chosen_;
 };
 

@@ -49,6 +49,22 @@ void print_trouble(Severity severity, const std::string& message) {
     }
 }
 
+void publish_saved(std::string_view what, const Config& config, Store& store,
+                   const std::function<SuffixChoice()>& choose_suffixes) {
+    std::signal(SIGPIPE, SIG_IGN);
+    try {
+        const SuffixChoice suffixes = choose_suffixes();
+        adopt_suffix_list(store, suffixes);
+        const SigningKey key = load_signing_key(config.state_dir);
+        StoredSnapshots snapshots(store, suffix_rules_of(*suffixes.list), key.public_key());
+        Publisher(config.redis, key, snapshots, print_trouble).publish_once();
+    } catch (const std::exception& error) {
+        std::cerr << "warning: not published to Redis at " << to_string(config.redis) << ": "
+                  << error.what() << "\nThe " << what
+                  << " is saved, and `serve` will publish it.\n";
+    }
+}
+
 int run_publish(const Config& config, const PublishOptions& options) {
     std::signal(SIGPIPE, SIG_IGN);
     Store store(config.database, IfMissing::fail);

@@ -22,6 +22,7 @@ Routes all_routes(Capabilities capabilities, const PublisherStatus& publisher_st
         {"Operation", brake_routes()},
         {"Operation", {description_route(document)}},
         {"Organizations", organization_routes()},
+        {"Roll-out", rollout_routes()},
         {"Members", member_routes()},
         {"Keys", key_routes()},
         {"Profile", profile_routes(capabilities)},

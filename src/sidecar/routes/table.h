@@ -18,6 +18,7 @@ using PublisherStatus = std::function<Publisher::Status()>;
 [[nodiscard]] Routes health_routes(const PublisherStatus& publisher_status);
 [[nodiscard]] Routes brake_routes();
 [[nodiscard]] Routes organization_routes();
+[[nodiscard]] Routes rollout_routes();
 [[nodiscard]] Routes member_routes();
 [[nodiscard]] Routes key_routes();
 [[nodiscard]] Routes profile_routes(Capabilities capabilities);
