@@ -146,8 +146,10 @@ def test_a_new_key_is_shown_once_and_opens_the_edge_until_deleted(operator, acme
     )
     operator.go("API keys")
     operator.press("Add key")
+    operator.fill("Name", "<b>Checkout</b>")
     operator.press("Create key")
     key = operator.take_secret("New API key")
+    operator.sees("<b>Checkout</b>")
     session = {"json": {"redirect_url": f"https://{acme.domain}/"}, "headers": {"X-Key": key}}
     nginx.await_status(200, "/", **session)
     assert key not in operator.driver.page_source

@@ -94,6 +94,15 @@ Result<std::string> digest_of_key(std::string_view key) {
     return hexadecimal_sha256(key);
 }
 
+Result<std::string> parse_key_name(std::string_view text) {
+    text = without_outer_spaces(text);
+    if (auto problem = check_line(text, "A key's name", max_key_name_bytes);
+        problem && !text.empty()) {
+        return *problem;
+    }
+    return std::string(text);
+}
+
 Result<std::string> parse_key_digest(std::string_view sha256_text) {
     const std::optional<Digest> digest = digest_from_hexadecimal(sha256_text);
     if (!digest) {

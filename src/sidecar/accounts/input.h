@@ -28,5 +28,7 @@ namespace redirect_guard {
 /// The digest, as the store keeps it, of a key that was made elsewhere.
 [[nodiscard]] Result<std::string> digest_of_key(std::string_view key);
 [[nodiscard]] Result<std::string> parse_key_digest(std::string_view sha256_text);
+/// One line of text, which may be empty. Spaces at its ends are dropped.
+[[nodiscard]] Result<std::string> parse_key_name(std::string_view text);
 
 }  // namespace redirect_guard

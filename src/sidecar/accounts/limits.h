@@ -11,6 +11,7 @@ inline constexpr std::size_t max_organization_name_bytes = 1024;
 /// RFC 5321, section 4.5.3.1.3, less the angle brackets.
 inline constexpr std::size_t max_email_address_bytes = 254;
 inline constexpr std::size_t max_api_key_bytes = 4096;
+inline constexpr std::size_t max_key_name_bytes = 1024;
 inline constexpr std::size_t api_key_random_bytes = 32;
 inline constexpr std::size_t member_token_random_bytes = 32;
 

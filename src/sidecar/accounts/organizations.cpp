@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "sidecar/accounts/input.h"
 #include "sidecar/accounts/limits.h"
 #include "sidecar/base/encoding.h"
 #include "sidecar/base/identifiers.h"
@@ -11,6 +12,13 @@
 #include "sidecar/store/counts.h"
 
 namespace redirect_guard {
+namespace {
+
+bool is_within_reach(const ApiKey& key, const Caller& caller) {
+    return caller.organization.empty() || key.organization == caller.organization;
+}
+
+}  // namespace
 
 Organization require_organization(const Transaction& transaction, const Caller& caller) {
     if (auto organization = find_organization(transaction, caller.organization)) {
@@ -68,13 +76,15 @@ Organization get_organization(const Context& context) {
     return require_organization(context.services.store.read(), context.caller);
 }
 
-IssuedKey create_key(const Context& context, const std::optional<std::string>& digest) {
+IssuedKey create_key(const Context& context, const std::optional<std::string>& digest,
+                     const std::string& name) {
     const std::optional<std::string> secret =
         digest ? std::nullopt : std::optional("rgk_" + random_hexadecimal(api_key_random_bytes));
     const ApiKey key{.id = KeyId(new_identifier("key_")),
                      .organization = context.caller.organization,
                      .digest = secret ? hexadecimal_sha256(*secret) : *digest,
-                     .created_at = context.services.now()};
+                     .created_at = context.services.now(),
+                     .name = name};
 
     WriteTransaction transaction = context.services.store.write();
     require_organization(transaction, context.caller);
@@ -93,19 +103,33 @@ IssuedKey create_key(const Context& context, const std::optional<std::string>& d
     return {key, secret};
 }
 
-Page<ApiKey> list_keys(const Context& context, const PageRequest& page) {
-    return select_keys(context.services.store.read(), context.caller.organization, page);
+Page<ApiKey> list_keys(const Context& context, const PageRequest& page,
+                       const std::optional<std::string>& digest) {
+    const Transaction transaction = context.services.store.read();
+    const OrganizationId& organization = context.caller.organization;
+    if (!digest) {
+        return organization.empty() ? select_all_keys(transaction, page)
+                                    : select_keys(transaction, organization, page);
+    }
+    Page<ApiKey> found;
+    if (const auto key = find_key_by_digest(transaction, *digest);
+        key && is_within_reach(*key, context.caller)) {
+        found.records.push_back(*key);
+    }
+    return found;
 }
 
 ApiKey revoke_key(const Context& context, const KeyId& id) {
     WriteTransaction transaction = context.services.store.write();
-    const std::optional<ApiKey> key = find_key(transaction, context.caller.organization, id);
-    if (!key) {
-        throw Failure("unknown_key", "The organization has no key with this ID.",
-                      "Use an id from the organization's list of keys, not the key itself.");
+    const Result<std::string> digest = parse_key_digest(id.text());
+    const std::optional<ApiKey> key =
+        digest ? find_key_by_digest(transaction, *digest) : find_key(transaction, id);
+    if (!key || !is_within_reach(*key, context.caller)) {
+        throw Failure("unknown_key", "No key here has this ID or digest.",
+                      "Use an id from the list of keys, or the key's SHA-256, not the key itself.");
     }
     delete_key(transaction, *key);
-    record_event(transaction, context, key->organization, "key.deleted", id.text());
+    record_event(transaction, context, key->organization, "key.deleted", key->id.text());
     transaction.commit();
     return *key;
 }

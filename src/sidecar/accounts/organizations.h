@@ -30,8 +30,15 @@ struct IssuedKey {
 };
 
 /// Registers the key that has this digest, or makes a new key if there is none.
-IssuedKey create_key(const Context& context, const std::optional<std::string>& digest);
-[[nodiscard]] Page<ApiKey> list_keys(const Context& context, const PageRequest& page);
+IssuedKey create_key(const Context& context, const std::optional<std::string>& digest,
+                     const std::string& name = {});
+
+// These reach every organization's keys if the operator acts for none.
+
+/// With a digest, only the key that has it.
+[[nodiscard]] Page<ApiKey> list_keys(const Context& context, const PageRequest& page,
+                                     const std::optional<std::string>& digest = {});
+/// The key's digest may stand for its ID.
 ApiKey revoke_key(const Context& context, const KeyId& id);
 
 }  // namespace redirect_guard

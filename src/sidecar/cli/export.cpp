@@ -27,13 +27,13 @@ void print(std::string_view text) {
 
 int run_export(const Config& config, const ExportOptions& options) {
     Store store(config.database, IfMissing::fail);
+    const ExportManner manner{format_of(options), options.keys, options.owners};
     if (options.file == "-") {
-        export_rows(store.read(), format_of(options), print);
+        export_rows(store.read(), manner, print);
         return 0;
     }
     write_output_file(config, options.file, options.force, [&](Draft& draft) {
-        export_rows(store.read(), format_of(options),
-                    [&](std::string_view text) { draft.write(text); });
+        export_rows(store.read(), manner, [&](std::string_view text) { draft.write(text); });
     });
     return 0;
 }

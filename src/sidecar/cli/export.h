@@ -11,6 +11,8 @@ struct ExportOptions {
     std::string file = "-";
     /// `csv`, `jsonl`, or empty to go by the file's name.
     std::string format;
+    bool keys = false;
+    bool owners = false;
     bool force = false;
 };
 

@@ -5,8 +5,12 @@
 #include <cerrno>
 #include <fstream>
 #include <iostream>
+#include <span>
 #include <system_error>
+#include <utility>
+#include <vector>
 
+#include "sidecar/base/text.h"
 #include "sidecar/cli/capabilities.h"
 #include "sidecar/cli/import_advice.h"
 #include "sidecar/cli/import_warning.h"
@@ -62,12 +66,37 @@ void print_errors(const ImportReport& report, const std::string& file) {
 
 void print_summary(const ImportReport& report, bool dry_run) {
     std::ostream& out = report.advice.empty() ? std::cout : std::cerr;
-    const bool grants = report.grants_added != 0;
+    std::vector<std::string> added{counted(report.organizations_added, "organization"),
+                                   counted(report.domains_added, "domain"),
+                                   counted(report.patterns_added, "pattern")};
+    for (const auto& [count, noun] :
+         {std::pair(report.grants_added, "grant"), std::pair(report.keys_added, "key"),
+          std::pair(report.owners_added, "owner")}) {
+        if (count != 0) {
+            added.push_back(counted(count, noun));
+        }
+    }
     out << "Read " << counted(report.rows, "row") << (dry_run ? ". Would add " : ". Added ")
-        << counted(report.organizations_added, "organization") << ", "
-        << counted(report.domains_added, "domain") << (grants ? ", " : " and ")
-        << counted(report.patterns_added, "pattern")
-        << (grants ? " and " + counted(report.grants_added, "grant") : "") << '.' << std::endl;
+        << comma_separated(std::span(added).first(added.size() - 1)) << " and " << added.back()
+        << '.' << std::endl;
+}
+
+void warn_of_known_accounts(const ImportReport& report) {
+    if (report.enforcements_kept != 0) {
+        std::cerr << "warning: the file's enforcement is not applied to "
+                  << counted(report.enforcements_kept, "organization")
+                  << " that existed already. Use `rollout`, or PATCH /v1/orgs/{org}.\n";
+    }
+    if (report.rows_left_removed != 0) {
+        std::cerr
+            << "warning: a key or an owner is left out "
+            << counted(report.rows_left_removed, "time")
+            << ", because it was removed after an earlier import. The API can add it again.\n";
+    }
+    if (report.rows_left_in_role != 0) {
+        std::cerr << "warning: the owner_email of " << counted(report.rows_left_in_role, "row")
+                  << " is a member with another role, and keeps that.\n";
+    }
 }
 
 void warn_of_known_domains(const ImportReport& report) {
@@ -194,6 +223,7 @@ int run_import(const Config& config, const ImportOptions& options) {
     }
     print_summary(report, options.dry_run);
     warn_of_known_domains(report);
+    warn_of_known_accounts(report);
     if (!options.dry_run) {
         publish_saved("import", config, store, [&] { return suffixes; });
     }

@@ -25,7 +25,11 @@ std::string_view name_of(Remedy remedy) {
 std::vector<RareColumn> rare_columns_in(const std::vector<Advice>& report) {
     std::vector<RareColumn> columns{{"organization_name", &BareRow::organization_name},
                                     {"subdomain_regex", &BareRow::subdomain_regex},
-                                    {"path_regex", &BareRow::path_regex}};
+                                    {"path_regex", &BareRow::path_regex},
+                                    {"enforcement", &BareRow::enforcement},
+                                    {"key_sha256", &BareRow::key_sha256},
+                                    {"key_name", &BareRow::key_name},
+                                    {"owner_email", &BareRow::owner_email}};
     std::erase_if(columns, [&](const RareColumn& column) {
         return std::ranges::all_of(
             report, [&](const Advice& advice) { return (advice.row.*column.cell).empty(); });
@@ -71,10 +75,8 @@ void print_table(const std::vector<Advice>& report) {
 void print_totals(const std::vector<Advice>& report) {
     std::array<std::size_t, remedy_names.size()> rows{};
     std::set<std::string_view> domains;
-    std::size_t last_line = 0;
     for (const Advice& advice : report) {
-        rows.at(static_cast<std::size_t>(advice.remedy)) += advice.line != last_line ? 1 : 0;
-        last_line = advice.line;
+        rows.at(static_cast<std::size_t>(advice.remedy)) += advice.is_further ? 0 : 1;
         if (advice.remedy == Remedy::domain) {
             domains.insert(advice.domain);
         }

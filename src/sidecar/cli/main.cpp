@@ -89,7 +89,7 @@ private:
 
     void add_import() {
         CLI::App& parser = add_command(
-            "import", "Add domains, patterns and grants from a file: all of it, or nothing",
+            "import", "Add customers and their domains from a file: all of it, or nothing",
             [this](const Config& config) { return run_import(config, import_); });
         parser.add_option("FILE", import_.file, "CSV or JSON Lines; - is standard input")
             ->required();
@@ -106,6 +106,8 @@ private:
         parser.add_option("FILE", export_.file, "Standard output if left out");
         parser.add_option("--format", export_.format, "By default the file's extension, or csv")
             ->check(CLI::IsMember({"csv", "jsonl"}));
+        parser.add_flag("--keys", export_.keys, "Also write the digests and names of API keys");
+        parser.add_flag("--owners", export_.owners, "Also write the addresses of owners");
         parser.add_flag("--force", export_.force, "Replace FILE if it exists");
     }
 

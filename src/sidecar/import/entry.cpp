@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "sidecar/accounts/input.h"
+#include "sidecar/base/text.h"
 #include "sidecar/domains/international.h"
 #include "sidecar/domains/pattern_rules.h"
 #include "sidecar/domains/patterns.h"
@@ -16,10 +17,9 @@ namespace {
 
 /// Whether the column tells of a domain, and so has no place in a row without one.
 bool is_domain_column(std::string_view name) {
-    constexpr std::array<std::string_view, 9> others{
-        "organization_id", "organization_name", "scope",    "pattern", "match",
-        "subdomain_regex", "path_regex",        "everyone", "note"};
-    return std::ranges::count(others, name) == 0;
+    constexpr std::array<std::string_view, 7> others{
+        "scope", "pattern", "match", "subdomain_regex", "path_regex", "everyone", "note"};
+    return !is_organization_column(name) && std::ranges::count(others, name) == 0;
 }
 
 Result<RowScope> parse_scope_cell(const std::string& text) {
@@ -37,6 +37,34 @@ void require_empty(const ImportRow& row, Predicate is_out_of_place, const std::s
     }
 }
 
+/// PostgreSQL writes `\x` before binary data, and MySQL `0x`.
+Result<std::string> parse_digest_cell(std::string_view text) {
+    text.remove_prefix(text.starts_with("\\x") || text.starts_with("0x") ? 2 : 0);
+    return parse_key_digest(text);
+}
+
+void parse_access_cells(const ImportRow& row, ImportEntry& entry, Findings& findings) {
+    if (!row.key_sha256.empty()) {
+        entry.key_digest = findings.take("key_sha256", parse_digest_cell(row.key_sha256));
+        entry.key_name = findings.take("key_name", parse_key_name(row.key_name));
+    } else if (!row.key_name.empty()) {
+        findings.refuse("key_sha256", {"missing_key", "The row's key_name needs a key."});
+    }
+    if (!row.owner_email.empty()) {
+        entry.owner_email = findings.take("owner_email", parse_email_address(row.owner_email));
+    }
+}
+
+/// Whether the row brings a key, an owner or an enforcement, and says nothing of a domain.
+bool is_only_account(const ImportRow& row) {
+    const auto is_beyond = [&](const ImportColumn& column) {
+        return !(row.*column.cell).empty() && !is_organization_column(column.name) &&
+               column.name != "everyone";
+    };
+    return !(row.key_sha256.empty() && row.owner_email.empty() && row.enforcement.empty()) &&
+           std::ranges::none_of(import_columns, is_beyond);
+}
+
 void parse_organization_cells(const ImportRow& row, ImportEntry& entry, Findings& findings) {
     entry.organization =
         findings.take("organization_id", parse_organization_id(row.organization_id));
@@ -44,6 +72,11 @@ void parse_organization_cells(const ImportRow& row, ImportEntry& entry, Findings
         findings.take("organization_name", parse_organization_name(row.organization_name.empty()
                                                                        ? row.organization_id
                                                                        : row.organization_name));
+    if (!row.enforcement.empty()) {
+        entry.enforcement =
+            findings.take("enforcement", parse_enforcement(lower_case(row.enforcement)));
+    }
+    parse_access_cells(row, entry, findings);
 }
 
 PatternText parse_pattern_cells(const ImportRow& row, Findings& findings) {
@@ -54,9 +87,7 @@ PatternText parse_pattern_cells(const ImportRow& row, Findings& findings) {
 void parse_grant_row(const ImportRow& row, bool everyone, const ImportRules& rules,
                      ImportEntry& entry, Findings& findings) {
     if (everyone) {
-        require_empty(
-            row, [](std::string_view name) { return name.starts_with("organization_"); },
-            "everyone is true", findings);
+        require_empty(row, is_organization_column, "everyone is true", findings);
     } else if (row.organization_id.empty()) {
         findings.refuse("organization_id",
                         {"missing_grantee",
@@ -151,9 +182,12 @@ void parse_owner_row(const ImportRow& row, RowScope scope, const ImportRules& ru
         require_empty(
             row,
             [](std::string_view name) {
-                return !name.starts_with("organization_") && name != "status" && name != "everyone";
+                return !is_organization_column(name) && name != "status" && name != "everyone";
             },
             "the status is no_domain", findings);
+        return;
+    }
+    if (is_only_account(row)) {
         return;
     }
     if (!is_bare(row)) {

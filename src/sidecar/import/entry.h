@@ -12,6 +12,7 @@
 #include "sidecar/operations/suffix_list.h"
 #include "sidecar/store/domains.h"
 #include "sidecar/store/grants.h"
+#include "sidecar/store/organizations.h"
 
 namespace redirect_guard {
 
@@ -34,6 +35,11 @@ struct ImportEntry {
     /// Empty only in a grant to everyone.
     OrganizationId organization{};
     std::string organization_name{};
+    std::optional<Enforcement> enforcement{};
+    /// Each is empty if the row has none.
+    std::string key_digest{};
+    std::string key_name{};
+    std::string owner_email{};
     /// As it would be saved if new, but for its ID.
     std::optional<Domain> domain{};
     /// With neither a domain nor a grantee, it goes to a domain that the organization holds.

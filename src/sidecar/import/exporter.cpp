@@ -3,13 +3,18 @@
 #include <csv.h>
 
 #include <algorithm>
+#include <span>
+#include <vector>
 
+#include "sidecar/accounts/limits.h"
 #include "sidecar/base/json.h"
 #include "sidecar/domains/description.h"
 #include "sidecar/import/cells.h"
 #include "sidecar/import/times.h"
 #include "sidecar/store/grants.h"
 #include "sidecar/store/inventory.h"
+#include "sidecar/store/keys.h"
+#include "sidecar/store/members.h"
 
 namespace redirect_guard {
 namespace {
@@ -68,11 +73,33 @@ void visit_patterns(ImportRow row, std::vector<RegisteredPattern> patterns, cons
     }
 }
 
-void visit_rows(const Transaction& transaction, const RowVisit& visit) {
+/// Rows of only the organization, each with one key or one owner.
+std::vector<ImportRow> access_rows(const Transaction& transaction, const ExportManner& manner,
+                                   const ImportRow& row) {
+    const OrganizationId organization(row.organization_id);
+    std::vector<ImportRow> rows;
+    if (manner.keys) {
+        const PageRequest all{.limit = max_keys_per_organization};
+        for (const ApiKey& key : select_keys(transaction, organization, all).records) {
+            rows.push_back(row);
+            rows.back().key_sha256 = key.digest;
+            rows.back().key_name = key.name;
+        }
+    }
+    if (manner.owners) {
+        for (const Member& owner : select_owners(transaction, organization)) {
+            rows.emplace_back(row).owner_email = owner.email;
+        }
+    }
+    return rows;
+}
+
+void visit_rows(const Transaction& transaction, const ExportManner& manner, const RowVisit& visit) {
     for_each_organization(transaction, [&](const Organization& organization) {
         ImportRow row;
         row.organization_id = organization.id.text();
         row.organization_name = organization.name;
+        row.enforcement = name_of(organization.enforcement);
         bool has_domain = false;
         for_each_domain_of(transaction, organization.id, [&](const Domain& domain) {
             // An import would turn it into the operator's word, which unlocks redirects.
@@ -85,16 +112,27 @@ void visit_rows(const Transaction& transaction, const RowVisit& visit) {
         });
         const std::vector<Grant> grants = select_grants_of(transaction, Grantee(organization.id));
         visit_grants(row, grants, visit);
-        if (!has_domain && grants.empty()) {
-            row.status = no_domain_status;
+        row.status = no_domain_status;
+        const std::vector<ImportRow> access = access_rows(transaction, manner, row);
+        std::ranges::for_each(access, visit);
+        if (!has_domain && grants.empty() && access.empty()) {
             visit(row);
         }
     });
     visit_grants({}, select_grants_of(transaction, Grantee::everyone()), visit);
 }
 
-void append_csv_header(std::string& text) {
-    for (const ImportColumn& column : import_columns) {
+std::vector<ImportColumn> exported_columns(const ExportManner& manner) {
+    std::vector<ImportColumn> columns(import_columns.begin(), import_columns.end());
+    std::erase_if(columns, [&](const ImportColumn& column) {
+        return (column.name.starts_with("key_") && !manner.keys) ||
+               (column.name == "owner_email" && !manner.owners);
+    });
+    return columns;
+}
+
+void append_csv_header(std::span<const ImportColumn> columns, std::string& text) {
+    for (const ImportColumn& column : columns) {
         text.append(column.name) += ',';
     }
     text.back() = '\n';
@@ -112,8 +150,8 @@ void append_csv_cell(std::string_view value, std::string& text) {
     text += ',';
 }
 
-void append_csv(const ImportRow& row, std::string& text) {
-    for (const ImportColumn& column : import_columns) {
+void append_csv(std::span<const ImportColumn> columns, const ImportRow& row, std::string& text) {
+    for (const ImportColumn& column : columns) {
         append_csv_cell(row.*column.cell, text);
     }
     text.back() = '\n';
@@ -128,9 +166,9 @@ Json json_of(std::string_view column, const std::string& cell) {
     return literal ? Json::encoded(cell) : Json(cell);
 }
 
-void append_json(const ImportRow& row, std::string& text) {
+void append_json(std::span<const ImportColumn> columns, const ImportRow& row, std::string& text) {
     Json::Members members;
-    for (const ImportColumn& column : import_columns) {
+    for (const ImportColumn& column : columns) {
         members.emplace_back(column.name, json_of(column.name, row.*column.cell));
     }
     text.append(Json::object(members).text()) += '\n';
@@ -147,14 +185,15 @@ std::string csv_line(const Cells& cells) {
     return text;
 }
 
-void export_rows(const Transaction& transaction, ExportFormat format,
+void export_rows(const Transaction& transaction, const ExportManner& manner,
                  const std::function<void(std::string_view)>& write) {
+    const std::vector<ImportColumn> columns = exported_columns(manner);
     std::string block;
-    if (format == ExportFormat::csv) {
-        append_csv_header(block);
+    if (manner.format == ExportFormat::csv) {
+        append_csv_header(columns, block);
     }
-    visit_rows(transaction, [&](const ImportRow& row) {
-        (format == ExportFormat::csv ? append_csv : append_json)(row, block);
+    visit_rows(transaction, manner, [&](const ImportRow& row) {
+        (manner.format == ExportFormat::csv ? append_csv : append_json)(columns, row, block);
         if (block.size() >= written_block_bytes) {
             write(block);
             block.clear();

@@ -21,9 +21,9 @@ struct WaitingRow {
 };
 
 std::unique_ptr<BareRow> bare_cells_of(const ImportRow& row) {
-    return std::make_unique<BareRow>(BareRow{row.organization_id, row.organization_name,
-                                             row.pattern, row.match, row.subdomain_regex,
-                                             row.path_regex});
+    return std::make_unique<BareRow>(BareRow{
+        row.organization_id, row.organization_name, row.pattern, row.match, row.subdomain_regex,
+        row.path_regex, row.enforcement, row.key_sha256, row.key_name, row.owner_email});
 }
 
 /// Reads ahead of the write lock, so that most files, and a slow pipe, hold up no one while they

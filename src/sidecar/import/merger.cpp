@@ -22,6 +22,8 @@ Json::Members describe(const ImportCounts& counts) {
             {"domains_added", counts.domains_added},
             {"patterns_added", counts.patterns_added},
             {"grants_added", counts.grants_added},
+            {"keys_added", counts.keys_added},
+            {"owners_added", counts.owners_added},
             {"records_updated", counts.records_updated}};
 }
 
@@ -35,6 +37,9 @@ bool is_missing(const Domain& domain) {
 std::optional<Problem> Merger::add(const ImportEntry& entry) {
     if (!entry.grantee || !entry.grantee->is_everyone()) {
         add_organization(entry);
+    }
+    if (auto problem = add_account(entry)) {
+        return problem;
     }
     if (auto problem = entry.domain ? add_domain(*entry.domain) : std::nullopt) {
         return problem;
@@ -72,7 +77,10 @@ void Merger::add_organization(const ImportEntry& entry) {
     if (organization_.id != entry.organization) {
         const auto known = find_organization(transaction_, entry.organization);
         organization_ =
-            known.value_or(Organization{entry.organization, entry.organization_name, author_.time});
+            known.value_or(Organization{entry.organization, entry.organization_name, author_.time,
+                                        entry.enforcement.value_or(Enforcement::on)});
+        key_count_.reset();
+        member_count_.reset();
         if (!known) {
             insert_organization(transaction_, organization_);
             count(&ImportCounts::organizations_added);

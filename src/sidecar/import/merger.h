@@ -1,31 +1,16 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <map>
 #include <optional>
 
 #include "sidecar/domains/events.h"
+#include "sidecar/import/counts.h"
 #include "sidecar/import/entry.h"
 #include "sidecar/store/organizations.h"
 
 namespace redirect_guard {
-
-struct ImportCounts {
-    std::size_t organizations_added = 0;
-    std::size_t domains_added = 0;
-    std::size_t patterns_added = 0;
-    std::size_t grants_added = 0;
-    /// Organizations that gained a name, and domains that gained a token, a label or
-    /// `patterns_required`.
-    std::size_t records_updated = 0;
-    /// An old file is no new proof, so the domains of these rows stay downgraded.
-    std::size_t rows_left_downgraded = 0;
-    /// Active domains that had no pattern, and so allowed every URL, and gained
-    /// `patterns_required`.
-    std::size_t domains_closed = 0;
-    /// Likewise, those that gained their first pattern from a row that does not name them.
-    std::size_t domains_narrowed = 0;
-};
 
 /// Adds entries to the database, and is its only writer for as long as it lasts.
 class Merger {
@@ -46,6 +31,12 @@ public:
 
 private:
     void add_organization(const ImportEntry& entry);
+    // In merger_accounts.cpp.
+    std::optional<Problem> add_account(const ImportEntry& entry);
+    std::optional<Problem> add_enforcement(Enforcement wanted);
+    std::optional<Problem> add_key(const std::string& digest, const std::string& name);
+    std::optional<Problem> add_owner(const std::string& email);
+
     std::optional<Problem> add_domain(const Domain& wanted);
     std::optional<Problem> reconcile_domain(const Domain& wanted);
     std::optional<Problem> clear_name_for(const Domain& wanted);
@@ -69,6 +60,11 @@ private:
     /// Those of the last entry, which the next one usually shares.
     Organization organization_{};
     Domain domain_;
+    /// Of that organization, counted when first needed.
+    std::optional<std::int64_t> key_count_;
+    std::optional<std::int64_t> member_count_;
+    /// What the file has said so far.
+    std::map<OrganizationId, Enforcement> enforcements_;
     /// Counted once for each run of rows with the same grantee.
     std::optional<Grantee> last_grantee_;
     GrantCount grant_count_;

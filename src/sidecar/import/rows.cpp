@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cctype>
+#include <initializer_list>
 
 #include "redirect_guard/pattern.h"
 #include "sidecar/base/log.h"
@@ -32,6 +33,12 @@ std::string folded(std::string_view name) {
         letters[letters.find('s')] = 'z';
     }
     return letters;
+}
+
+bool has_any(const ImportColumns& columns, std::initializer_list<std::string_view> names) {
+    return std::ranges::any_of(names, [&](std::string_view name) {
+        return std::ranges::count(columns, find_column(name)) != 0;
+    });
 }
 
 bool is_clean(const std::string& cell) {
@@ -70,6 +77,11 @@ const ImportColumn* find_column(std::string_view name) {
     return column == import_columns.end() ? nullptr : column;
 }
 
+bool is_organization_column(std::string_view name) {
+    return name.starts_with("organization_") || name.starts_with("key_") || name == "owner_email" ||
+           name == "enforcement";
+}
+
 Result<ImportColumns> find_columns(const Cells& names) {
     ImportColumns columns;
     for (const std::string& name : names) {
@@ -83,12 +95,11 @@ Result<ImportColumns> find_columns(const Cells& names) {
         }
         columns.push_back(column);
     }
-    for (const ImportColumn& column : import_columns) {
-        if (!column.required_unless.empty() && std::ranges::count(columns, &column) == 0 &&
-            std::ranges::count(columns, find_column(column.required_unless)) == 0) {
-            return Problem{"missing_column",
-                           "The column " + std::string(column.name) + " is missing."};
-        }
+    if (!has_any(columns, {"organization_id", "everyone"})) {
+        return Problem{"missing_column", "The column organization_id is missing."};
+    }
+    if (!has_any(columns, {"domain", "pattern", "key_sha256", "owner_email", "enforcement"})) {
+        return Problem{"missing_column", "The column domain is missing."};
     }
     return columns;
 }

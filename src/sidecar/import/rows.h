@@ -34,6 +34,10 @@ struct ImportRow {
     std::string label;
     std::string everyone;
     std::string note;
+    std::string enforcement;
+    std::string key_sha256;
+    std::string key_name;
+    std::string owner_email;
 };
 
 /// The status of a row that is only an organization. An empty domain alone is likelier a slip.
@@ -42,14 +46,13 @@ inline constexpr std::string_view no_domain_status = "no_domain";
 struct ImportColumn {
     std::string_view name;
     std::string ImportRow::*cell;
-    /// If set, a file must have this column or that one.
-    std::string_view required_unless{};
 };
 
+/// In an export's order, on which its readers rely: a new column goes at the end.
 inline constexpr auto import_columns = std::to_array<ImportColumn>({
-    {"organization_id", &ImportRow::organization_id, "everyone"},
+    {"organization_id", &ImportRow::organization_id},
     {"organization_name", &ImportRow::organization_name},
-    {"domain", &ImportRow::domain, "pattern"},
+    {"domain", &ImportRow::domain},
     {"pattern", &ImportRow::pattern},
     {"token", &ImportRow::token},
     {"match", &ImportRow::match},
@@ -68,6 +71,10 @@ inline constexpr auto import_columns = std::to_array<ImportColumn>({
     {"label", &ImportRow::label},
     {"everyone", &ImportRow::everyone},
     {"note", &ImportRow::note},
+    {"enforcement", &ImportRow::enforcement},
+    {"key_sha256", &ImportRow::key_sha256},
+    {"key_name", &ImportRow::key_name},
+    {"owner_email", &ImportRow::owner_email},
 });
 
 /// Null stands for a column with no name, whose cells must be empty.
@@ -76,6 +83,9 @@ using Cells = std::vector<std::string>;
 
 /// Null if there is none. Case, blanks, `_` and `-` do not matter.
 [[nodiscard]] const ImportColumn* find_column(std::string_view name);
+
+/// Whether the column tells of the organization itself, whatever else its row is about.
+[[nodiscard]] bool is_organization_column(std::string_view name);
 
 /// An unknown name is a problem: to pass over `patern` would open the whole domain.
 [[nodiscard]] Result<ImportColumns> find_columns(const Cells& names);

@@ -57,6 +57,10 @@ std::optional<std::string> explain_placeholder(const std::string& text) {
     return std::nullopt;
 }
 
+void drop_pattern(BareRow& row) {
+    row.pattern = row.match = row.subdomain_regex = row.path_regex = "";
+}
+
 class Triage {
 public:
     Triage(const Transaction& transaction, const ImportRules& rules)
@@ -74,6 +78,7 @@ public:
         for (const std::string& url : urls) {
             Candidate candidate{advice, {url, *match, row.subdomain_regex, row.path_regex}};
             candidate.advice.row.pattern = url;
+            candidate.advice.is_further = &url != urls.data();
             if (url != row.pattern) {
                 candidate.advice.entered = url;
                 candidate.fault = "The cell is a list, and each URL needs a row of its own. ";
@@ -113,7 +118,7 @@ private:
         advice.domain = std::move(placement.domain);
         advice.is_grant = placement.remedy == Remedy::grant;
         if (placement.remedy == Remedy::setting) {
-            advice.row = {advice.row.organization_id, advice.row.organization_name};
+            drop_pattern(advice.row);
         }
     }
 
@@ -122,7 +127,7 @@ private:
         Advice& advice = candidate.advice;
         if (auto placement = place_shorthand(candidate.text.pattern)) {
             settle(advice, std::move(*placement));
-            advice.row = {advice.row.organization_id, advice.row.organization_name};
+            drop_pattern(advice.row);
             return;
         }
         if (auto explanation = explain_placeholder(candidate.text.pattern)) {

@@ -26,6 +26,10 @@ struct BareRow {
     std::string match{};
     std::string subdomain_regex{};
     std::string path_regex{};
+    std::string enforcement{};
+    std::string key_sha256{};
+    std::string key_name{};
+    std::string owner_email{};
 };
 
 /// A row that is bare, or bad, or both.
@@ -45,6 +49,8 @@ struct Advice {
     BareRow row{};
     std::string domain{};
     bool is_grant = false;
+    /// It is for the second or a later URL of its row.
+    bool is_further = false;
 };
 
 /// Judges the rows together, since a domain that several organizations use belongs to one at most.

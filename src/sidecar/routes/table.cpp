@@ -28,6 +28,7 @@ Routes all_routes(Capabilities capabilities, const PublisherStatus& publisher_st
         {"Profile", profile_routes(capabilities)},
         {"Challenges", challenge_routes(capabilities)},
         {"Domains", domain_routes(capabilities)},
+        {"Domains", holder_routes()},
         {"Redirects", pattern_routes()},
         {"Redirects", redirect_check_routes()},
         {"Grants", grant_routes()},

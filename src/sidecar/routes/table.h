@@ -24,6 +24,7 @@ using PublisherStatus = std::function<Publisher::Status()>;
 [[nodiscard]] Routes profile_routes(Capabilities capabilities);
 [[nodiscard]] Routes challenge_routes(Capabilities capabilities);
 [[nodiscard]] Routes domain_routes(Capabilities capabilities);
+[[nodiscard]] Routes holder_routes();
 [[nodiscard]] Routes pattern_routes();
 [[nodiscard]] Routes grant_routes();
 [[nodiscard]] Routes redirect_check_routes();

@@ -4,22 +4,22 @@ namespace redirect_guard {
 namespace {
 
 std::string keys_query(std::string_view clauses) {
-    return "SELECT id, organization_id, digest, created_at FROM api_keys " + std::string(clauses);
+    return "SELECT id, organization_id, digest, created_at, name FROM api_keys " +
+           std::string(clauses);
 }
 
 ApiKey read_key(const Row& row) {
     return {.id = row.copy<KeyId>(0),
             .organization = row.copy<OrganizationId>(1),
             .digest = row.copy(2),
-            .created_at = row.time(3)};
+            .created_at = row.time(3),
+            .name = row.copy(4)};
 }
 
 }  // namespace
 
-std::optional<ApiKey> find_key(const Transaction& transaction, const OrganizationId& organization,
-                               const KeyId& id) {
-    return transaction.one(keys_query("WHERE organization_id = $1 AND id = $2"), {organization, id},
-                           read_key);
+std::optional<ApiKey> find_key(const Transaction& transaction, const KeyId& id) {
+    return transaction.one(keys_query("WHERE id = $1"), {id}, read_key);
 }
 
 std::optional<ApiKey> find_key_by_digest(const Transaction& transaction,
@@ -35,15 +35,26 @@ Page<ApiKey> select_keys(const Transaction& transaction, const OrganizationId& o
     return page_of(std::move(rows), page, &ApiKey::id);
 }
 
+Page<ApiKey> select_all_keys(const Transaction& transaction, const PageRequest& page) {
+    auto rows = transaction.all(keys_query("WHERE id > $1 ORDER BY id LIMIT $2"),
+                                {page.after, page.rows_to_read()}, read_key);
+    return page_of(std::move(rows), page, &ApiKey::id);
+}
+
 void for_each_key(const Transaction& transaction, const std::function<void(const ApiKey&)>& visit) {
     transaction.connection().run(keys_query(""), {}, [&](const Row& row) { visit(read_key(row)); });
 }
 
 void insert_key(WriteTransaction& transaction, const ApiKey& key) {
     transaction.execute(
-        "INSERT INTO api_keys (id, organization_id, digest, created_at) VALUES ($1, $2, $3, $4)",
-        {key.id, key.organization, key.digest, key.created_at});
+        "INSERT INTO api_keys (id, organization_id, digest, created_at, name) "
+        "VALUES ($1, $2, $3, $4, $5)",
+        {key.id, key.organization, key.digest, key.created_at, key.name});
     transaction.changes().add_key(key.digest);
+}
+
+void rename_key(WriteTransaction& transaction, const KeyId& id, const std::string& name) {
+    transaction.execute("UPDATE api_keys SET name = $2 WHERE id = $1", {id, name});
 }
 
 void delete_key(WriteTransaction& transaction, const ApiKey& key) {

@@ -333,6 +333,13 @@ ALTER TABLE organizations ADD COLUMN enforcement TEXT NOT NULL DEFAULT 'on';
 ALTER TABLE organizations ADD COLUMN rollout_batch TEXT;
 CREATE INDEX organizations_in_report ON organizations (id) WHERE enforcement = 'report';
 
+CREATE TABLE imported_access (
+    organization_id TEXT NOT NULL REFERENCES organizations (id) ON DELETE CASCADE,
+    kind TEXT NOT NULL,
+    digest TEXT NOT NULL,
+    PRIMARY KEY (organization_id, kind, digest)
+);
+
 CREATE TABLE edges (
     id TEXT NOT NULL PRIMARY KEY,
     name TEXT NOT NULL,

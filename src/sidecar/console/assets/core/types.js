@@ -13,7 +13,7 @@
 
 /** @typedef {{id: string, name: string, created_at?: string}} Organization */
 /** @typedef {{id: string, email: string, role: string, token_issued_at: string | null}} Member */
-/** @typedef {{id: string, created_at: string}} Key */
+/** @typedef {{id: string, name: string | null, created_at: string}} Key */
 
 /**
  * @typedef {object} Domain

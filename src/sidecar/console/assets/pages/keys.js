@@ -15,6 +15,7 @@ const keysPath = () => `${organizationPath()}/keys`;
 
 /** @param {() => unknown} added */
 function askForKey(added) {
+  const name = input({ name: "name", autocomplete: "off" });
   const existing = input({ type: "password", name: "key", autocomplete: "new-password" });
   /** @param {{key?: string}} made */
   const done = ({ key }) => {
@@ -30,9 +31,10 @@ function askForKey(added) {
     }
     return added();
   };
-  const submit = () => post(keysPath(), { key: existing.value.trim() || null });
+  const submit = () => post(keysPath(), { name: name.value, key: existing.value.trim() || null });
   formDialog(
     { title: "Add key", label: "Create key", submit, done },
+    field("Name", name, "Optional. Say what uses the key, such as Checkout."),
     field(
       "Existing key",
       existing,
@@ -45,11 +47,11 @@ function askForKey(added) {
  * @param {Key} row
  * @param {() => unknown} deleted
  */
-function deleter({ id }, deleted) {
+function deleter({ id, name }, deleted) {
   const removal = {
     title: "Delete this key?",
     label: "Delete key",
-    text: `The edge stops accepting ${id} at once.`,
+    text: `The edge stops accepting ${name ? `${name} (${id})` : id} at once.`,
     path: `${keysPath()}/${id}`,
   };
   return button("Delete", () => confirmRemoval(removal, deleted), {
@@ -63,7 +65,11 @@ export function keysPage() {
     label: "API keys",
     path: keysPath(),
     rows: (data) => /** @type {Key[]} */ (data.keys),
-    columns: { ID: (row) => code(row.id), Created: (row) => relativeTime(row.created_at) },
+    columns: {
+      Name: (row) => row.name ?? "No name",
+      ID: (row) => code(row.id),
+      Created: (row) => relativeTime(row.created_at),
+    },
     controls: (row, reload) => [deleter(row, reload)],
     empty: () =>
       emptyState("No keys yet", "An edge that names the organization itself needs none."),
