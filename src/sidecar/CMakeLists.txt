@@ -24,12 +24,13 @@ add_folder(rollout rollout PUBLIC operations)
 add_folder(accounts accounts PUBLIC operations PRIVATE OpenSSL::Crypto)
 add_folder(domains domains PUBLIC accounts PRIVATE PkgConfig::idn2)
 add_folder(schedule schedule PUBLIC domains)
+add_folder(feedback feedback PUBLIC domains channel PRIVATE simdjson::simdjson)
 add_folder(dns dns PUBLIC config operations PRIVATE files PkgConfig::ldns)
 add_folder(suffixes suffixes PUBLIC config operations PRIVATE domains files
            PkgConfig::idn2 PkgConfig::psl)
 add_folder(import import PUBLIC domains PRIVATE config csv files simdjson::simdjson)
 add_folder(notify notify PUBLIC config operations PRIVATE files)
-add_folder(api api PUBLIC accounts http PRIVATE nlohmann_json::nlohmann_json)
+add_folder(api api PUBLIC accounts http PRIVATE feedback nlohmann_json::nlohmann_json)
 
 add_library(capabilities INTERFACE)
 target_link_libraries(capabilities INTERFACE api domains)
@@ -41,7 +42,7 @@ foreach(name IN LISTS capability_names)
 endforeach()
 
 add_folder(console console PUBLIC api)
-add_folder(routes routes PUBLIC capabilities channel PRIVATE config notify rollout)
+add_folder(routes routes PUBLIC capabilities channel feedback PRIVATE config notify rollout)
 
 # The console's files go into one generated source, which is all that a change to them rebuilds.
 set(asset_folder ${CMAKE_CURRENT_SOURCE_DIR}/console/assets)

@@ -48,7 +48,9 @@ class Contract:
         described = operation["responses"].get(str(response.status))
         if described is None:
             return "the status is not documented"
-        if missing := [name for name in described.get("headers", ()) if not response.headers[name]]:
+        headers = described.get("headers", {})
+        required = [name for name, header in headers.items() if header.get("required")]
+        if missing := [name for name in required if not response.headers[name]]:
             return f"{missing} must be sent"
         if "content" not in described:
             return "there must be no body" if response.body else None

@@ -13,6 +13,7 @@ from stack.admin import GRANT_CHECKS, GRANTS, OWN_GRANTS
 from stack.console import SESSION, sign_in
 from stack.database import query
 from stack.enrollment import CONNECTIONS, INVITATIONS, REQUESTS, SETTINGS, set_mode, sign_up
+from stack.feedback import ScriptedEdge, refusal
 
 pytestmark = pytest.mark.both_databases
 
@@ -69,6 +70,11 @@ CASES = {
     "GET /v1/domains": Case(OPERATOR),
     f"POST {ORG}/domains/{{id}}/reverse-takeover": Case(OPERATOR, "lost_domain"),
     "GET /v1/snapshot": Case(OPERATOR),
+    "GET /v1/edges": Case(OPERATOR),
+    "DELETE /v1/edges/{id}": Case(OPERATOR, "edge"),
+    "GET /v1/refusals": Case(OPERATOR),
+    f"GET {OWN}/refusals": Case(READERS),
+    f"DELETE {OWN}/refusals/{{id}}": Case(OWNERS, "refusal"),
     "GET /v1/brake": Case(OPERATOR),
     "GET /v1/events": Case(OPERATOR),
     "POST /v1/webhooks": Case(OPERATOR, body={"url": "{receiver}"}),
@@ -150,6 +156,7 @@ class Tenant:
 
     def __init__(self, sidecar, stack):
         self.stack = stack
+        self.sidecar = sidecar
         self.database = sidecar.database
         self.mark = "tenant-" + secrets.token_hex(6)
         self.operator = operator = sidecar.operator.create_organization(self.mark, self.mark)
@@ -198,6 +205,11 @@ class Tenant:
             self.ids[record] = self.ids["member"]
             links = f"{self.path}/members/{self.ids[record]}/console-links"
             self.ids["link"] = self.operator.post(links).data["id"]
+        elif record in ("edge", "refusal"):
+            edge = ScriptedEdge(self.stack.redis.client(), self.sidecar, self.mark)
+            edge.report([], [refusal(self.mark, f"https://{self.mark}.org/")])
+            self.ids["edge"] = edge.id
+            self.ids["refusal"] = self.operator.get(f"{OWN}/refusals").data["refusals"][0]["id"]
         elif record == "webhook":
             self.ids[record] = self.operator.post("/v1/webhooks", url=self.receiver).data["id"]
         return self

@@ -13,6 +13,7 @@ from stack.admin import GRANT_CHECKS, GRANTS
 from stack.console import SESSION, SignedIn, secret_of, sign_in
 from stack.database import query as run_sql
 from stack.enrollment import CONNECTIONS, ENROLLMENTS, INVITATIONS, REQUESTS, ROUTES, SETTINGS
+from stack.feedback import ScriptedEdge, refusal
 from stack.webhooks import WEBHOOKS
 
 pytestmark = pytest.mark.both_databases
@@ -152,6 +153,10 @@ def test_every_route_that_changes_something_records_who_did(stack, sidecar):
     by_owner("profile.logo_deleted", "DELETE", "/v1/auth/orgs/profile/logo")
     pattern = by_owner("pattern.created", "POST", PATTERNS, pattern="https://acme.co/cb")
     by_owner("pattern.deleted", "DELETE", f"{PATTERNS}/{pattern['id']}")
+    ScriptedEdge(stack.redis.client(), sidecar).report([], [refusal("org_acme", "https://a.com/")])
+    (refused,) = owner.get("/v1/auth/orgs/refusals").data["refusals"]
+    by_owner("refusal.dismissed", "DELETE", f"/v1/auth/orgs/refusals/{refused['id']}")
+    by_operator("edge.forgotten", "DELETE", "/v1/edges/edge-1")
     walk_enrollment(by_operator, by_owner, domain)
     walk_connections(by_operator, by_owner)
     walk_console(walk, by_operator, member["id"])

@@ -64,6 +64,12 @@ inline constexpr auto folder_poll_interval = 20ms;
 /// How often in a row a snapshot may be replaced while a worker is loading it.
 inline constexpr int max_load_attempts = 16;
 
+inline constexpr std::size_t inbox_entries_per_page = 64;
+/// How far the ID of a report may be ahead of Redis's own clock.
+inline constexpr auto max_inbox_lead = 1min;
+/// A smaller difference between Redis's clock and the sidecar's may be only the reply's delay.
+inline constexpr auto ignored_inbox_skew = 3s;
+
 /// Small enough that reading one does not hold up Redis.
 inline constexpr std::size_t chunk_bytes = 512 * kibibyte;
 /// The kernel caches a file in pages no larger than the writes that made it.

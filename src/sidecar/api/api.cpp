@@ -8,6 +8,7 @@
 #include "sidecar/accounts/tokens.h"
 #include "sidecar/api/authentication.h"
 #include "sidecar/api/envelope.h"
+#include "sidecar/api/prefer.h"
 #include "sidecar/base/log.h"
 
 namespace redirect_guard {
@@ -76,6 +77,9 @@ Response Api::handle(const Request& request) const {
     Exchange exchange{request};
     std::optional<Response> refusal = admit(exchange);
     Response response = refusal ? std::move(*refusal) : run(exchange);
+    if (edge_watch_ != nullptr) {
+        wait_as_preferred(*edge_watch_, exchange, response);
+    }
     log_exchange(exchange, response);
     return response;
 }

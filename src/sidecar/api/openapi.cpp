@@ -7,6 +7,7 @@
 #include "sidecar/api/cookies.h"
 #include "sidecar/api/envelope.h"
 #include "sidecar/api/limits.h"
+#include "sidecar/api/prefer.h"
 
 namespace redirect_guard {
 namespace {
@@ -68,7 +69,11 @@ Json success(const Route& route, Components& components) {
     const Json body = route.bare_type.empty()
                           ? content(json_type, success_schema(route.response), components)
                           : content(route.bare_type, route.response, components);
-    return Json::object({{"description", "Done"}, {"content", body}});
+    Json::Members members{{"description", "Done"}, {"content", body}};
+    if (can_wait_for_edges(route)) {
+        members.emplace_back("headers", describe_wait_headers());
+    }
+    return Json::object(members);
 }
 
 Json failure(unsigned status, const std::set<std::string_view>& codes, Components& components) {
@@ -108,6 +113,9 @@ std::vector<Json> parameters(const Route& route) {
     }
     if (acts_for_organization(route)) {
         all.push_back(parameter("X-Organization-Id", "header", text));
+    }
+    if (can_wait_for_edges(route)) {
+        all.push_back(describe_prefer_header());
     }
     if (route.takes_csrf_header) {
         all.push_back(parameter("X-CSRF-Token", "header", text));

@@ -13,6 +13,8 @@
 #include "sidecar/dns/network_resolver.h"
 #include "sidecar/domains/labels.h"
 #include "sidecar/domains/redirect_checks.h"
+#include "sidecar/feedback/edge_watch.h"
+#include "sidecar/feedback/intake.h"
 #include "sidecar/http/server.h"
 #include "sidecar/notify/dispatcher.h"
 #include "sidecar/operations/audit_retention.h"
@@ -98,7 +100,8 @@ void log_from_publisher(Severity severity, const std::string& message) {
     write_log(severity == Severity::info ? LogLevel::info : trouble, message);
 }
 
-void answer_until_stopped(const Endpoint& listen, const Api& api, StopSignals& stop_signals) {
+void answer_until_stopped(const Endpoint& listen, const Api& api, EdgeWatch& edge_watch,
+                          StopSignals& stop_signals) {
     const HttpServer server(
         listen.host, listen.port, [&api](const Request& request) { return api.handle(request); },
         answer_refusal, {}, [&api](const Request& head) { return api.screen(head); });
@@ -107,6 +110,7 @@ void answer_until_stopped(const Endpoint& listen, const Api& api, StopSignals& s
         {{"host", listen.host}, {"port", server.port()}, {"version", REDIRECT_GUARD_VERSION}});
     const int signal = stop_signals.wait();
     write_log(LogLevel::info, "stopping", {{"signal", signal == SIGINT ? "SIGINT" : "SIGTERM"}});
+    edge_watch.release_all();
 }
 
 /// A revocation answered just before the stop should not have to wait for the next start.
@@ -159,11 +163,14 @@ void serve(const Config& config) {
                                              config.dns.timeout);
     std::jthread suffix_follower = suffixes->follow_changes();
     const std::jthread audit_pruner = enforce_audit_retention(services, config.audit_retention);
+    const FeedbackIntake intake(services, config.redis);
+    EdgeWatch edge_watch(services, config.redis);
 
     const Api api(services, operator_token,
                   all_routes(installed_capabilities(), [&publisher] { return publisher.status(); }),
-                  console_file_route, {config.rate_limit.per_minute, config.rate_limit.burst});
-    answer_until_stopped(config.listen, api, stop_signals);
+                  console_file_route, {config.rate_limit.per_minute, config.rate_limit.burst},
+                  &edge_watch);
+    answer_until_stopped(config.listen, api, edge_watch, stop_signals);
 
     rechecks.reset();
     suffix_follower = {};

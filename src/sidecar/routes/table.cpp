@@ -32,6 +32,8 @@ Routes all_routes(Capabilities capabilities, const PublisherStatus& publisher_st
         {"Redirects", pattern_routes()},
         {"Redirects", redirect_check_routes()},
         {"Grants", grant_routes()},
+        {"Feedback", refusal_routes()},
+        {"Feedback", edge_routes()},
         {"Console sessions", session_routes()},
         {"Console links", console_link_routes()},
         {"Events", event_routes()},

@@ -28,6 +28,8 @@ using PublisherStatus = std::function<Publisher::Status()>;
 [[nodiscard]] Routes pattern_routes();
 [[nodiscard]] Routes grant_routes();
 [[nodiscard]] Routes redirect_check_routes();
+[[nodiscard]] Routes refusal_routes();
+[[nodiscard]] Routes edge_routes();
 [[nodiscard]] Routes session_routes();
 [[nodiscard]] Routes console_link_routes();
 [[nodiscard]] Routes event_routes();

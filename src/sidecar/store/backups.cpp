@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <chrono>
 
 #include "sidecar/database/address.h"
 #include "sidecar/database/sqlite.h"
@@ -9,6 +10,7 @@
 #include "sidecar/store/identity.h"
 #include "sidecar/store/migrations.h"
 #include "sidecar/store/store.h"
+#include "sidecar/store/traffic.h"
 
 namespace redirect_guard {
 namespace {
@@ -71,6 +73,11 @@ std::int64_t restore_database(const std::filesystem::path& file, const std::stri
     transaction.changes().everything = true;
     transaction.changes().floor = current_version(transaction.connection());
     const std::int64_t rows = copy_tables(tables, *from, transaction.connection());
+    if (feedback_read_at(transaction)) {
+        // Whatever the edges have reported since the backup is gone.
+        record_feedback_loss(transaction,
+                             std::chrono::floor<Time::duration>(std::chrono::system_clock::now()));
+    }
     transaction.commit();
     return rows;
 }
