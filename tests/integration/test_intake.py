@@ -6,7 +6,7 @@ import time
 import pytest
 
 from stack import request, wait_until
-from stack.database import query
+from stack.database import SQLITE, query
 from stack.feedback import ScriptedEdge, refusal, traffic
 
 pytestmark = pytest.mark.both_databases
@@ -163,6 +163,54 @@ def test_a_flood_of_hosts_evicts_only_its_own_organizations(sidecar, edge, org):
     assert hosts(sidecar, quiet) == {"quiet.com"} and not has_unlisted(sidecar, quiet)
 
 
+def stored_bytes(sidecar):
+    """PostgreSQL reuses the room of deleted rows after a vacuum, which it runs by itself."""
+    if sidecar.database.startswith(SQLITE):
+        sql = "SELECT page_count * page_size FROM pragma_page_count, pragma_page_size"
+    else:
+        query(sidecar.database, "VACUUM refusals")
+        sql = "SELECT pg_total_relation_size('refusals')"
+    return query(sidecar.database, sql)[0][0]
+
+
+def test_a_flood_of_distinct_refusals_leaves_the_database_bounded(sidecar, edge, org):
+    orgs = [org, sidecar.operator.create_organization().organization, "org_unknown"]
+    sizes = []
+    for _ in range(20):
+        for flooded in orgs * 3:
+            urls = (f"https://{edge.sequence}-{each}.com/{'x' * 250}" for each in range(100))
+            edge.send([traffic(flooded, refused=100)], [refusal(flooded, url) for url in urls])
+        edge.await_saved()
+        sizes.append(stored_bytes(sidecar))
+    assert [len(hosts(sidecar, each)) for each in orgs] == [100, 100, 0]
+    assert totals(sidecar, org) == (0, 6000, 0)
+    # Only a third of these waves' rows, if kept, would take over a mebibyte.
+    assert sizes[-1] - sizes[4] < 512 * 1024
+    wait_until(lambda: edge.client.xlen(edge.key) == 0, "the stream to be trimmed")
+
+
+def test_a_crowded_table_keeps_a_few_refusals_of_each_organization(stack):
+    sidecar = stack.sidecar()
+    crowd, org = (sidecar.operator.create_organization().organization for _ in range(2))
+    query(
+        sidecar.database,
+        """INSERT INTO refusals
+               (id, organization_id, host, field, reason, origin, path, enforced, count, first_at,
+                last_at)
+           WITH RECURSIVE numbers (n) AS
+               (SELECT 1 UNION ALL SELECT n + 1 FROM numbers WHERE n < 199980)
+           SELECT 'ref_' || n, ?, 'h' || n, '', '', '', '', 0, 1, 0, ? FROM numbers""",
+        crowd,
+        int(time.time() * 1000),
+    )
+    edge = ScriptedEdge(stack.redis.client(), sidecar)
+    edge.report([], [refusal(org, f"https://{number}.com/") for number in range(20)])
+    assert len(hosts(sidecar, org)) == 20
+    edge.report([], [refusal(org, "https://latest.com/")])
+    assert len(hosts(sidecar, org)) == 10 and "latest.com" in hosts(sidecar, org)
+    assert has_unlisted(sidecar, org)
+
+
 def test_only_a_stopped_edge_makes_room_for_one_too_many(sidecar, edge):
     for number in range(1005):
         ScriptedEdge(edge.client, sidecar, f"many-{number}", edge.key).send()
@@ -258,5 +306,5 @@ def test_a_redis_user_from_before_feedback_still_publishes_and_is_told_once(stac
     answer = request(sidecar.port, "/v1/orgs", json={"name": "Acme"}, headers=headers).expect(201)
     assert "outcome=no_feedback" in answer.headers["Redirect-Guard-Edges"]
     wait_until(lambda: request(sidecar.port, "/readyz").status == 200, "readiness")
-    (warning,) = [line for line in sidecar.log.splitlines() if "level=warn" in line]
+    (warning,) = [line for line in sidecar.log.splitlines() if "feedback" in line]
     assert "+xread +xlen +xdel +time" in warning

@@ -106,6 +106,8 @@ def test_a_write_stands_when_the_wait_runs_out(owner, add_edge):
     add_edge("ahead", version=2**52)
     answer = write(owner, "wait=1").expect(201)
     assert told(answer) == ("wait=1", "outcome=timeout, current=1, live=2, silent=0")
+    metrics = request(owner.port, "/metrics").body.decode()
+    assert 'redirect_guard_sidecar_edge_waits_total{outcome="timeout"}' in metrics
 
 
 def test_an_organization_has_few_waiters_and_stopping_answers_them(sidecar, owner, add_edge):

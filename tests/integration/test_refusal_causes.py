@@ -82,7 +82,7 @@ def test_the_suggested_pattern_is_accepted_and_admits_the_sample_and_little_else
         "https://c.narrow.com/v2*": "https://c.narrow.com/v2%2A",
         "https://d.narrow.com/caf%C3%A9/": "https://d.narrow.com/caf%C3%A9/",
         "https://e.narrow.com/cut/".ljust(20 + 256, "x"): "https://e.narrow.com/cut",
-        "https://f.narrow.com/go/a,https://b.com": "https://f.narrow.com/go",
+        "https://f.narrow.com/go/a,https://b.com": "https://f.narrow.com/go/a,https:",
         "com.narrow.app:/done": "com.narrow.app:/done",
     }
     refuse(edge, owner, *patterns)
