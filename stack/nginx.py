@@ -53,15 +53,18 @@ class Nginx(Server):
         guard: str | None = None,
         name_workers: bool = True,
         guarded: bool = True,
+        feedback: bool = False,
     ) -> None:
         """Writes the config, with `server`, `http` and `main` added to the blocks of those names.
 
         The backend is the upstream `sessions`. `guard` replaces the Redis and cache directives.
         `name_workers` adds the response header that the await methods need. Unless `guarded`,
-        the module is not even loaded.
+        the module is not even loaded. `feedback` has the edge report to the sidecar.
         """
         if guard is None:
             guard = f"redirect_guard_redis {self.redis_url}; redirect_guard_cache {self.cache};"
+        if feedback:
+            guard += " redirect_guard_feedback on;"
         module = f"load_module {MODULE};"
         status = f"location = {STATUS} {{ redirect_guard_status; }}"
         if not guarded:

@@ -2,6 +2,7 @@
 
 #include <atomic>
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <string>
 #include <vector>
@@ -22,6 +23,8 @@ struct FeedSettings {
     /// Tells this NGINX from others that use the cache folder, and outlasts a change of settings.
     /// If it is empty, the folder is taken as it is.
     std::string instance{};
+    /// If set, it is told after each look at the cache folder what any new reading will have.
+    std::function<void(Version, InstallationId)> on_look{};
 };
 
 /// Keeps one reading thread supplied with the host's newest snapshot. Of all the feeds on one

@@ -98,14 +98,15 @@ void set_redis_option(ngx_conf_t* cf, RedisOptions& options, std::string_view wo
 }
 
 /// This runs in the master, so the files may be closed to the workers' user.
+template <std::optional<RedisAddress> MainConfiguration::*redis>
 void set_redis(ngx_conf_t* cf, MainConfiguration& main, Arguments arguments) {
-    require(!main.redis, "is duplicate");
+    require(!(main.*redis), "is duplicate");
     RedisAddress address = require(parse_redis_address(view(arguments[0])));
     RedisOptions options;
     for (const ngx_str_t& word : arguments.subspan(1)) {
         set_redis_option(cf, options, view(word));
     }
-    main.redis = require(with_options(std::move(address), options));
+    main.*redis = require(with_options(std::move(address), options));
 }
 
 void add_public_keys(ngx_conf_t* cf, MainConfiguration& main, Arguments arguments) {
@@ -125,6 +126,17 @@ void set_cache(ngx_conf_t* cf, MainConfiguration& main, Arguments arguments) {
     require(ngx_conf_full_name(cf->cycle, &main.cache->name, 0) == NGX_OK &&
                 ngx_add_path(cf, &main.cache) == NGX_OK,
             "names an unusable folder");
+}
+
+void set_flag(ngx_flag_t& flag, Arguments arguments) {
+    require(flag == NGX_CONF_UNSET, "is duplicate");
+    const std::string_view word = view(arguments[0]);
+    require(word == "on" || word == "off", R"(must be "on" or "off")");
+    flag = word == "on" ? 1 : 0;
+}
+
+void set_feedback(ngx_conf_t* /*cf*/, MainConfiguration& main, Arguments arguments) {
+    set_flag(main.feedback, arguments);
 }
 
 void set_mode(ngx_conf_t* cf, LocationConfiguration& location, Arguments arguments) {
@@ -190,10 +202,7 @@ void add_pass_types(ngx_conf_t* /*cf*/, LocationConfiguration& location, Argumen
 
 void set_intercept_errors(ngx_conf_t* /*cf*/, LocationConfiguration& location,
                           Arguments arguments) {
-    require(location.intercept_errors == NGX_CONF_UNSET, "is duplicate");
-    const std::string_view word = view(arguments[0]);
-    require(word == "on" || word == "off", R"(must be "on" or "off")");
-    location.intercept_errors = word == "on" ? 1 : 0;
+    set_flag(location.intercept_errors, arguments);
 }
 
 /// A wrong unit gives a limit that loads, and refuses everyone.
@@ -317,7 +326,10 @@ void inherit(LocationConfiguration& location, const LocationConfiguration& outer
 
 ngx_command_t* directives() noexcept {
     static std::array commands{
-        in_http<set_redis>("redirect_guard_redis", NGX_CONF_1MORE),
+        in_http<set_redis<&MainConfiguration::redis>>("redirect_guard_redis", NGX_CONF_1MORE),
+        in_http<set_feedback>("redirect_guard_feedback"),
+        in_http<set_redis<&MainConfiguration::feedback_redis>>("redirect_guard_feedback_redis",
+                                                               NGX_CONF_1MORE),
         in_http<add_public_keys>("redirect_guard_public_key"),
         in_http<set_cache>("redirect_guard_cache"),
         anywhere<set_mode>("redirect_guard"),
@@ -355,6 +367,15 @@ char* merge_location(ngx_conf_t* cf, void* parent, void* child) noexcept {
 
 ngx_int_t check_main_configuration(ngx_conf_t* cf) noexcept {
     const MainConfiguration& main = main_configuration_of(cf);
+    if (main.feedback_redis && main.feedback != 1) {
+        ngx_log_error(
+            NGX_LOG_WARN, cf->log, 0,
+            R"("redirect_guard_feedback_redis" does nothing without "redirect_guard_feedback on")");
+    }
+    if (main.feedback == 1 && !main.used) {
+        ngx_log_error(NGX_LOG_WARN, cf->log, 0,
+                      R"("redirect_guard_feedback" does nothing while no location has the guard)");
+    }
     if (main.used && (!main.redis || main.cache == nullptr)) {
         ngx_log_error(NGX_LOG_EMERG, cf->log, 0, "the guard needs \"%s\" in the http block",
                       main.redis ? "redirect_guard_cache" : "redirect_guard_redis");

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <optional>
 #include <set>
 #include <string>
@@ -23,6 +24,13 @@ struct MainConfiguration {
     /// Set once any location has the guard or its status page.
     bool used = false;
     ngx_shm_zone_t* counters = nullptr;
+    ngx_flag_t feedback = NGX_CONF_UNSET;
+    std::optional<RedisAddress> feedback_redis;
+    /// Null unless feedback is on.
+    ngx_shm_zone_t* board = nullptr;
+    std::size_t board_bytes = 0;
+    /// Of this configuration's workers, on that board.
+    std::uint64_t generation = 0;
 };
 
 enum class Mode { unset, off, report, on };

@@ -1,5 +1,6 @@
 #include "module/context.h"
 
+#include "module/feedback.h"
 #include "module/outcome.h"
 #include "module/worker.h"
 
@@ -98,6 +99,9 @@ ngx_int_t count_request(ngx_http_request_t* r) noexcept {
         worker->counters.count(decision->outcome());
         if (is_refusal(decision->reason)) {
             worker->counters.count_refusal(decision->reason, decision->stops_the_request());
+        }
+        if (worker->reporter) {
+            give_feedback(r, *worker, *worker->reporter, *decision);
         }
     }
     return NGX_OK;

@@ -2,6 +2,7 @@
 #include "module/configuration.h"
 #include "module/context.h"
 #include "module/counters.h"
+#include "module/feedback.h"
 #include "module/handler.h"
 #include "module/nginx.h"
 #include "module/variables.h"
@@ -28,7 +29,13 @@ bool add_handler(ngx_conf_t* cf, ngx_http_phases phase, ngx_http_handler_pt hand
 ngx_int_t install(ngx_conf_t* cf) noexcept {
     MainConfiguration& main = main_configuration_of(cf);
     if (!main.used) {
-        return NGX_OK;
+        return check_main_configuration(cf);
+    }
+    if (main.feedback == 1) {
+        main.board = add_feedback_zone(cf);
+        if (main.board == nullptr) {
+            return NGX_ERROR;
+        }
     }
     main.counters = Counters::add_zone(cf);
     if (main.counters == nullptr || !add_handler(cf, NGX_HTTP_PRECONTENT_PHASE, guard_request) ||
@@ -58,12 +65,12 @@ ngx_module_t ngx_http_redirect_guard_module{
     &redirect_guard::http_hooks,
     redirect_guard::directives(),
     NGX_HTTP_MODULE,
-    nullptr,                       // init master
-    nullptr,                       // init module
-    redirect_guard::start_worker,  // init process
-    nullptr,                       // init thread
-    nullptr,                       // exit thread
-    redirect_guard::stop_worker,   // exit process
-    nullptr,                       // exit master
+    nullptr,                         // init master
+    redirect_guard::expect_workers,  // init module
+    redirect_guard::start_worker,    // init process
+    nullptr,                         // init thread
+    nullptr,                         // exit thread
+    redirect_guard::stop_worker,     // exit process
+    nullptr,                         // exit master
     NGX_MODULE_V1_PADDING,
 };

@@ -33,6 +33,18 @@ std::string instance_name() {
     return std::string(view(cycle.hostname)).append(":").append(view(core->pid));
 }
 
+std::optional<Reporter> reporter_for(const MainConfiguration& main) {
+    if (main.board == nullptr) {
+        return std::nullopt;
+    }
+    const ReporterSettings settings{
+        main.feedback_redis.value_or(main.redis.value()),
+        std::string(view(const_cast<ngx_cycle_t*>(ngx_cycle)->hostname)), instance_name(),
+        main.generation};
+    return std::make_optional<Reporter>(*static_cast<Board*>(main.board->data), settings,
+                                        log_from_thread);
+}
+
 /// A failure is logged when it begins and when it ends, not at every tick.
 void try_to_start(ngx_log_t* log) noexcept {
     try {
@@ -53,6 +65,9 @@ void tick(ngx_event_t* event) noexcept {
         if (worker) {
             worker->feed.stop_fetching();
         }
+        if (worker && worker->reporter) {
+            worker->reporter->retire();
+        }
         return;
     }
     if (!worker) {
@@ -65,7 +80,13 @@ void tick(ngx_event_t* event) noexcept {
 
 Worker::Worker(const MainConfiguration& main)
     : counters(*static_cast<Counters*>(main.counters->data)),
-      feed({main.redis.value(), std::string(view(main.cache->name)), main.keys, instance_name()},
+      reporter(reporter_for(main)),
+      feed({main.redis.value(), std::string(view(main.cache->name)), main.keys, instance_name(),
+            [this](Version version, InstallationId installation) {
+                if (reporter) {
+                    reporter->serve(version, installation);
+                }
+            }},
            log_from_thread) {}
 
 std::int64_t Worker::snapshot_age() const {

@@ -1,11 +1,13 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 
 #include "module/configuration.h"
 #include "module/counters.h"
 #include "redirect_guard/feed.h"
 #include "redirect_guard/fields.h"
+#include "redirect_guard/reporter.h"
 #include "redirect_guard/verdict.h"
 
 namespace redirect_guard {
@@ -24,6 +26,8 @@ struct Worker {
     Counters& counters;
     FieldFinder finder;
     Judge judge;
+    /// If feedback is on. The feed tells it of each version, and so has to stop first.
+    std::optional<Reporter> reporter;
     Feed feed;
 };
 

@@ -206,8 +206,9 @@ def test_a_roll_out_refuses_nothing_and_its_command_counts_what_it_would(nginx, 
     command = re.search(r"jq -r .*", nginx.config_file.read_text())[0]
     counts = subprocess.check_output(["bash", "-o", "pipefail", "-c", command], text=True)
     assert sorted(map(str.split, counts.splitlines())) == [
+        ["1", "org_acme", "domain_not_verified", "example.net"],
+        ["1", "org_acme", "domain_not_verified", "example.org"],
         ["1", "unknown_key"],
-        ["2", "org_acme", "domain_not_verified"],
     ]
 
 

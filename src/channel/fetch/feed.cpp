@@ -1,49 +1,18 @@
 #include "redirect_guard/feed.h"
 
 #include <poll.h>
-#include <sched.h>
 #include <sys/inotify.h>
 
-#include <csignal>
 #include <mutex>
 #include <thread>
 
 #include "channel/cache/folder_share.h"
 #include "channel/fetch/fetcher.h"
 #include "channel/runtime/channel_limits.h"
+#include "channel/runtime/threads.h"
 
 namespace redirect_guard {
 namespace {
-
-/// A thread inherits worker_cpu_affinity, and would take its time from that very worker. This
-/// frees it to run wherever the master may, and stops it from pre-empting others when it wakes.
-void yield_to_requests() {
-    cpu_set_t cores;
-    if (sched_getaffinity(getppid(), sizeof cores, &cores) == 0) {
-        sched_setaffinity(0, sizeof cores, &cores);
-    }
-    const sched_param no_priority{};
-    pthread_setschedparam(pthread_self(), SCHED_BATCH, &no_priority);
-}
-
-/// A thread inherits its maker's mask. NGINX's signals must reach its event loop.
-template <typename Function>
-std::jthread start_without_signals(const char* name, Function function) {
-    struct Blocker {
-        Blocker() {
-            sigset_t all;
-            sigfillset(&all);
-            pthread_sigmask(SIG_BLOCK, &all, &before);
-        }
-        ~Blocker() { pthread_sigmask(SIG_SETMASK, &before, nullptr); }
-        sigset_t before{};
-    } const blocker;
-    return std::jthread([name, function](const std::stop_token& token) {
-        pthread_setname_np(pthread_self(), name);
-        yield_to_requests();
-        function(token);
-    });
-}
 
 /// Wakes when something in a folder may have changed.
 class FolderWatch {
@@ -77,6 +46,7 @@ public:
           share_(settings),
           address_(std::move(settings.redis)),
           folder_(share_.path(), std::move(settings.keys)),
+          on_look_(std::move(settings.on_look)),
           log_(std::move(log)),
           troubles_(log_),
           writer_troubles_(log_) {
@@ -116,6 +86,9 @@ private:
             }
             if (!in_use_ || !folder_.holds(*in_use_)) {
                 adopt(folder_.load(in_use_ ? in_use_->base : nullptr));
+            }
+            if (in_use_ && on_look_) {
+                on_look_(in_use_->version(), feed_.installation());
             }
             if (status && in_use_ && status->version <= in_use_->version()) {
                 confirm(status->confirmed_at);
@@ -184,6 +157,7 @@ private:
     const FolderShare share_;
     const RedisAddress address_;
     const CacheFolder folder_;
+    const decltype(FeedSettings::on_look) on_look_;
     const ChannelLog log_;
     TroubleLog troubles_;
     TroubleLog writer_troubles_;
