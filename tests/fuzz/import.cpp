@@ -15,6 +15,8 @@
 #include "sidecar/import/cells.h"
 #include "sidecar/import/corrections.h"
 #include "sidecar/import/entry.h"
+#include "sidecar/import/exporter.h"
+#include "sidecar/import/limits.h"
 #include "sidecar/import/rows.h"
 #include "sidecar/import/times.h"
 
@@ -57,7 +59,7 @@ struct Rows final : RowSink {
 std::vector<ImportRow> rows_of(std::string_view file) {
     std::istringstream input{std::string(file)};
     Rows rows;
-    read_rows(input, "", rows);
+    read_rows(input, "", rows, {"plan"});
     return std::move(rows.taken);
 }
 
@@ -66,6 +68,14 @@ void check_cells(const ImportRow& row) {
         const std::string& cell = row.*column.cell;
         require(simdjson::validate_utf8(cell.data(), cell.size()), "a cell is UTF-8");
         require(read_cell(guard_cell(cell)) == cell, "a cell survives an export");
+    }
+}
+
+void check_export(const ImportRow& row) {
+    const std::string file = "organization_id,domain,note\n" + csv_line({"o", "a.co", row.note});
+    if (row.note.size() < max_import_row_bytes / 4) {
+        const std::vector<ImportRow> again = rows_of(file);
+        require(again.size() == 1 && again.front().note == row.note, "a cell survives a CSV file");
     }
 }
 
@@ -99,6 +109,8 @@ void check_entry(const ImportRow& row) {
     require(everyone == entry->organization.empty(),
             "only a grant to everyone has no organization");
     require(!everyone || !row.everyone.empty(), "no omission means everyone");
+    require(!everyone || (entry->key_digest.empty() && entry->owner_email.empty()),
+            "a key or an owner has an organization");
     require(!entry->grantee || (entry->pattern && !entry->domain), "a grant claims no domain");
     if (!entry->pattern) {
         return;
@@ -124,6 +136,7 @@ void check_corrections(const ImportRow& row) {
 void fuzz(std::string_view input) {
     for (const ImportRow& row : rows_of(input)) {
         check_cells(row);
+        check_export(row);
         check_values(row);
         check_entry(row);
         check_corrections(row);

@@ -97,8 +97,8 @@ def test_one_bad_row_is_named_and_nothing_is_imported(holder, row, cause):
         ('{"organization_id": "a", "domain": "a.co", "domain": "b.co"}', "twice"),
         ('{"organization_id": "a", "domain": "a.co", "pattern": ["x"]}', "string or null"),
         ('{"organization_id": 1.5, "domain": "a.co"}', "a whole number"),
-        ('{"organization_id": "a", "domain": "a.co", "rechecked": 1}', "true, false"),
-        ('[{"organization_id": "a", "domain": "a.co"}]', "JSON array"),
+        ('{"organization_id": "a", "domain": "a.co", "rechecked": 0.5}', "true, false"),
+        ('[{"organization_id": "a", "domain": "a.co"}', "never closed"),
     ],
 )
 def test_a_file_of_the_wrong_shape_is_refused(holder, text, cause):

@@ -6,6 +6,7 @@
 #include <fstream>
 #include <iostream>
 #include <span>
+#include <stdexcept>
 #include <system_error>
 #include <utility>
 #include <vector>
@@ -116,6 +117,17 @@ void warn_of_known_domains(const ImportReport& report) {
     }
 }
 
+/// To pass over `pattern`, `status` or `scope` would allow more than the file says.
+void require_foreign_columns(const std::vector<std::string>& names) {
+    for (const std::string& name : names) {
+        if (const ImportColumn* column = find_column(name)) {
+            throw std::runtime_error("--ignore-column: " + std::string(column->name) +
+                                     " is one of import's own columns. If yours means something "
+                                     "else, rename it or leave it out");
+        }
+    }
+}
+
 std::ifstream open_file(const std::string& name) {
     std::ifstream file(name, std::ios::binary);
     file.peek();  // A folder opens, and fails only here.
@@ -181,6 +193,7 @@ ImportReport import_file(std::istream& input, Store& store, const ImportRules& r
     };
     return import_rows(input, store, rules,
                        {.encoding = options.encoding,
+                        .ignored_columns = options.ignored_columns,
                         .dry_run = options.dry_run,
                         .on_progress = [&](std::size_t read,
                                            std::size_t written) { progress.show(read, written); },
@@ -190,6 +203,7 @@ ImportReport import_file(std::istream& input, Store& store, const ImportRules& r
 }  // namespace
 
 int run_import(const Config& config, const ImportOptions& options) {
+    require_foreign_columns(options.ignored_columns);
     const bool piped = options.file == "-";
     std::ifstream file = piped ? std::ifstream() : open_file(options.file);
     // Only when unsynchronized does std::cin tell a failed read from the end of its input.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <string>
+#include <vector>
 
 #include "sidecar/config/config.h"
 
@@ -11,6 +12,7 @@ struct ImportOptions {
     std::string file;
     /// For a file that marks none; may be empty.
     std::string encoding;
+    std::vector<std::string> ignored_columns;
     bool dry_run = false;
 };
 

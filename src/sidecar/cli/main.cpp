@@ -91,12 +91,19 @@ private:
         CLI::App& parser = add_command(
             "import", "Add customers and their domains from a file: all of it, or nothing",
             [this](const Config& config) { return run_import(config, import_); });
-        parser.add_option("FILE", import_.file, "CSV or JSON Lines; - is standard input")
+        parser
+            .add_option("FILE", import_.file,
+                        "CSV, JSON Lines or a JSON array; - is standard input")
             ->required();
         parser.add_flag("--dry-run", import_.dry_run,
                         "Check the file, report what rows with no domain need, and change nothing");
         parser.add_option("--encoding", import_.encoding, "Of a file with no byte-order mark")
             ->type_name("NAME");
+        parser
+            .add_option("--ignore-column", import_.ignored_columns,
+                        "Pass over a column that import does not know; may be repeated")
+            ->type_name("NAME")
+            ->allow_extra_args(false);
     }
 
     void add_export() {

@@ -4,6 +4,7 @@
 #include <cctype>
 
 #include "sidecar/import/csv_parser.h"
+#include "sidecar/import/formats.h"
 #include "sidecar/import/limits.h"
 
 namespace redirect_guard {
@@ -22,8 +23,8 @@ struct Reading {
 
 Reading read_with(char separator, std::string_view line) {
     CsvParser parser(separator);
-    std::vector<Cells> rows = parser.feed_line(line) ? parser.take_rows() : std::vector<Cells>();
-    Cells cells = rows.empty() ? Cells() : std::move(rows.front());
+    std::vector<CsvRow> rows = parser.feed_line(line) ? parser.take_rows() : std::vector<CsvRow>();
+    Cells cells = rows.empty() ? Cells() : std::move(rows.front().cells);
     const auto known = std::ranges::count_if(
         cells, [](const std::string& cell) { return find_column(cell) != nullptr; });
     return {separator, std::move(cells), known};
@@ -68,8 +69,14 @@ Problem no_header() {
             "domain or pattern, with commas, semicolons or tabs between them."};
 }
 
-std::optional<CsvHeader> header_of(const Reading& reading, std::size_t line, RowSink& sink) {
-    auto columns = find_columns(reading.cells);
+Problem text_above_json(std::size_t json_line) {
+    return {"json_comment", "JSON has no comments or titles. Delete what is above line " +
+                                std::to_string(json_line) + '.'};
+}
+
+std::optional<CsvHeader> header_of(const Reading& reading, std::size_t line, const Cells& ignored,
+                                   RowSink& sink) {
+    auto columns = find_columns(reading.cells, ignored);
     if (!columns) {
         sink.take(line, columns.problem());
         return std::nullopt;
@@ -79,20 +86,24 @@ std::optional<CsvHeader> header_of(const Reading& reading, std::size_t line, Row
 
 }  // namespace
 
-std::optional<CsvHeader> read_csv_header(Lines& lines, RowSink& sink) {
+std::optional<CsvHeader> read_csv_header(Lines& lines, const Cells& ignored, RowSink& sink) {
     std::string separators = ",;\t|";
     // What to blame if no header comes: a line that names one column, or else the first.
     Reading nearest;
     std::size_t nearest_line = lines.number();
-    const std::size_t last_line = lines.number() + max_lines_above_header;
+    const std::size_t first_line = lines.number();
+    std::optional<std::size_t> json_line;
     do {
+        if (!json_line && (begins_json_object(lines.text()) || begins_json_array(lines.text()))) {
+            json_line = lines.number();
+        }
         if (const auto separator = declared_separator(lines.text())) {
             separators = std::string(1, *separator);
             continue;
         }
         const Reading reading = best_reading(lines.text(), separators);
         if (reading.known_columns > 1) {
-            return header_of(reading, lines.number(), sink);
+            return header_of(reading, lines.number(), ignored, sink);
         }
         if (reading.known_columns > 0 || (could_be_data(reading) && nearest.known_columns == 0)) {
             nearest = reading;
@@ -101,10 +112,13 @@ std::optional<CsvHeader> read_csv_header(Lines& lines, RowSink& sink) {
         if (could_be_data(reading)) {
             break;
         }
-    } while (lines.number() < last_line && lines.advance());
-    if (!lines.failed()) {
-        sink.take(nearest_line,
-                  nearest.known_columns > 0 ? find_columns(nearest.cells).problem() : no_header());
+    } while (lines.number() < first_line + max_lines_above_header && lines.advance());
+    if (json_line) {
+        sink.take(first_line, text_above_json(*json_line));
+    } else if (!lines.failed()) {
+        sink.take(nearest_line, nearest.known_columns > 0
+                                    ? find_columns(nearest.cells, ignored).problem()
+                                    : no_header());
     }
     return std::nullopt;
 }

@@ -13,6 +13,7 @@ struct CsvHeader {
 };
 
 /// Reads past any title, and leaves `lines` on the header. If there is none, `sink` hears why.
-[[nodiscard]] std::optional<CsvHeader> read_csv_header(Lines& lines, RowSink& sink);
+[[nodiscard]] std::optional<CsvHeader> read_csv_header(Lines& lines, const Cells& ignored,
+                                                       RowSink& sink);
 
 }  // namespace redirect_guard

@@ -17,7 +17,9 @@ namespace {
 Result<std::optional<Time>> parse_time(const std::string& text) {
     const std::optional<Time> time = text.empty() ? std::nullopt : read_timestamp(text);
     if (!time && !text.empty()) {
-        return Problem{"invalid_time", "Write a time with its zone, such as 2025-01-31T09:30:00Z."};
+        return Problem{"invalid_time",
+                       "Write a time with its zone, such as 2025-01-31T09:30:00Z, or a date "
+                       "alone, such as 2025-01-31."};
     }
     return time;
 }

@@ -37,9 +37,13 @@ void require_empty(const ImportRow& row, Predicate is_out_of_place, const std::s
     }
 }
 
-/// PostgreSQL writes `\x` before binary data, and MySQL `0x`.
+/// PostgreSQL writes `\x` before binary data, or `\\x` in its text format, and MySQL `0x`.
 Result<std::string> parse_digest_cell(std::string_view text) {
-    text.remove_prefix(text.starts_with("\\x") || text.starts_with("0x") ? 2 : 0);
+    for (const std::string_view prefix : {R"(\x)", R"(\\x)", "0x"}) {
+        if (text.starts_with(prefix)) {
+            return parse_key_digest(text.substr(prefix.size()));
+        }
+    }
     return parse_key_digest(text);
 }
 
@@ -57,9 +61,14 @@ void parse_access_cells(const ImportRow& row, ImportEntry& entry, Findings& find
 
 /// Whether the row brings a key, an owner or an enforcement, and says nothing of a domain.
 bool is_only_account(const ImportRow& row) {
+    // A database writes false where a spreadsheet leaves the cell empty.
+    const auto is_off = [&](const ImportColumn& column) {
+        const Result<bool> flag = parse_flag(row.*column.cell);
+        return is_switch_column(column.name) && flag && !*flag;
+    };
     const auto is_beyond = [&](const ImportColumn& column) {
         return !(row.*column.cell).empty() && !is_organization_column(column.name) &&
-               column.name != "everyone";
+               !is_off(column);
     };
     return !(row.key_sha256.empty() && row.owner_email.empty() && row.enforcement.empty()) &&
            std::ranges::none_of(import_columns, is_beyond);

@@ -140,7 +140,7 @@ void append_csv_header(std::span<const ImportColumn> columns, std::string& text)
 
 void append_csv_cell(std::string_view value, std::string& text) {
     const std::string cell = guard_cell(value);
-    if (cell.find_first_of(",;\" ") == std::string::npos) {
+    if (cell.find_first_of(",;\" ") == std::string::npos && !is_null_marker(cell)) {
         text += cell;
     } else {
         const std::size_t size = csv_write(nullptr, 0, cell.data(), cell.size());
@@ -161,8 +161,7 @@ Json json_of(std::string_view column, const std::string& cell) {
     if (cell.empty()) {
         return nullptr;
     }
-    const bool literal = column == "patterns_required" || column == "rechecked" ||
-                         column == "everyone" || column == "consecutive_misses";
+    const bool literal = is_switch_column(column) || column == "consecutive_misses";
     return literal ? Json::encoded(cell) : Json(cell);
 }
 

@@ -58,7 +58,9 @@ inline Result<bool> parse_flag(const std::string& text) {
                                    {"no", false},
                                    {"yes", true},
                                    {"0", false},
-                                   {"1", true}});
+                                   {"1", true},
+                                   {"f", false},
+                                   {"t", true}});
 }
 
 }  // namespace redirect_guard

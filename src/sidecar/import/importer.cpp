@@ -100,20 +100,25 @@ private:
     void apply(const WaitingRow& row) {
         const auto& [line, entry, bare] = row;
         const std::optional<Problem> problem = entry ? merger_->add(*entry) : entry.problem();
+        // A JSON array may be all on one line.
+        const bool shares_line = std::exchange(last_line_, line) == line;
+        const std::string place =
+            shares_line ? "row " + std::to_string(rows_applied_ + 1) + ": " : "";
         if (!problem) {
-            warn(line, entry->warnings);
+            warn(line, place, entry->warnings);
         } else if (report_.error_count++ < max_reported_import_errors) {
-            report_.errors.push_back({line, problem->message});
+            report_.errors.push_back({line, place + problem->message});
         }
         if (manner_.dry_run && (bare || problem)) {
             keep_for_triage({line, bare ? std::optional(*bare) : std::nullopt, problem});
         }
     }
 
-    void warn(std::size_t line, const std::vector<std::string>& warnings) {
+    void warn(std::size_t line, const std::string& place,
+              const std::vector<std::string>& warnings) {
         for (const std::string& warning : warnings) {
             if (report_.warning_count++ < max_reported_import_warnings) {
-                note(line, warning);
+                note(line, place + warning);
             }
         }
     }
@@ -138,6 +143,7 @@ private:
     const ImportManner& manner_;
     ImportReport report_;
     std::size_t rows_applied_ = 0;
+    std::size_t last_line_ = 0;
     std::deque<WaitingRow> waiting_;
     std::vector<TriedRow> tried_;
     bool triage_cut_ = false;
@@ -149,7 +155,7 @@ private:
 ImportReport import_rows(std::istream& input, Store& store, const ImportRules& rules,
                          const ImportManner& manner) {
     Importer importer(store, rules, manner);
-    read_rows(input, manner.encoding, importer);
+    read_rows(input, manner.encoding, importer, manner.ignored_columns);
     return importer.finish();
 }
 

@@ -35,6 +35,7 @@ struct ImportReport : ImportCounts {
 struct ImportManner {
     /// For a file that marks none; may be empty.
     std::string encoding{};
+    Cells ignored_columns{};
     bool dry_run = false;
     /// Hears now and then how many rows were read, and how many of them applied.
     std::function<void(std::size_t, std::size_t)> on_progress{};

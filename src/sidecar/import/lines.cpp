@@ -19,6 +19,11 @@ Problem not_encoded_as(const std::string& encoding) {
                 ". Save the file as UTF-8, or name its encoding with --encoding."};
 }
 
+Problem line_too_long() {
+    return {"line_too_long",
+            "The line is over " + std::to_string(max_import_row_bytes) + " bytes."};
+}
+
 bool is_workbook(std::string_view start) {
     return start.starts_with("PK\x03\x04") || start.starts_with("\xD0\xCF\x11\xE0");
 }
@@ -26,26 +31,46 @@ bool is_workbook(std::string_view start) {
 }  // namespace
 
 bool Lines::advance() {
-    ++number_;
+    const bool continues = std::exchange(cut_, false);
+    number_ += continues ? 0 : 1;
     const std::size_t ending = find_ending();
     if (ending - position_ > max_import_row_bytes) {
-        return fail({"line_too_long",
-                     "The line is over " + std::to_string(max_import_row_bytes) + " bytes."});
-    }
-    if (ending == buffer_.size() && obstacle_) {
+        if (whole_lines_) {
+            return fail(line_too_long());
+        }
+        cut_piece();
+    } else if (ending == buffer_.size() && obstacle_) {
         return fail(*obstacle_);
-    }
-    if (position_ == buffer_.size()) {
+    } else if (position_ == buffer_.size()) {
         return false;
+    } else {
+        text_ = std::string_view(buffer_).substr(position_, ending - position_);
+        const std::size_t ending_bytes = buffer_.compare(ending, 2, "\r\n") == 0 ? 2 : 1;
+        position_ = std::min(ending + ending_bytes, buffer_.size());
     }
-    text_ = std::string_view(buffer_).substr(position_, ending - position_);
-    const std::size_t ending_bytes = buffer_.compare(ending, 2, "\r\n") == 0 ? 2 : 1;
-    position_ = std::min(ending + ending_bytes, buffer_.size());
     // On any line, since joining files leaves their marks in the middle.
-    while (text_.starts_with(byte_order_mark)) {
+    while (!continues && text_.starts_with(byte_order_mark)) {
         text_.remove_prefix(byte_order_mark.size());
     }
     return decoder_ || decode_unmarked_line();
+}
+
+bool Lines::require_whole_lines() {
+    whole_lines_ = true;
+    return !cut_ || fail(line_too_long());
+}
+
+/// Never within a character of UTF-8.
+void Lines::cut_piece() {
+    constexpr std::size_t max_continuation_bytes = 3;
+    std::size_t size = max_import_row_bytes;
+    while (size > max_import_row_bytes - max_continuation_bytes &&
+           (static_cast<unsigned char>(buffer_[position_ + size]) & 0xC0U) == 0x80U) {
+        --size;
+    }
+    text_ = std::string_view(buffer_).substr(position_, size);
+    position_ += size;
+    cut_ = true;
 }
 
 std::size_t Lines::find_ending() {

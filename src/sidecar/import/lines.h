@@ -22,6 +22,12 @@ public:
     /// False at the end, or on a failure, which goes to the sink.
     bool advance();
 
+    /// Until this is called, a line past the limit comes in pieces, as a JSON array needs. From
+    /// then on it is a failure. False if the present line is such a one.
+    bool require_whole_lines();
+    /// Whether the next piece continues this line.
+    [[nodiscard]] bool is_cut() const { return cut_; }
+
     /// Without its ending, which is LF, CRLF or CR.
     [[nodiscard]] std::string_view text() const { return text_; }
     [[nodiscard]] std::size_t number() const { return number_; }
@@ -32,6 +38,7 @@ private:
     void choose_decoder(std::string_view start);
     /// Where the next line ends in `buffer_`, having read as much as that takes.
     std::size_t find_ending();
+    void cut_piece();
     bool decode_unmarked_line();
     bool fail(const Problem& problem);
 
@@ -53,6 +60,8 @@ private:
 
     std::string_view text_;
     std::size_t number_ = 0;
+    bool whole_lines_ = false;
+    bool cut_ = false;
     bool failed_ = false;
 };
 

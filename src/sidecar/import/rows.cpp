@@ -17,9 +17,11 @@ constexpr std::size_t max_quoted_name_bytes = 64;
 
 Problem unknown_column(std::string_view name) {
     const std::string known = comma_separated(import_columns, &ImportColumn::name);
-    return {"unknown_column", "Unknown column \"" +
-                                  printable(name.substr(0, max_quoted_name_bytes)) +
-                                  "\". The columns are " + known + '.'};
+    const std::string shown = '"' + printable(name.substr(0, max_quoted_name_bytes)) + '"';
+    return {"unknown_column",
+            "Unknown column " + shown +
+                ". If it is no typing mistake, pass over it with --ignore-column " + shown +
+                ". The columns are " + known + '.'};
 }
 
 std::string folded(std::string_view name) {
@@ -60,12 +62,6 @@ void join_lines_of_urls(std::string& cell) {
     }
 }
 
-/// An array counts, so that it is refused as JSON; a title in brackets does not.
-bool begins_json(std::string_view line) {
-    return line.starts_with('{') ||
-           (line.starts_with('[') && (line == "[" || trim_cell(line.substr(1)).starts_with('{')));
-}
-
 }  // namespace
 
 const ImportColumn* find_column(std::string_view name) {
@@ -82,12 +78,16 @@ bool is_organization_column(std::string_view name) {
            name == "enforcement";
 }
 
-Result<ImportColumns> find_columns(const Cells& names) {
+Result<ImportColumns> find_columns(const Cells& names, const Cells& ignored) {
     ImportColumns columns;
     for (const std::string& name : names) {
         const ImportColumn* const column = find_column(name);
         if (column == nullptr && !name.empty()) {
-            return unknown_column(name);
+            if (std::ranges::count(ignored, folded(name), folded) == 0) {
+                return unknown_column(name);
+            }
+            columns.push_back(&ignored_column);
+            continue;
         }
         if (column != nullptr && std::ranges::count(columns, column) != 0) {
             return Problem{"duplicate_column",
@@ -112,7 +112,7 @@ Result<ImportRow> make_row(const ImportColumns& columns, Cells cells) {
     }
     ImportRow row;
     for (std::size_t index = 0; index < cells.size(); ++index) {
-        if (cells[index].empty()) {
+        if (cells[index].empty() || columns[index] == &ignored_column) {
             continue;
         }
         if (columns[index] == nullptr) {
@@ -131,18 +131,19 @@ Result<ImportRow> make_row(const ImportColumns& columns, Cells cells) {
     return row;
 }
 
-void read_rows(std::istream& input, const std::string& encoding, RowSink& sink) {
+void read_rows(std::istream& input, const std::string& encoding, RowSink& sink,
+               const Cells& ignored) {
     Lines lines(input, encoding, sink);
     while (lines.advance()) {
-        const std::string_view text = trim_cell(lines.text());
-        if (begins_json(text)) {
-            read_json_lines(lines, sink);
-            return;
+        if (trim_cell(lines.text()).empty() && !lines.is_cut()) {
+            continue;
         }
-        if (!text.empty()) {
-            read_csv(lines, sink);
-            return;
+        if (begins_json_array(lines.text())) {
+            read_json_array(lines, ignored, sink);
+        } else if (lines.require_whole_lines()) {
+            (begins_json_object(lines.text()) ? read_json_lines : read_csv)(lines, ignored, sink);
         }
+        return;
     }
     if (!lines.failed()) {
         sink.take(1, Problem{"empty_file", "The file is empty."});

@@ -77,6 +77,9 @@ inline constexpr auto import_columns = std::to_array<ImportColumn>({
     {"owner_email", &ImportRow::owner_email},
 });
 
+/// Stands for each column that is passed over, whatever its cells hold.
+inline constexpr ImportColumn ignored_column{"", nullptr};
+
 /// Null stands for a column with no name, whose cells must be empty.
 using ImportColumns = std::vector<const ImportColumn*>;
 using Cells = std::vector<std::string>;
@@ -87,8 +90,13 @@ using Cells = std::vector<std::string>;
 /// Whether the column tells of the organization itself, whatever else its row is about.
 [[nodiscard]] bool is_organization_column(std::string_view name);
 
-/// An unknown name is a problem: to pass over `patern` would open the whole domain.
-[[nodiscard]] Result<ImportColumns> find_columns(const Cells& names);
+[[nodiscard]] inline bool is_switch_column(std::string_view name) {
+    return name == "patterns_required" || name == "rechecked" || name == "everyone";
+}
+
+/// An unknown name is a problem unless it is in `ignored`: to pass over `patern` would open the
+/// whole domain.
+[[nodiscard]] Result<ImportColumns> find_columns(const Cells& names, const Cells& ignored);
 
 /// `cells` are in the order of `columns`, and may stop short.
 [[nodiscard]] Result<ImportRow> make_row(const ImportColumns& columns, Cells cells);
@@ -103,8 +111,9 @@ public:
     virtual void note(std::size_t line, const std::string& message) = 0;
 };
 
-/// Streams JSON Lines if the input begins with a brace, and otherwise CSV with a header.
+/// Streams JSON Lines, a JSON array or CSV with a header, as the input begins.
 /// Whatever ends the reading early goes to `sink` as a problem. `encoding` may be empty.
-void read_rows(std::istream& input, const std::string& encoding, RowSink& sink);
+void read_rows(std::istream& input, const std::string& encoding, RowSink& sink,
+               const Cells& ignored = {});
 
 }  // namespace redirect_guard

@@ -2,6 +2,7 @@
 
 #include <cctype>
 #include <ctime>
+#include <string_view>
 
 namespace redirect_guard {
 
@@ -15,7 +16,10 @@ std::string write_timestamp(Time time) {
     return format_time(time, "%FT%T.") + fraction + 'Z';
 }
 
-std::optional<Time> read_timestamp(const std::string& text) {
+std::optional<Time> read_timestamp(const std::string& written) {
+    const bool is_date =
+        written.size() == std::string_view("2025-01-31").size() && written[4] == '-';
+    const std::string text = is_date ? written + "T00:00:00Z" : written;
     std::tm parts{};
     const bool has_space = text.find('T') == std::string::npos;
     const char* rest = strptime(text.c_str(), has_space ? "%F %T" : "%FT%T", &parts);

@@ -85,10 +85,11 @@ TEST(Timestamps, KeepMillisecondsAndHonourTheZone) {
     EXPECT_EQ(write_timestamp(Time(86'400'007ms)), "1970-01-02T00:00:00.007Z");
     EXPECT_EQ(read_timestamp("1970-01-02T00:00:00.007Z"), Time(86'400'007ms));
     EXPECT_EQ(read_timestamp("1970-01-02 01:30:00.5+01:30"), Time(86'400'500ms));
+    EXPECT_EQ(read_timestamp("1970-01-02"), Time(86'400'000ms));
 }
 
 TEST(Timestamps, ThatAreAmbiguousOrImpossibleAreRefused) {
-    for (const char* text : {"01/02/2024", "2024-02-01", "2024-02-01T10:00:00",
+    for (const char* text : {"01/02/2024", "01-02-2024", "2024-02-30", "2024-02-01T10:00:00",
                              "2024-02-30T10:00:00Z", "2024-02-01T10:00:00Z x"}) {
         EXPECT_EQ(read_timestamp(text), std::nullopt) << text;
     }
