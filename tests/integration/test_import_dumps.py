@@ -130,6 +130,7 @@ REFUSED = {
     '{"organization_id": "a", "domain": "a.co", "seats": [1]}': '--ignore-column "seats"',
     "organization_id,domain,Our plan\n": '--ignore-column "Our plan"',
     'organization_id,domain,pattern\na,a.co,"NULL"': "line 2: pattern: ",
+    'organization_id,domain,status\na,a.co,"NULL"': "line 2: NULL or \\N in quotes is text",
     "organization_id,domain,pattern,match\na,a.co,NULL,exact": "needs a pattern",
     "organization_id,scope,pattern,everyone\n\\N,grant,app://cb,\\N": "Name the grant's organ",
     "organization_id,domain,verified_at\na,a.co,2025-01-31 09:30:00": "with its zone",

@@ -32,17 +32,21 @@ bool has_null(const CsvRow& row, const ImportColumns& columns, std::string_view 
     });
 }
 
-/// Early exports quoted no marker, and a regex that is dropped allows more. A database's row under
-/// the same header gives itself away by a marker in a column that cannot hold such text.
-bool markers_are_text(const CsvRow& row, const ImportColumns& columns) {
+bool is_exports_header(const ImportColumns& columns) {
     constexpr std::size_t first_exported_columns = 18;
-    constexpr std::array typed{"domain", "pattern", "last_checked_at", "downgraded_at"};
     return columns.size() >= first_exported_columns &&
            std::equal(
                columns.begin(), columns.begin() + first_exported_columns, import_columns.begin(),
-               [](const ImportColumn* given, const ImportColumn& own) { return given == &own; }) &&
-           std::ranges::none_of(typed,
-                                [&](const char* name) { return has_null(row, columns, name); });
+               [](const ImportColumn* given, const ImportColumn& own) { return given == &own; });
+}
+
+/// Early exports quoted no marker, and a regex that is dropped allows more. A database's row under
+/// the same header gives itself away by a marker in a column that cannot hold such text.
+bool markers_are_text(const CsvRow& row, const ImportColumns& columns) {
+    constexpr std::array typed{"domain", "pattern", "last_checked_at", "downgraded_at"};
+    return is_exports_header(columns) && std::ranges::none_of(typed, [&](const char* name) {
+               return has_null(row, columns, name);
+           });
 }
 
 void empty_nulls(CsvRow& row, const ImportColumns& columns) {
@@ -57,6 +61,12 @@ void empty_nulls(CsvRow& row, const ImportColumns& columns) {
 bool has_doubled_backslash(const ImportRow& row) {
     return row.subdomain_regex.find(R"(\\)") != std::string::npos ||
            row.path_regex.find(R"(\\)") != std::string::npos;
+}
+
+bool has_marker_as_text(const ImportRow& row) {
+    return std::ranges::any_of(import_columns, [&](const ImportColumn& column) {
+        return is_null_marker(row.*column.cell);
+    });
 }
 
 /// Turns the rows under one header into the sink's.
@@ -87,6 +97,12 @@ private:
                        "A null pattern is an empty one, here and below: a domain with no other "
                        "pattern allows all its URLs, unless patterns_required is true.");
         }
+        if (has_marker_as_text(row) && !is_exports_header(header_.columns) &&
+            !std::exchange(warned_of_quotes_, true)) {
+            sink_.note(line,
+                       "NULL or \\N in quotes is text, here and below. If it stands for no value, "
+                       "take the quotes off or empty the cell.");
+        }
         if (header_.separator == '\t' && has_doubled_backslash(row) &&
             !std::exchange(warned_of_escapes_, true)) {
             sink_.note(line,
@@ -98,6 +114,7 @@ private:
     const CsvHeader& header_;
     RowSink& sink_;
     bool warned_of_null_ = false;
+    bool warned_of_quotes_ = false;
     bool warned_of_escapes_ = false;
 };
 
