@@ -4,9 +4,8 @@ import pytest
 
 pytest.register_assert_rewrite("tenant", "visitor")
 
-from stack.browser import DESKTOP, Browser  # noqa: E402
-from stack.nginx import STATUS  # noqa: E402
-from tenant import Tenant  # noqa: E402
+from stack.browser import DESKTOP, PHONE, Browser  # noqa: E402
+from tenant import Tenant, guarded_edge  # noqa: E402
 from visitor import Visitor  # noqa: E402
 
 
@@ -23,13 +22,14 @@ def sidecar(module_stack):
 
 
 @pytest.fixture(scope="module")
-def await_verdict(module_stack, sidecar):
-    nginx = module_stack.nginx(
-        """location / { redirect_guard on; redirect_guard_org $http_x_organization;
-                        redirect_guard_loopback on; redirect_guard_relative on;
-                        proxy_pass http://sessions; }"""
-    )
-    nginx.await_status(200, STATUS)
+def feedback():
+    """A file that wants refusals in the console overrides this."""
+    return False
+
+
+@pytest.fixture(scope="module")
+def await_verdict(module_stack, sidecar, feedback):
+    nginx = guarded_edge(module_stack, feedback)
     return lambda is_expected, tenant, url: nginx.await_response(
         is_expected, "/", json={"redirect_url": url}, headers={"X-Organization": tenant.id}
     )
@@ -69,3 +69,20 @@ def owner(visitor, acme):
     """The visitor, signed in as an owner of `acme`."""
     visitor.sign_in(acme.add_member("owner"))
     return visitor
+
+
+@pytest.fixture
+def inspect(visitor):
+    """Looks at what is on the screen. The findings fail the test at its end, all together."""
+    findings = []
+
+    def look(screen):
+        visitor.load_inspection()
+        for scheme, size in (("dark", PHONE), ("light", DESKTOP)):
+            visitor.browser.prefer(scheme)
+            visitor.browser.resize(*size)
+            lines = visitor.run("return axeFindings()") + visitor.run("return overflowFindings()")
+            findings.extend(f"{screen}, {scheme}: {line}" for line in lines)
+
+    yield look
+    assert not findings, "\n".join(findings)

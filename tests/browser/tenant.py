@@ -4,6 +4,7 @@ from base64 import b64decode
 from itertools import count
 
 from stack.admin import DOMAINS, PATTERNS
+from stack.nginx import STATUS
 
 GRANTS = "/v1/grants"
 LOGO = b64decode(
@@ -11,6 +12,18 @@ LOGO = b64decode(
 )
 
 numbers = count(1)
+
+
+def guarded_edge(stack, feedback):
+    """Takes a tenant's ID in X-Organization."""
+    nginx = stack.nginx(
+        """location / { redirect_guard on; redirect_guard_org $http_x_organization;
+                        redirect_guard_loopback on; redirect_guard_relative on;
+                        proxy_pass http://sessions; }""",
+        feedback=feedback,
+    )
+    nginx.await_status(200, STATUS)
+    return nginx
 
 
 class Tenant:
@@ -29,6 +42,9 @@ class Tenant:
     def add_member(self, role):
         email = f"{role}-{next(numbers)}@example.com"
         return self.api.post(self.members, email=email, role=role).expect(201).data
+
+    def enforce(self, enforcement):
+        self.api.call("PATCH", f"/v1/orgs/{self.id}", {"enforcement": enforcement}).expect(200)
 
     def prove(self, domain=None):
         return self.api.prove(domain or self.domain, self.dns)

@@ -1,23 +1,16 @@
 """Each page, dialog and state passes axe-core in light and dark, and fits a phone."""
 
 import signal
-from pathlib import Path
 
 import pytest
 from selenium.webdriver import Keys
 from selenium.webdriver.support.color import Color
 
 from furnishing import LONG, furnish
-from stack.browser import DESKTOP, PHONE
+from stack.browser import PHONE
 from stack.console import SESSION
-from stack.paths import PROJECT
 from tenant import Tenant
 from visitor import starting
-
-SCRIPTS = [
-    PROJECT / "node_modules/axe-core/axe.min.js",
-    Path(__file__).with_name("inspect_page.js"),
-]
 
 # The buttons that open a dialog. {0} is the organization's first domain.
 DIALOGS = {
@@ -27,7 +20,7 @@ DIALOGS = {
     "enrollment": ["Change mode of {0}", "Invite"],
     "connections": ["Add connection", "Edit ", "Delete "],
     "audit": ["Details of Pattern"],
-    "organizations": ["Add organization", "Delete Furnished"],
+    "organizations": ["Add organization", "Edit Furnished", "Delete Furnished"],
     "members": ["Add member", "Sign-in link for ", "Edit ", "Remove "],
     "keys": ["Add key", "Delete "],
     "grants": ["Add grant", "Delete https://"],
@@ -48,25 +41,6 @@ EMPTY = {
 def furnished(module_stack, sidecar):
     tenant = Tenant(sidecar, module_stack.dns, f"Furnished {LONG}")
     return tenant, furnish(tenant)
-
-
-@pytest.fixture
-def inspect(visitor):
-    """Looks at what is on the screen. The findings fail the test at its end, all together."""
-    findings = []
-
-    def look(screen):
-        if visitor.run("return !window.axe"):
-            for script in SCRIPTS:
-                visitor.browser.devtools("Runtime.evaluate", expression=script.read_text())
-        for scheme, size in (("dark", PHONE), ("light", DESKTOP)):
-            visitor.browser.prefer(scheme)
-            visitor.browser.resize(*size)
-            lines = visitor.run("return axeFindings()") + visitor.run("return overflowFindings()")
-            findings.extend(f"{screen}, {scheme}: {line}" for line in lines)
-
-    yield look
-    assert not findings, "\n".join(findings)
 
 
 def test_each_page_and_dialog(visitor, furnished, inspect):
@@ -217,8 +191,7 @@ def test_the_colors_follow_the_systems(owner):
 
 
 def test_the_inspection_notices_faults(owner):
-    for script in SCRIPTS:
-        owner.browser.devtools("Runtime.evaluate", expression=script.read_text())
+    owner.load_inspection()
     owner.run("document.body.appendChild(document.createElement('button')).style.width = '200vw'")
     assert [line.partition(":")[0] for line in owner.run("return axeFindings()")] == ["button-name"]
     assert owner.run("return overflowFindings()")

@@ -11,6 +11,7 @@ from visitor import starting
 FOR_ALL = {"Skip to content", "Sign out", "Check"}
 READING = ("Copy ", "Details of ", "Refresh")
 OPERATORS_PAGES = {"organizations", "members", "keys", "grants", "whole-audit", "snapshot"}
+OPERATORS_PAGES |= {"holders", "rollout", "all-refusals", "edges"}
 
 
 @pytest.fixture

@@ -2,6 +2,7 @@
 
 import re
 from contextlib import suppress
+from pathlib import Path
 
 from selenium.common import exceptions
 from selenium.webdriver import ActionChains, Keys
@@ -10,6 +11,7 @@ from selenium.webdriver.support.select import Select
 
 from stack import wait_until
 from stack.console import sign_in
+from stack.paths import PROJECT
 
 # What a page that is being drawn again does to an element that was found a moment ago.
 REDRAWN = (
@@ -19,6 +21,10 @@ REDRAWN = (
 )
 BUSY = "[aria-busy=true], button[aria-disabled=true]"
 MOST_TABS = 80
+INSPECTION = [
+    PROJECT / "node_modules/axe-core/axe.min.js",
+    Path(__file__).with_name("inspect_page.js"),
+]
 
 
 class Visitor:
@@ -53,6 +59,11 @@ class Visitor:
 
     def run(self, script, *arguments):
         return self.driver.execute_script(script, *arguments)
+
+    def load_inspection(self):
+        if self.run("return !window.axe"):
+            for script in INSPECTION:
+                self.browser.devtools("Runtime.evaluate", expression=script.read_text())
 
     def load(self, url):
         """Loads a new document, even if only the fragment differs."""

@@ -85,6 +85,7 @@ CASES = {
     f"GET {GRANTS}": Case(OPERATOR),
     f"DELETE {GRANTS}/{{id}}": Case(OPERATOR, "grant"),
     f"GET {OWN_GRANTS}": Case(READERS),
+    f"GET {OWN}": Case(READERS),
     f"GET {OWN}/me": Case(READERS),
     f"GET {OWN}/profile": Case(READERS),
     f"PUT {OWN}/profile": Case(OWNERS, body={"legal_name": "Changed"}),

@@ -70,6 +70,9 @@ Routes organization_routes() {
         Route("GET", "/v1/orgs/{org}", Access::operator_only, "Read an organization",
               get_organization)
             .answers(organization),
+        Route("GET", "/v1/auth/orgs", Access::reader, "Read the caller's organization",
+              get_organization)
+            .answers(organization),
         Route("PATCH", "/v1/orgs/{org}", Access::operator_only,
               "Change an organization's name or enforcement", patch_organization)
             .takes({{"name", omissible(text())}, {"enforcement", omissible(enforcement)}})

@@ -6,11 +6,22 @@ import { shell } from "./components/shell.js";
 import { closeDialogs } from "./components/dialog.js";
 import { required } from "./core/dom.js";
 import { currentPlace, takeLinkSecret } from "./core/place.js";
-import { isOperator, isSignedIn, resumeSession, sessionEvents, signIn } from "./core/session.js";
+import {
+  isOperator,
+  isOwner,
+  isSignedIn,
+  organization,
+  resumeSession,
+  sessionEvents,
+  signIn,
+} from "./core/session.js";
+import { refusalNotice } from "./pages/refusals.js";
 import { entrance, linkNotice, linkQuestion, signInPage } from "./pages/sign_in.js";
 import { pageAt } from "./routes.js";
 
 const app = required(document.getElementById("app"));
+/** No page has been drawn yet for whoever is signed in. */
+let isArriving = true;
 
 /** @param {HTMLElement} view */
 function show(view) {
@@ -29,9 +40,12 @@ function remark(box) {
   app.querySelector(".page > .heading")?.after(box);
 }
 
-/** @param {HTMLElement} content the page to tell it on, unless that has been left meanwhile */
-async function tellOfBrake(content) {
-  const box = await brakeNotice();
+/**
+ * @param {() => Promise<HTMLElement | null>} news
+ * @param {HTMLElement} content the page to tell it on, unless that has been left meanwhile
+ */
+async function tell(news, content) {
+  const box = await news();
   if (box && content.isConnected) {
     remark(box);
   }
@@ -46,9 +60,15 @@ function draw(problem) {
       remark(failure(problem));
     }
     if (isOperator()) {
-      tellOfBrake(content);
+      tell(brakeNotice, content);
     }
+    const isFirstPage = section === "domains" && !currentPlace().id && organization() !== null;
+    if (isOwner() && (isFirstPage || (isArriving && !isOperator() && section !== "refusals"))) {
+      tell(refusalNotice, content);
+    }
+    isArriving = false;
   } else {
+    isArriving = true;
     show(signInPage(problem));
   }
 }

@@ -9,14 +9,18 @@ import { challengePage } from "./pages/challenge.js";
 import { connectionsPage } from "./pages/connections.js";
 import { domainPage } from "./pages/domain.js";
 import { domainsPage } from "./pages/domains.js";
+import { edgesPage } from "./pages/edges.js";
 import { emailCodePage } from "./pages/email_code.js";
 import { enrollmentPage } from "./pages/enrollment.js";
 import { grantsPage } from "./pages/grants.js";
+import { holdersPage } from "./pages/holders.js";
 import { keysPage } from "./pages/keys.js";
 import { membersPage } from "./pages/members.js";
 import { organizationsPage } from "./pages/organizations.js";
 import { patternsPage } from "./pages/patterns.js";
 import { profilePage } from "./pages/profile.js";
+import { allRefusalsPage, refusalsPage } from "./pages/refusals.js";
+import { rolloutPage } from "./pages/rollout.js";
 import { snapshotPage } from "./pages/snapshot.js";
 import { tryPage } from "./pages/try.js";
 
@@ -34,6 +38,7 @@ const ROUTES = {
   challenges: { draw: challengePage, section: "domains" },
   "email-codes": { draw: emailCodePage, section: "domains" },
   "redirect-uris": { draw: patternsPage },
+  refusals: { draw: refusalsPage },
   try: { draw: tryPage },
   profile: { draw: profilePage },
   branding: { draw: brandingPage },
@@ -43,6 +48,10 @@ const ROUTES = {
   members: { draw: membersPage, operatorOnly: true },
   keys: { draw: keysPage, operatorOnly: true },
   organizations: { draw: organizationsPage, operatorOnly: true, global: true },
+  holders: { draw: holdersPage, section: "organizations", operatorOnly: true, global: true },
+  rollout: { draw: rolloutPage, operatorOnly: true, global: true },
+  "all-refusals": { draw: allRefusalsPage, section: "rollout", operatorOnly: true, global: true },
+  edges: { draw: edgesPage, section: "rollout", operatorOnly: true, global: true },
   grants: { draw: grantsPage, operatorOnly: true, global: true },
   "whole-audit": { draw: wholeAuditPage, section: "audit", operatorOnly: true, global: true },
   snapshot: { draw: snapshotPage, operatorOnly: true, global: true },

@@ -1,13 +1,16 @@
 // Line icons on a grid of 24.
 
-const SVG = "http://www.w3.org/2000/svg";
+import { svg } from "../core/dom.js";
+
 const CIRCLE = "M3 12a9 9 0 1 0 18 0a9 9 0 1 0-18 0";
 
 const PATHS = {
   arrow: "M4 19v-6a4 4 0 0 1 4-4h12M15 4l5 5-5 5",
   back: "M14 6l-6 6 6 6",
+  barred: `${CIRCLE}M5.6 5.6l12.8 12.8`,
   building: "M5 21V4h10v17M15 10h4v11M3 21h18M9 8h2M9 12h2M9 16h2",
   card: "M3 5h18v14H3zM7 10h4M7 14h10",
+  chart: "M4 4v16h17M9 16v-3M13.5 16V9M18 16V5",
   copy: "M9 9h11v11H9zM5 15H4V4h11v1",
   danger: `${CIRCLE}M9 9l6 6M15 9l-6 6`,
   drop: "M12 3l5.5 7.5a6.5 6.5 0 1 1-11 0z",
@@ -33,12 +36,6 @@ const PATHS = {
 
 /** @param {IconName} name */
 export function icon(name) {
-  const path = document.createElementNS(SVG, "path");
-  path.setAttribute("d", PATHS[name]);
-  const svg = document.createElementNS(SVG, "svg");
-  svg.setAttribute("viewBox", "0 0 24 24");
-  svg.setAttribute("aria-hidden", "true");
-  svg.classList.add("icon");
-  svg.append(path);
-  return svg;
+  const attributes = { class: "icon", viewBox: "0 0 24 24", "aria-hidden": "true" };
+  return svg("svg", attributes, svg("path", { d: PATHS[name] }));
 }

@@ -1,6 +1,7 @@
 // The parts that pages are laid out with.
 
 import { h } from "../core/dom.js";
+import { number } from "../core/format.js";
 import { actions } from "./button.js";
 import { icon } from "./icon.js";
 
@@ -68,6 +69,9 @@ export function facts(entries, layout = "rows") {
   );
   return h("dl", `facts ${layout}`, ...items);
 }
+
+/** @param {number} value */
+export const figure = (value) => h("span", "figure", number(value));
 
 /** @param {string} text */
 export const code = (text) => h("code", {}, text);

@@ -16,6 +16,7 @@ const GROUPS = {
   Redirects: [
     ["domains", "Domains", "globe"],
     ["redirect-uris", "Redirect URIs", "arrow"],
+    ["refusals", "Refusals", "barred"],
     ["try", "Try a URL", "play"],
   ],
   Organization: [
@@ -29,6 +30,7 @@ const GROUPS = {
     ["organizations", "Organizations", "building"],
     ["members", "Members", "person"],
     ["keys", "API keys", "key"],
+    ["rollout", "Roll-out", "chart"],
     ["grants", "Grants", "shield"],
     ["snapshot", "Snapshot", "layers"],
   ],

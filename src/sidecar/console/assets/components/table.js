@@ -1,4 +1,4 @@
-// A table of one page of an API list, so that its size does not grow with the list's.
+// One page of an API list, mostly as a table, so that its size does not grow with the list's.
 
 import { get } from "../core/api.js";
 import { h } from "../core/dom.js";
@@ -12,24 +12,30 @@ const ACTIONS = "Actions";
 
 /**
  * @template Row
- * @typedef {object} Listing
+ * @typedef {object} Source
  * @property {string} label
  * @property {string} path
  * @property {() => Record<string, string>} [query]
  * @property {(data: any) => Row[]} rows finds the rows in an answer
- * @property {Record<string, (row: Row) => Child>} columns by title
- * @property {((row: Row, reload: () => Promise<void>) => Child[]) | false} [controls]
  * @property {() => Child} empty
  * @property {number} [size] rows on a page
  */
 
 /**
  * @template Row
- * @param {Listing<Row>} listing
- * @param {Row[]} rows
- * @param {() => Promise<void>} reload
+ * @typedef {object} Layout
+ * @property {string} label
+ * @property {Record<string, (row: Row) => Child>} columns by title
+ * @property {((row: Row, reload: () => Promise<void>) => Child[]) | false} [controls]
  */
-function table({ label, columns, controls }, rows, reload) {
+
+/**
+ * @template Row
+ * @param {Layout<Row>} layout
+ * @param {Row[]} rows
+ * @param {() => Promise<void>} [reload]
+ */
+export function table({ label, columns, controls }, rows, reload = async () => {}) {
   const titles = Object.keys(columns).map((title) => h("th", { scope: "col" }, title));
   const last = controls && h("th", { scope: "col" }, h("span", "unseen", ACTIONS));
   const lines = rows.map((row) => {
@@ -49,9 +55,10 @@ function table({ label, columns, controls }, rows, reload) {
 
 /**
  * @template Row
- * @param {Listing<Row>} listing
+ * @param {Source<Row>} listing
+ * @param {(rows: Row[], reload: () => Promise<void>) => Child} draw
  */
-export function pagedTable(listing) {
+export function pagedList(listing, draw) {
   /** @type {string[]} the cursors that lead to the page in view */
   let trail = [];
 
@@ -97,7 +104,7 @@ export function pagedTable(listing) {
       : h(
           "div",
           "table",
-          table(listing, rows, view.reload),
+          draw(rows, view.reload),
           (next !== null || trail.length > 0) && pager(next),
         ),
   );
@@ -110,3 +117,10 @@ export function pagedTable(listing) {
 
   return { ...view, restart };
 }
+
+/**
+ * @template Row
+ * @param {Source<Row> & Layout<Row>} listing
+ */
+export const pagedTable = (listing) =>
+  pagedList(listing, (rows, reload) => table(listing, rows, reload));

@@ -9,6 +9,7 @@ export const DOMAINS = `${OWN}/domains`;
 export const CHALLENGES = `${DOMAINS}/challenges`;
 export const PROFILE = `${OWN}/profile`;
 export const PATTERNS = `${OWN}/redirect-uris`;
+export const REFUSALS = `${OWN}/refusals`;
 export const GRANTS = "grants";
 
 /** The operator's path to an organization: by default, the one that is open. */

@@ -103,6 +103,16 @@ export async function reviewSession() {
   }
 }
 
+/**
+ * Goes to a page as that organization's owner.
+ * @param {Organization} next
+ * @param {string} fragment
+ */
+export function openOrganization(next, fragment) {
+  history.pushState(null, "", fragment);
+  chooseOrganization(next);
+}
+
 /** @param {Organization | null} next */
 export function chooseOrganization(next) {
   actingFor = next;

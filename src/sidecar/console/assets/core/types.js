@@ -11,7 +11,12 @@
  * @property {{subdomain_claims: boolean, email_codes: boolean, app_schemes: boolean}} features
  */
 
-/** @typedef {{id: string, name: string, created_at?: string}} Organization */
+/** @typedef {"on" | "report"} Enforcement */
+/**
+ * @typedef {{id: string, name: string, enforcement?: Enforcement, created_at?: string}}
+ *   Organization
+ */
+
 /** @typedef {{id: string, email: string, role: string, token_issued_at: string | null}} Member */
 /** @typedef {{id: string, name: string | null, created_at: string}} Key */
 
@@ -171,6 +176,75 @@
  * @property {string} action
  * @property {string} subject
  * @property {Record<string, unknown>} details
+ */
+
+/**
+ * @typedef {object} Fix
+ * @property {string} action
+ * @property {string | null} domain
+ * @property {string | null} domain_id
+ * @property {string | null} challenge_id
+ * @property {string | null} pattern
+ * @property {string} message
+ */
+
+/**
+ * Redirects that an edge refused. The host, path and field are a stranger's text.
+ * @typedef {object} RefusedRedirect
+ * @property {string} id
+ * @property {string} organization_id
+ * @property {string} host
+ * @property {string} path
+ * @property {string} field
+ * @property {string} reason
+ * @property {number} count
+ * @property {string} first_seen_at
+ * @property {string} last_seen_at
+ * @property {boolean} enforced
+ * @property {string} cause
+ * @property {Fix} fix
+ */
+
+/**
+ * @typedef {object} Edge
+ * @property {string} id
+ * @property {string} name
+ * @property {string} release
+ * @property {number} version
+ * @property {number} lag_seconds
+ * @property {"live" | "silent" | "stopped"} state
+ * @property {string} heard_at
+ */
+
+/**
+ * @typedef {object} TrafficHour
+ * @property {string} hour
+ * @property {number} allowed
+ * @property {number} refused
+ * @property {number} not_judged
+ * @property {number} refused_unattributed
+ * @property {boolean} unknown
+ */
+
+/**
+ * @typedef {object} Rollout
+ * @property {number} days
+ * @property {Record<"ready" | "not_ready" | "silent" | "enforced", number>} counts
+ * @property {{reason: string, message: string, until: string | null} | null} unknown
+ * @property {{id: string, organizations: number, created_at: string} | null} last_batch
+ * @property {TrafficHour[]} hours
+ */
+
+/**
+ * @typedef {object} Readiness
+ * @property {string} id
+ * @property {string} name
+ * @property {"refused" | "not_judged" | "unknown" | null} why
+ * @property {string} message
+ * @property {number} allowed
+ * @property {number} refused
+ * @property {string | null} last_allowed_at
+ * @property {string | null} last_refused_at
  */
 
 /**

@@ -1,33 +1,72 @@
 // The operator's list of organizations.
 
-import { button } from "../components/button.js";
+import { actions, button, link } from "../components/button.js";
 import { formDialog } from "../components/dialog.js";
-import { field, input, searchBox } from "../components/field.js";
+import { choice, field, input, searchBox } from "../components/field.js";
 import { badge } from "../components/notice.js";
 import { card, code, emptyState, page } from "../components/page.js";
 import { pagedTable } from "../components/table.js";
 import { toast } from "../components/toast.js";
-import { organizationPath, post, remove } from "../core/api.js";
+import { organizationPath, patch, post, remove } from "../core/api.js";
 import { h } from "../core/dom.js";
 import { relativeTime } from "../core/format.js";
-import { chooseOrganization, organization } from "../core/session.js";
+import { chooseOrganization, openOrganization, organization } from "../core/session.js";
 
 /** @import { Organization } from "../core/types.js" */
 
+const ENFORCEMENTS = {
+  on: ["Enforced", "A refused redirect is blocked."],
+  report: ["Report", "A refused redirect is listed, but let through."],
+};
+
 /** @param {Organization} chosen */
-function open(chosen) {
-  history.pushState(null, "", "#/domains");
-  chooseOrganization(chosen);
+const open = (chosen) => openOrganization(chosen, "#/domains");
+
+/** @param {Partial<Organization>} [known] */
+function organizationFields({ name: value, enforcement: chosen = "on" } = {}) {
+  const name = input({ name: "name", required: true, maxlength: 1024, value });
+  const enforcement = choice("Enforcement", ENFORCEMENTS, chosen);
+  return {
+    name: field("Name", name),
+    enforcement: enforcement.element,
+    values: () => ({ name: name.value, enforcement: enforcement.value() }),
+  };
 }
 
 function askForOrganization() {
-  const name = input({ name: "name", required: true, maxlength: 1024 });
+  const fields = organizationFields();
   const id = input({ name: "id", maxlength: 128 });
-  const submit = () => post("orgs", { name: name.value, id: id.value.trim() || null });
+  const submit = () => post("orgs", { ...fields.values(), id: id.value.trim() || null });
   formDialog(
     { title: "Add organization", label: "Create organization", submit, done: open },
-    field("Name", name),
+    fields.name,
     field("ID", id, "Optional: the ID that your platform has for it."),
+    fields.enforcement,
+  );
+}
+
+/**
+ * @param {Organization} known
+ * @param {() => unknown} changed
+ */
+function askToEdit(known, changed) {
+  const fields = organizationFields(known);
+  const submit = () => {
+    const { name, enforcement } = fields.values();
+    // The row may be older than a roll-out, which a new name must not undo.
+    const change = enforcement === known.enforcement ? { name } : { name, enforcement };
+    return patch(organizationPath(known.id), change);
+  };
+  /** @param {Organization} saved */
+  const done = (saved) => {
+    toast(`${saved.name} saved`);
+    const isRenamed = organization()?.id === saved.id && organization()?.name !== saved.name;
+    return isRenamed ? chooseOrganization(saved) : changed();
+  };
+  formDialog(
+    { title: `Edit ${known.name}`, label: "Save organization", submit, done },
+    fields.name,
+    fields.enforcement,
   );
 }
 
@@ -64,6 +103,7 @@ function askToDelete({ id, name }, deleted) {
  */
 const controls = (row, changed) => [
   button("Open", () => open(row), { kind: "small", about: row.name }),
+  button("Edit", () => askToEdit(row, changed), { kind: "small quiet", about: row.name }),
   button("Delete", () => askToDelete(row, changed), {
     kind: "small quiet danger",
     about: row.name,
@@ -89,6 +129,8 @@ export function organizationsPage() {
     columns: {
       Name: nameOf,
       ID: (row) => code(row.id),
+      Enforcement: (row) =>
+        row.enforcement === "report" ? badge("warning", "Report") : badge("success", "Enforced"),
       Created: (row) => relativeTime(row.created_at ?? null),
     },
     controls,
@@ -101,7 +143,10 @@ export function organizationsPage() {
     {
       title: "Organizations",
       lead: "Open one to act as its owner.",
-      action: button("Add organization", askForOrganization, { kind: "primary", symbol: "plus" }),
+      action: actions(
+        link("Find a domain", "#/holders"),
+        button("Add organization", askForOrganization, { kind: "primary", symbol: "plus" }),
+      ),
     },
     card(null, h("div", "toolbar", search), list.element),
   );

@@ -89,7 +89,7 @@ function layout(controls, picker) {
  * @param {object} fields
  * @returns {Promise<PatternCheck & {domain: Domain | null}>}
  */
-async function examine(fields) {
+export async function examine(fields) {
   const check = await post(`${OWN}/pattern-checks`, fields);
   return { ...check, domain: check.domain_id && (await get(`${DOMAINS}/${check.domain_id}`)) };
 }
@@ -98,7 +98,7 @@ async function examine(fields) {
  * What adding the pattern does to its domain.
  * @param {Awaited<ReturnType<typeof examine>>} check
  */
-function consequence({ pattern, pattern_id: known, domain }) {
+export function consequence({ pattern, pattern_id: known, domain }) {
   if (known) {
     return notice("info", "You already have this pattern");
   }

@@ -3,10 +3,8 @@
 import { button } from "../components/button.js";
 import { loader } from "../components/loader.js";
 import { notice } from "../components/notice.js";
-import { card, code, facts, page, stack } from "../components/page.js";
+import { card, code, facts, figure, page, stack } from "../components/page.js";
 import { get } from "../core/api.js";
-import { h } from "../core/dom.js";
-import { number } from "../core/format.js";
 
 /** @import { SnapshotState } from "../core/types.js" */
 
@@ -20,9 +18,6 @@ function standing({ state, error }) {
     ? notice("success", "Up to date", "Every change has been published to Redis.")
     : notice("info", "Publishing", "The latest changes are on their way to Redis.");
 }
-
-/** @param {number} value */
-const figure = (value) => h("span", "figure", number(value));
 
 /** @param {SnapshotState} snapshot */
 function draw(snapshot) {
