@@ -9,6 +9,7 @@ from redis_setups import (
 from redis_values import calls
 from stack import wait_until
 from stack.certificates import make_certificate
+from stack.feedback import ScriptedEdge, feedback_key, refusal
 from stack.redis_cluster import RedisCluster
 from traffic import ALLOW, Traffic, await_verdicts, enrol, start_edge
 
@@ -69,6 +70,28 @@ def test_changes_flow_at_every_step_of_moving_the_slot(stack, head_moves):
         traffic.settle()
     assert sidecar.log.count("published a whole snapshot") == 1
     assert "cannot publish" not in sidecar.log
+
+
+def test_feedback_is_read_at_every_step_of_moving_the_slot(stack):
+    cluster = RedisCluster(stack, PREFIX, masters=2)
+    source, target = cluster.masters
+    sidecar = stack.sidecar({"redis": target.url})
+    owner = sidecar.operator.create_organization()
+    key = feedback_key(sidecar).replace("redirect-guard:", PREFIX)
+    edge = ScriptedEdge(source.client(), sidecar, key=key)
+    lines = [], [refusal(owner.organization, "https://a.com/")]
+    edge.report(*lines)
+    cluster.begin_move(source, target)
+    edge.report(*lines)
+    sidecar.stop()
+    edge.send(*lines)
+    cluster.move_key(key.encode(), source, target)
+    sidecar.start()
+    edge.await_saved()
+    cluster.finish_move(source, target)
+    edge.client = target.client()
+    edge.report(*lines)
+    assert [row["count"] for row in owner.get("/v1/refusals").data["refusals"]] == [4]
 
 
 def test_a_whole_snapshot_is_published_while_the_slot_moves(stack):

@@ -55,7 +55,8 @@ def test_a_key_that_was_waited_for_works_at_once_on_every_edge(edges, second, ow
     for caller in [owner, second.operator.acting_for(owner.organization)] * 5:
         key = new_key(caller)
         for edge in edges * 3:
-            assert variable(ask(edge, "https://a.com/", headers=key), "org_id") == owner.organization
+            answer = ask(edge, "https://a.com/", headers=key)
+            assert variable(answer, "org_id") == owner.organization
 
 
 def test_a_refusal_is_listed_without_its_secrets_and_its_fix_mends_it(edges, sidecar, dns, owner):

@@ -288,6 +288,22 @@ def test_old_records_expire_and_a_long_outage_is_a_loss(stack):
     assert query(sidecar.database, "SELECT MIN(hour) FROM traffic_hours")[0][0] > now - 90 * DAY
 
 
+@pytest.mark.parametrize("minutes_missing", [1, 30])
+def test_an_outage_is_no_loss_if_the_stream_reaches_back_to_its_start(stack, minutes_missing):
+    sidecar = stack.sidecar()
+    edge = ScriptedEdge(stack.redis.client(), sidecar)
+    start = int(time.time() * 1000) - 3600_000
+    edge.report(at=start)
+    sidecar.stop()
+    sql = "UPDATE settings SET value = ? WHERE name = 'feedback_read_at'"
+    query(sidecar.database, sql, str(start))
+    edge.client.delete(edge.key)
+    edge.send(at=start + minutes_missing * 60_000)
+    sidecar.start()
+    edge.report()
+    assert has_loss(sidecar) == (minutes_missing > 10)
+
+
 def test_a_restored_backup_is_a_loss_before_any_sidecar_runs(stack):
     sidecar = stack.sidecar()
     ScriptedEdge(stack.redis.client(), sidecar).report(last=True)

@@ -66,6 +66,7 @@ struct FeedbackIntake::Haul {
 
     void add(const InboxEntry& entry) {
         positions.push_back(entry.position);
+        oldest_at = std::min(oldest_at, entry.time);
         if (is_within_cursor(cursor, entry.position)) {
             return;
         }
@@ -87,6 +88,7 @@ struct FeedbackIntake::Haul {
     std::string cursor;
     ReportBatch batch;
     std::vector<InboxPosition> positions;
+    Time oldest_at = Time::max();
     std::size_t bytes = 0;
     std::map<std::string_view, int> outcomes;
     /// Why a report was left out.
@@ -182,8 +184,12 @@ bool FeedbackIntake::save(Haul& haul) {
         return false;
     }
     const Time now = services_.now();
-    if (!haul.damage.empty() ||
-        now - feedback_read_at(transaction).value_or(now) > feedback_limits::max_unread_time) {
+    const Time resumed_at = std::min(haul.oldest_at, now);
+    if (resumed_at - feedback_read_at(transaction).value_or(now) >
+        feedback_limits::max_unread_time) {
+        haul.batch.add_loss(resumed_at);
+    }
+    if (!haul.damage.empty()) {
         haul.batch.add_loss(now);
     }
     const bool has_loss = haul.batch.has_loss();
@@ -197,13 +203,17 @@ bool FeedbackIntake::save(Haul& haul) {
 
     next_heartbeat_ = now + feedback_limits::upkeep_interval;
     feedback_losses.add({}, has_loss ? 1 : 0);
+    account_for(haul);
+    return true;
+}
+
+void FeedbackIntake::account_for(const Haul& haul) {
     for (const auto& [outcome, count] : haul.outcomes) {
         feedback_reports.add({{"outcome", outcome}}, count);
     }
     if (!haul.complaint.empty()) {
         warn("an edge's report is left out", haul.complaint);
     }
-    return true;
 }
 
 /// Seldom, since anyone who can write to the stream can cause it.

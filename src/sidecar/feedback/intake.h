@@ -25,6 +25,7 @@ private:
     std::chrono::milliseconds take();
     Haul gather();
     bool save(Haul& haul);
+    void account_for(const Haul& haul);
     void warn(std::string_view message, std::string_view cause);
     void keep_up();
 

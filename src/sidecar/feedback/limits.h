@@ -43,7 +43,8 @@ inline constexpr auto read_patience = 1s;
 inline constexpr auto retry_delay = 1s;
 inline constexpr auto forbidden_retry_delay = 10s;
 inline constexpr auto upkeep_interval = 1min;
-/// If no sidecar has read the stream for this long, whole runs of edges may have come and gone.
+/// If the stream's oldest report came this long after a sidecar last read it, whole runs of edges
+/// may have been trimmed away, leaving no gap in any sequence.
 inline constexpr auto max_unread_time = 10min;
 
 /// Of a write that waits for the edges. It is below the 60 seconds after which most proxies give
