@@ -1,14 +1,16 @@
 """What scripts/run starts: the whole stack, the walk, and commands to try."""
 
 import argparse
+import re
 import shlex
 import signal
 import sys
 import time
 from pathlib import Path
 
-from .admin import CHALLENGES, Admin
-from .nginx import STATUS
+from .admin import CHALLENGES
+from .console import console_link
+from .nginx import STATUS, Nginx
 from .paths import EXAMPLES
 from .sidecar import Sidecar
 from .stack import Stack
@@ -21,7 +23,7 @@ INVITATION = """
   curl {sessions} -H 'Authorization: Bearer {key}' --json '{{"redirect_url": "https://example.org/"}}'
   curl {status}
 
-Open the console, signed in as Acme's owner. The link works once:
+Open the console as Acme's owner, and mend that refusal under Refusals. The link works once:
 
   {link}
 
@@ -53,19 +55,13 @@ def parse_arguments() -> argparse.Namespace:
     return parser.parse_args()
 
 
-def console_link(operator: Admin) -> str:
-    members = f"/v1/orgs/{operator.organization}/members"
-    owner = operator.post(members, email=f"owner@{DOMAIN}", role="owner").expect(201).data
-    return operator.post(f"{members}/{owner['id']}/console-links").expect(201).data["url"]
-
-
 def invite(stack: Stack, sidecar: Sidecar, walk: Walk) -> None:
     walk.owner.prove(DOMAIN, walk.zone)
     walk.nginx.await_status(
         200, f"{SESSIONS}?redirect_url={CALLBACK}", headers={"Authorization": walk.key}
     )
     text = INVITATION.format(
-        link=console_link(walk.owner),
+        link=console_link(walk.owner, f"owner@{DOMAIN}"),
         domain=DOMAIN,
         callback=CALLBACK,
         key=walk.key,
@@ -80,6 +76,15 @@ def invite(stack: Stack, sidecar: Sidecar, walk: Walk) -> None:
     print(text, flush=True)
 
 
+def show_roll_out(stack: Stack, sidecar: Sidecar, nginx: Nginx) -> None:
+    if not re.search(r"(?m)^[^#\n]*redirect_guard_feedback\s+on", nginx.config_file.read_text()):
+        print("\nThe roll-out is not shown, since the config lacks `redirect_guard_feedback on`.")
+        return
+    print("\nA second customer starts in report, where nothing is refused yet:\n")
+    owner = sidecar.operator.create_organization("org_globex", "Globex", enforcement="report")
+    Walk(nginx, stack.unbound, owner, owner.create_key()).roll_out()
+
+
 def run(stack: Stack, arguments: argparse.Namespace) -> None:
     sidecar = stack.sidecar({**stack.unbound.sidecar_settings, "console.link_lifetime": "1d"})
     nginx = stack.nginx(example=arguments.nginx_config.resolve())
@@ -89,7 +94,8 @@ def run(stack: Stack, arguments: argparse.Namespace) -> None:
     )
     owner = sidecar.operator.create_organization("org_acme", "Acme")
     walk = Walk(nginx, stack.unbound, owner, owner.create_key())
-    walk.run()
+    walk.guard_a_domain()
+    show_roll_out(stack, sidecar, nginx)
     if arguments.once:
         return
     try:

@@ -62,10 +62,12 @@ class Admin:
     def delete(self, target: str) -> Response:
         return self.call("DELETE", target)
 
-    def create_organization(self, id: str | None = None, name: str = "Acme") -> "Admin":
+    def create_organization(
+        self, id: str | None = None, name: str = "Acme", **more: Any
+    ) -> "Admin":
         """Returns this caller, acting for the new organization."""
         fields = {"name": name} if id is None else {"name": name, "id": id}
-        return self.acting_for(self.post("/v1/orgs", **fields).expect(201).data["id"])
+        return self.acting_for(self.post("/v1/orgs", **fields, **more).expect(201).data["id"])
 
     def create_key(self) -> str:
         return self.post(f"/v1/orgs/{self.organization}/keys").expect(201).data["key"]

@@ -35,3 +35,10 @@ def sign_in(port: int, **credential: str) -> SignedIn:
 
 def secret_of(link_url: str) -> str:
     return link_url.partition("/console/#/link/")[2]
+
+
+def console_link(operator: Admin, email: str) -> str:
+    """Signs in a new owner of the organization that `operator` acts for."""
+    members = f"/v1/orgs/{operator.organization}/members"
+    owner = operator.post(members, email=email, role="owner").expect(201).data
+    return operator.post(f"{members}/{owner['id']}/console-links").expect(201).data["url"]

@@ -17,6 +17,7 @@ from stack.paths import EXAMPLES, PROJECT
 
 RUN = PROJECT / "scripts" / "run"
 STEPS = ["refused", "challenge", "published", "verified", "allowed", "narrowed", "removed"]
+ROLL_OUT = ["reported", "seen", "fixed", "enforced"]
 
 
 def run_once(*arguments):
@@ -51,23 +52,45 @@ def processes_in(folder):
 def test_the_walk_shows_each_step_and_succeeds():
     result = run_once()
     assert result.returncode == 0, result.stderr
+    assert re.findall(r"^  (\w+) ", result.stdout, re.MULTILINE) == STEPS + ROLL_OUT
+
+
+@pytest.fixture
+def without_feedback(tmp_path):
+    """Arguments for a walk that waits for no report."""
+    config = tmp_path / "quiet.conf"
+    example = (EXAMPLES / "api-key.conf").read_text()
+    config.write_text(example.replace("redirect_guard_feedback", "# redirect_guard_feedback"))
+    return "--nginx-config", config
+
+
+def test_a_config_without_feedback_walks_without_the_roll_out(without_feedback):
+    result = run_once(*without_feedback)
+    assert result.returncode == 0, result.stderr
     assert re.findall(r"^  (\w+) ", result.stdout, re.MULTILINE) == STEPS
+    assert "The roll-out is not shown" in result.stdout
 
 
 def readme_block(language):
     readme = (PROJECT / "README.md").read_text()
-    return re.search(rf"^```{language}\n(.*?)^```$", readme, re.MULTILINE | re.DOTALL)[1]
+    return "".join(re.findall(rf"^```{language}\n(.*?)^```$", readme, re.MULTILINE | re.DOTALL))
 
 
 def quick_start():
     return [shlex.split(line, comments=True) for line in readme_block("sh").splitlines()]
 
 
-def test_the_readmes_first_command_prints_the_lines_that_it_shows():
-    with staying_up(quick_start()[0]) as (_, printed, _):
-        lines = iter(printed.splitlines())
-        for shown in readme_block("text").splitlines():
-            assert shown in lines, "it must follow the line before it"
+@pytest.fixture(scope="module")
+def printed():
+    """By the README's first command, which stays up for the tests of this file."""
+    with staying_up(quick_start()[0]) as (_, text, _):
+        yield text
+
+
+def test_the_readmes_first_command_prints_the_lines_that_it_shows(printed):
+    lines = iter(printed.splitlines())
+    for shown in readme_block("text").splitlines():
+        assert shown in lines, "it must follow the line before it"
 
 
 def test_the_readmes_second_command_runs_tests():
@@ -94,41 +117,39 @@ def test_a_wrong_answer_fails_the_walk(tmp_path, written, broken, wrong_answer):
     assert wrong_answer in result.stderr
 
 
-def test_the_printed_commands_work():
-    with staying_up() as (_, printed, _):
-        commands = re.findall(r"^  ((?:curl|admin|/).*)$", printed, re.MULTILINE)
-        allowed, refused, status, _, define, challenge, publish, verify = commands
+def test_the_printed_commands_work(printed):
+    commands = re.findall(r"^  ((?:curl|admin|/).*)$", printed, re.MULTILINE)
+    allowed, refused, status, _, define, challenge, publish, verify = commands
 
-        def shell(command):
-            script = f"export no_proxy='*'; {define}; {command}"
-            return subprocess.check_output(["bash", "-c", script], text=True)
+    def shell(command):
+        script = f"export no_proxy='*'; {define}; {command}"
+        return subprocess.check_output(["bash", "-c", script], text=True)
 
-        assert "/v1/sessions" in shell(allowed)
-        assert "REDIRECT_URL_DOMAIN_NOT_VERIFIED" in shell(refused)
-        assert "verdicts" in shell(status)
-        fields = dict(re.findall(r'"(\w+)": ?"([^"]*)"', shell(challenge)))
-        shell(publish.replace("VALUE", fields["record_value"]))
-        assert "domain_id" in shell(verify.replace('"ID"', f'"{fields["challenge_id"]}"'))
-        wait_until(lambda: "/v1/sessions" in shell(refused))
+    assert "/v1/sessions" in shell(allowed)
+    assert "REDIRECT_URL_DOMAIN_NOT_VERIFIED" in shell(refused)
+    assert "verdicts" in shell(status)
+    fields = dict(re.findall(r'"(\w+)": ?"([^"]*)"', shell(challenge)))
+    shell(publish.replace("VALUE", fields["record_value"]))
+    assert "domain_id" in shell(verify.replace('"ID"', f'"{fields["challenge_id"]}"'))
+    wait_until(lambda: "/v1/sessions" in shell(refused))
 
 
-def test_the_printed_link_signs_in_an_owner_who_can_publish_and_verify():
-    with staying_up() as (_, printed, _):
-        link = re.search(r"^  (http://\S+)$", printed, re.MULTILINE)[1]
-        publish = re.search(r"^  (.*NAME.*VALUE.*)$", printed, re.MULTILINE)[1]
-        address = urlsplit(link)
-        assert request(address.port, address.path).headers.get_content_type() == "text/html"
-        owner = sign_in(address.port, link=secret_of(link))
-        challenge = owner.start_challenge("acme.co").expect(201).data
-        owner.verify(challenge["challenge_id"]).expect(409)
-        record = f"{challenge['record_name']}. TXT \"{challenge['record_value']}\""
-        subprocess.run(["bash", "-c", publish.replace('NAME. TXT "VALUE"', record)], check=True)
-        owner.verify(challenge["challenge_id"]).expect(200)
+def test_the_printed_link_signs_in_an_owner_who_can_publish_and_verify(printed):
+    link = re.search(r"^  (http://\S+)$", printed, re.MULTILINE)[1]
+    publish = re.search(r"^  (.*NAME.*VALUE.*)$", printed, re.MULTILINE)[1]
+    address = urlsplit(link)
+    assert request(address.port, address.path).headers.get_content_type() == "text/html"
+    owner = sign_in(address.port, link=secret_of(link))
+    challenge = owner.start_challenge("acme.co").expect(201).data
+    owner.verify(challenge["challenge_id"]).expect(409)
+    record = f"{challenge['record_name']}. TXT \"{challenge['record_value']}\""
+    subprocess.run(["bash", "-c", publish.replace('NAME. TXT "VALUE"', record)], check=True)
+    owner.verify(challenge["challenge_id"]).expect(200)
 
 
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
-def test_nothing_is_left_behind(ending):
-    with staying_up() as (process, _, folder):
+def test_nothing_is_left_behind(ending, without_feedback):
+    with staying_up((RUN, *without_feedback)) as (process, _, folder):
         assert len(processes_in(folder)) >= 4
         process.send_signal(ending)
         assert process.wait() == (-ending if ending == signal.SIGKILL else 0)
