@@ -42,7 +42,8 @@ foreach(name IN LISTS capability_names)
 endforeach()
 
 add_folder(console console PUBLIC api)
-add_folder(routes routes PUBLIC capabilities channel feedback PRIVATE config notify rollout)
+add_folder(routes routes PUBLIC capabilities channel feedback
+           PRIVATE config console import notify rollout)
 
 # The console's files go into one generated source, which is all that a change to them rebuilds.
 set(asset_folder ${CMAKE_CURRENT_SOURCE_DIR}/console/assets)

@@ -45,6 +45,7 @@ def furnish(acme):
         "all-refusals": ("all-refusals", "All refusals"),
         "edges": ("edges", "Edges"),
         "grants": ("grants", "Grants"),
+        "webhooks": ("webhooks", "Webhooks"),
         "whole-audit": ("whole-audit", "Whole audit log"),
         "snapshot": ("snapshot", "Snapshot"),
         "nowhere": ("nowhere", "Page not found"),

@@ -23,6 +23,7 @@ DIALOGS = {
     "organizations": ["Add organization", "Edit Furnished", "Delete Furnished"],
     "members": ["Add member", "Sign-in link for ", "Edit ", "Remove "],
     "keys": ["Add key", "Delete "],
+    "webhooks": ["Add endpoint"],
     "grants": ["Add grant", "Delete https://"],
 }
 EMPTY = {

@@ -9,9 +9,9 @@ from tenant import Tenant
 from visitor import starting
 
 FOR_ALL = {"Skip to content", "Sign out", "Check"}
-READING = ("Copy ", "Details of ", "Refresh")
+READING = ("Copy ", "Details of ", "Refresh", "Clear filters")
 OPERATORS_PAGES = {"organizations", "members", "keys", "grants", "whole-audit", "snapshot"}
-OPERATORS_PAGES |= {"holders", "rollout", "all-refusals", "edges"}
+OPERATORS_PAGES |= {"holders", "rollout", "all-refusals", "edges", "webhooks"}
 
 
 @pytest.fixture

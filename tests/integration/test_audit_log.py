@@ -138,6 +138,8 @@ def test_every_route_that_changes_something_records_who_did(stack, sidecar):
     token = by_operator("member.token_issued", "POST", f"{membership}/token")["token"]
     owner = replace(operator, token=token)
 
+    guest = by_operator("member.created", "POST", f"{ACME}/members", email="c@b.co", role="owner")
+    by_owner("member.deleted", "DELETE", f"/v1/auth/orgs/members/{guest['id']}")
     by_owner("profile.updated", "PUT", "/v1/auth/orgs/profile", legal_name="Acme Ltd")
     challenge = by_owner("challenge.created", "POST", f"{CHALLENGES}/dns", apex_domain="acme.co")
     stack.dns.publish(challenge["record_name"], challenge["record_value"])

@@ -2,16 +2,19 @@
 
 import base64
 import secrets
+from concurrent.futures import ThreadPoolExecutor
 from unittest.mock import ANY
 
 import pytest
 
 from stack import Admin, request
 from stack.admin import DOMAINS
+from stack.console import secret_of, sign_in, try_sign_in
 
 pytestmark = pytest.mark.both_databases
 
 ME = "/v1/auth/orgs/me"
+OWN_MEMBERS = "/v1/auth/orgs/members"
 PROFILE = "/v1/auth/orgs/profile"
 BUSINESS = {"legal_name": "Größe <b> GmbH", "jurisdiction": "DE", "registration_number": "HRB 1"}
 UNSHOWN = {"public": False, "has_logo": False}
@@ -183,3 +186,55 @@ def test_putting_a_profile_replaces_all_of_it(operator):
     assert operator.get(PROFILE).data == read
     replaced = operator.call("PUT", PROFILE, {"legal_name": " New ", "jurisdiction": ""}).data
     assert replaced == HIDDEN | UNSHOWN | {"legal_name": "New"}
+
+
+def test_an_owner_lists_and_searches_the_members(sidecar, operator, members, ada):
+    for email in "a_b@example.com", "axb@example.com":
+        operator.post(members, email=email, role="member").expect(201)
+    owner = signed_in(sidecar, ada)
+    assert owner.get(OWN_MEMBERS).expect(200).data == operator.get(members).data
+    found = owner.get(f"{OWN_MEMBERS}?search=A_B").data["members"]
+    assert [each["email"] for each in found] == ["a_b@example.com"]
+
+
+def test_a_member_whom_an_owner_removes_loses_every_way_in(sidecar, operator, members, ada):
+    bob = operator.post(members, email="bob@example.com", role="owner").expect(201).data
+    session = sign_in(sidecar.port, token=bob["token"])
+    link = operator.post(f"{members}/{bob['id']}/console-links").expect(201).data
+    signed_in(sidecar, ada).delete(f"{OWN_MEMBERS}/{bob['id']}").expect(200)
+
+    signed_in(sidecar, bob).get(ME).expect(401)
+    session.get(ME).expect(401)
+    try_sign_in(sidecar.port, link=secret_of(link["url"])).expect(401)
+    event = operator.get("/v1/auth/orgs/events").data["events"][0]
+    assert event["action"] == "member.deleted" and event["details"]["email"] == bob["email"]
+    assert (event["actor"], event["subject"]) == (ada["id"], bob["id"])
+
+
+def test_the_last_owner_goes_only_by_the_operators_own_route(sidecar, operator, members, ada):
+    operator.post(members, email="admin@example.com", role="admin").expect(201)
+    for caller in signed_in(sidecar, ada), operator:
+        assert caller.delete(f"{OWN_MEMBERS}/{ada['id']}").expect(409).code == "LAST_OWNER"
+    operator.delete(f"{members}/{ada['id']}").expect(200)
+
+
+def test_of_owners_who_all_leave_at_once_one_stays(sidecar, operator, members):
+    owners = [operator.post(members, email=f"{n}@example.com", role="owner").data for n in range(6)]
+
+    def leave(owner):
+        return signed_in(sidecar, owner).delete(f"{OWN_MEMBERS}/{owner['id']}").status
+
+    with ThreadPoolExecutor(len(owners)) as pool:
+        assert sorted(pool.map(leave, owners)) == [200] * 5 + [409]
+    assert len(operator.get(members).data["members"]) == 1
+
+
+def test_any_origin_may_read_the_script_and_the_public_routes_refusals(sidecar):
+    script = request(sidecar.port, "/v1/public/organization.js").expect(200)
+    cached = {"If-None-Match": script.headers["ETag"]}
+    for response in (
+        script,
+        request(sidecar.port, "/v1/public/organization.js", headers=cached).expect(304),
+        request(sidecar.port, "/v1/public/orgs/org_nobody").expect(404),
+    ):
+        assert response.headers.get_all("Access-Control-Allow-Origin") == ["*"]

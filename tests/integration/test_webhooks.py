@@ -193,7 +193,8 @@ def test_two_sidecars_on_one_database_send_each_webhook_once(stack, sidecar, own
 def test_the_secret_is_shown_once(sidecar, receiver):
     assert receiver.secret.startswith("whsec_")
     (listed,) = sidecar.operator.get(WEBHOOKS).data["webhooks"]
-    assert set(listed) == {"id", "url", "created_at", "pending", "oldest_pending_at", "disabled_at"}
+    state = {"pending", "oldest_pending_at", "failing", "paused_until", "disabled_at"}
+    assert set(listed) == {"id", "url", "created_at", *state}
     assert receiver.secret not in str(sidecar.operator.get("/v1/events").data) + sidecar.log
 
 

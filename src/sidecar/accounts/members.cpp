@@ -71,8 +71,9 @@ IssuedMember create_member(const Context& context, const std::string& email, Rol
     return issued;
 }
 
-Page<Member> list_members(const Context& context, const PageRequest& page) {
-    return select_members(context.services.store.read(), context.caller.organization, page);
+Page<Member> list_members(const Context& context, std::string_view search,
+                          const PageRequest& page) {
+    return select_members(context.services.store.read(), context.caller.organization, search, page);
 }
 
 Member read_member(const Context& context, const MemberId& id) {
@@ -89,9 +90,14 @@ Member change_role(const Context& context, const MemberId& id, Role role) {
     return member;
 }
 
-Member remove_member(const Context& context, const MemberId& id) {
+Member remove_member(const Context& context, const MemberId& id, LastOwner last_owner) {
     WriteTransaction transaction = context.services.store.write();
     Member member = require_member(transaction, context.caller, id);
+    if (last_owner == LastOwner::stays && member.role == Role::owner &&
+        select_owners(transaction, member.organization).size() == 1) {
+        throw Failure("last_owner", "The organization's only owner cannot be removed.",
+                      "Ask the operator to make another member an owner first.");
+    }
     delete_member(transaction, id);
     record(transaction, context, "member.deleted", member);
     transaction.commit();

@@ -2,6 +2,7 @@
 
 #include <optional>
 #include <string>
+#include <string_view>
 
 #include "sidecar/operations/context.h"
 #include "sidecar/store/members.h"
@@ -15,6 +16,8 @@ struct IssuedMember {
 };
 
 enum class WithToken : bool { no, yes };
+/// Only the operator can name an owner, so an organization must not do away with its last.
+enum class LastOwner : bool { stays, may_go };
 
 Member require_member(const Transaction& transaction, const Caller& caller, const MemberId& id);
 
@@ -24,10 +27,12 @@ IssuedMember add_member(WriteTransaction& transaction, const Context& context,
                         WithToken with_token);
 IssuedMember create_member(const Context& context, const std::string& email, Role role,
                            WithToken with_token);
-[[nodiscard]] Page<Member> list_members(const Context& context, const PageRequest& page);
+[[nodiscard]] Page<Member> list_members(const Context& context, std::string_view search,
+                                        const PageRequest& page);
 [[nodiscard]] Member read_member(const Context& context, const MemberId& id);
 Member change_role(const Context& context, const MemberId& id, Role role);
-Member remove_member(const Context& context, const MemberId& id);
+/// Ends the member's token, console sessions and links too.
+Member remove_member(const Context& context, const MemberId& id, LastOwner last_owner);
 
 /// A member has one token at most, so the earlier one stops working, as if revoked.
 IssuedMember issue_token(const Context& context, const MemberId& id);

@@ -2,6 +2,7 @@
 
 #include <openssl/rand.h>
 
+#include <algorithm>
 #include <charconv>
 #include <chrono>
 #include <cstdint>
@@ -18,13 +19,20 @@ constexpr std::size_t time_bytes = 7;
 
 std::string new_identifier(std::string_view prefix) {
     constexpr std::size_t random_bytes = 6;
-    const auto now = std::chrono::system_clock::now().time_since_epoch();
-    auto ticks = std::chrono::floor<std::chrono::microseconds>(now).count();
-    std::string time(time_bytes, '\0');
-    for (auto byte = time.rbegin(); byte != time.rend(); ++byte, ticks /= 256) {
+    const auto now = std::chrono::system_clock::now();
+    return identifier_bound(prefix, std::chrono::floor<std::chrono::microseconds>(now)) +
+           random_hexadecimal(random_bytes);
+}
+
+std::string identifier_bound(std::string_view prefix,
+                             std::chrono::sys_time<std::chrono::microseconds> time) {
+    constexpr std::int64_t most_ticks = (std::int64_t{1} << (8 * time_bytes)) - 1;
+    auto ticks = std::clamp<std::int64_t>(time.time_since_epoch().count(), 0, most_ticks);
+    std::string bytes(time_bytes, '\0');
+    for (auto byte = bytes.rbegin(); byte != bytes.rend(); ++byte, ticks /= 256) {
         *byte = static_cast<char>(ticks % 256);
     }
-    return std::string(prefix) + to_hexadecimal(time) + random_hexadecimal(random_bytes);
+    return std::string(prefix) + to_hexadecimal(bytes);
 }
 
 Time time_of_identifier(std::string_view identifier) {

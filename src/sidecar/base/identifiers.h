@@ -1,5 +1,6 @@
 #pragma once
 
+#include <chrono>
 #include <cstddef>
 #include <string>
 #include <string_view>
@@ -13,6 +14,10 @@ namespace redirect_guard {
 [[nodiscard]] std::string new_identifier(std::string_view prefix);
 /// When `new_identifier` made it, given a prefix that ends with `_`.
 [[nodiscard]] Time time_of_identifier(std::string_view identifier);
+
+/// Sorts after every ID that was made before `time`, and before all the others.
+[[nodiscard]] std::string identifier_bound(std::string_view prefix,
+                                           std::chrono::sys_time<std::chrono::microseconds> time);
 
 /// Unguessable bytes, in hexadecimal.
 [[nodiscard]] std::string random_hexadecimal(std::size_t bytes);

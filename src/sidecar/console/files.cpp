@@ -4,6 +4,7 @@
 #include <array>
 
 #include "sidecar/api/entity_tags.h"
+#include "sidecar/api/envelope.h"
 #include "sidecar/console/assets.h"
 
 namespace redirect_guard {
@@ -38,14 +39,9 @@ const Asset& require_asset(std::string_view name) {
     return *asset;
 }
 
-Response get_file(const Call& call) {
-    const std::string_view path = call.request.path;
-    if (!path.starts_with(folder)) {
-        // Relative, so that it holds behind a proxy that adds a prefix.
-        return {302, "", "text/plain", {{"Location", "console/"}}};
-    }
-    const Asset& asset = require_asset(path == folder ? "index.html" : path.substr(folder.size()));
-    const bool cached = client_has(call.request, asset.digest);
+Response render_asset(const Request& request, std::string_view name) {
+    const Asset& asset = require_asset(name);
+    const bool cached = client_has(request, asset.digest);
     return {.status = cached ? 304U : 200U,
             .body = std::string(cached ? "" : asset.bytes),
             .content_type = media_type_of(asset.name),
@@ -56,11 +52,32 @@ Response get_file(const Call& call) {
                         {"Cache-Control", "no-cache"}}};
 }
 
+Response get_file(const Call& call) {
+    const std::string_view path = call.request.path;
+    if (!path.starts_with(folder)) {
+        // Relative, so that it holds behind a proxy that adds a prefix.
+        return {302, "", "text/plain", {{"Location", "console/"}}};
+    }
+    return render_asset(call.request, path == folder ? "index.html" : path.substr(folder.size()));
+}
+
+Response get_organization_script(const Call& call) {
+    return for_any_origin(render_asset(call.request, "embed/organization.js"));
+}
+
 }  // namespace
 
 const Route* console_file_route(std::string_view path) {
     static const Route route("GET", "/console/{file}", Access::anyone, "The console", get_file);
     return path == "/" || path == "/console" || path.starts_with(folder) ? &route : nullptr;
+}
+
+Route organization_script_route() {
+    static constexpr std::array<std::string_view, 1> types{"text/javascript"};
+    return Route("GET", "/v1/public/organization.js", Access::anyone,
+                 "The script that shows end users what an organization has proved",
+                 get_organization_script)
+        .serves_file(types);
 }
 
 }  // namespace redirect_guard

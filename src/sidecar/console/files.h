@@ -10,4 +10,7 @@ namespace redirect_guard {
 /// part of the API, so /openapi.json leaves it out.
 [[nodiscard]] const Route* console_file_route(std::string_view path);
 
+/// Serves the script that a platform puts in its own pages.
+[[nodiscard]] Route organization_script_route();
+
 }  // namespace redirect_guard

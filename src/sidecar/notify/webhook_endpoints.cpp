@@ -33,7 +33,12 @@ Page<WebhookEndpointReport> list_webhook_endpoints(const Context& context,
     const Page<WebhookEndpoint> endpoints = select_webhook_endpoints(transaction, page);
     Page<WebhookEndpointReport> reports{.records = {}, .next = endpoints.next};
     for (const WebhookEndpoint& endpoint : endpoints.records) {
-        reports.records.push_back({endpoint, backlog_of(transaction, endpoint.id.text())});
+        const std::optional<Time> pause_end = webhook_pause_end(transaction, endpoint.id);
+        reports.records.push_back(
+            {.endpoint = endpoint,
+             .backlog = backlog_of(transaction, endpoint.id.text()),
+             .failing = has_failed_webhook(transaction, endpoint.id),
+             .paused_until = pause_end > context.services.now() ? pause_end : std::nullopt});
     }
     return reports;
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 
 #include "sidecar/operations/context.h"
@@ -14,6 +15,10 @@ WebhookEndpoint create_webhook_endpoint(const Context& context, const std::strin
 struct WebhookEndpointReport {
     WebhookEndpoint endpoint;
     Backlog backlog;
+    /// Whether a webhook that it failed to take is waiting for another try.
+    bool failing = false;
+    /// Set only while the pause that it asked for lasts.
+    std::optional<Time> paused_until{};
 };
 
 [[nodiscard]] Page<WebhookEndpointReport> list_webhook_endpoints(const Context& context,

@@ -26,9 +26,11 @@ EventId record_event(WriteTransaction& transaction, const Author& author,
                      const OrganizationId& organization, std::string_view action,
                      std::string_view subject, const Json::Members& details = {});
 
-/// The caller's organization's, newest first.
-[[nodiscard]] Page<Event> list_events(const Context& context, const PageRequest& page);
+/// The caller's organization's, newest first. The filter's actor may be a member's address.
+[[nodiscard]] Page<Event> list_events(const Context& context, const PageRequest& page,
+                                      EventFilter filter = {});
 /// Those of every organization, past or present, and of the installation.
-[[nodiscard]] Page<Event> list_all_events(const Context& context, const PageRequest& page);
+[[nodiscard]] Page<Event> list_all_events(const Context& context, const PageRequest& page,
+                                          const EventFilter& filter);
 
 }  // namespace redirect_guard

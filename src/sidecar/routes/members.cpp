@@ -44,7 +44,8 @@ Response post_member(const Call& call) {
 }
 
 Response get_members(const Call& call) {
-    const auto page = list_members(call.context, requested_page(call.request));
+    const auto page =
+        list_members(call.context, requested_search(call.request), requested_page(call.request));
     return ok(render_page("members", page, render_member));
 }
 
@@ -58,7 +59,11 @@ Response patch_member(const Call& call) {
 }
 
 Response delete_member(const Call& call) {
-    return deleted(remove_member(call.context, call.id<MemberId>()).id);
+    return deleted(remove_member(call.context, call.id<MemberId>(), LastOwner::may_go).id);
+}
+
+Response delete_own_member(const Call& call) {
+    return deleted(remove_member(call.context, call.id<MemberId>(), LastOwner::stays).id);
 }
 
 Response post_token(const Call& call) {
@@ -95,6 +100,7 @@ Routes member_routes() {
             .creates(issued)
             .fails_with({member_exists, limit_reached}),
         Route("GET", "/v1/orgs/{org}/members", Access::operator_only, "List members", get_members)
+            .filtered_by({{"search", text()}})
             .lists(page("members", member)),
         Route("GET", "/v1/orgs/{org}/members/{id}", Access::operator_only, "Read a member",
               get_member)
@@ -118,6 +124,14 @@ Routes member_routes() {
               "Revoke a member's token", delete_token)
             .answers(deletion())
             .fails_with({member_not_found}),
+        Route("GET", "/v1/auth/orgs/members", Access::owner, "List the organization's members",
+              get_members)
+            .filtered_by({{"search", text()}})
+            .lists(page("members", member)),
+        Route("DELETE", "/v1/auth/orgs/members/{id}", Access::owner,
+              "Remove a member who is not the last owner", delete_own_member)
+            .answers(deletion())
+            .fails_with({member_not_found, last_owner}),
         Route("GET", "/v1/auth/orgs/me", Access::reader, "Whom the token stands for", get_caller)
             .answers(object({{"actor", text()}, {"organization_id", text()}, {"role", role}})),
     };

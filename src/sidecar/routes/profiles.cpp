@@ -3,6 +3,7 @@
 #include "sidecar/api/body.h"
 #include "sidecar/api/envelope.h"
 #include "sidecar/api/paging.h"
+#include "sidecar/console/files.h"
 #include "sidecar/routes/table.h"
 
 namespace redirect_guard {
@@ -45,7 +46,7 @@ Response put_profile(const Extensions& extensions, const Call& call) {
     return render_own(extensions, call, replace_profile(call.context, profile));
 }
 
-Response get_public_profile(const Extensions& extensions, const Call& call) {
+Response render_public_profile(const Extensions& extensions, const Call& call) {
     Store& store = call.context.services.store;
     const OrganizationId id(call.path.at("org"));
     const PublicProfile shown = read_public_profile(store, id, requested_page(call.request));
@@ -55,7 +56,16 @@ Response get_public_profile(const Extensions& extensions, const Call& call) {
     for (const ProfileExtension& extension : extensions) {
         append(fields, extension.describe_public(store, id, shown.verified_domains.records));
     }
-    return for_any_origin(ok(with_business_fields(fields, shown.profile)));
+    return ok(with_business_fields(fields, shown.profile));
+}
+
+/// A page of another origin may read a refusal too, and so can tell a wrong ID from an outage.
+Response get_public_profile(const Extensions& extensions, const Call& call) {
+    try {
+        return for_any_origin(render_public_profile(extensions, call));
+    } catch (const Failure& failure) {
+        return for_any_origin(render_failure(failure));
+    }
 }
 
 }  // namespace
@@ -91,6 +101,7 @@ Routes profile_routes(Capabilities capabilities) {
               std::bind_front(get_public_profile, extensions))
             .lists(object(with_business_fields(shown, nullable(text()))))
             .fails_with({ErrorCode::database_unavailable}),
+        organization_script_route(),
     };
 }
 

@@ -17,6 +17,8 @@ Json render_report(const WebhookEndpointReport& report) {
     Json::Members members = members_of(report.endpoint);
     members.emplace_back("pending", report.backlog.messages);
     members.emplace_back("oldest_pending_at", report.backlog.oldest);
+    members.emplace_back("failing", report.failing);
+    members.emplace_back("paused_until", report.paused_until);
     members.emplace_back("disabled_at", report.endpoint.disabled_at);
     return Json::object(members);
 }
@@ -51,6 +53,8 @@ Routes webhook_routes() {
     issued.emplace_back("secret", text());
     listed.emplace_back("pending", integer());
     listed.emplace_back("oldest_pending_at", nullable(time()));
+    listed.emplace_back("failing", flag());
+    listed.emplace_back("paused_until", nullable(time()));
     listed.emplace_back("disabled_at", nullable(time()));
     return {
         Route("POST", "/v1/webhooks", Access::operator_only, "Add a webhook endpoint", post_webhook)

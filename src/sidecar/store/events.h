@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <optional>
 #include <string>
+#include <string_view>
 
 #include "redirect_guard/names.h"
 #include "sidecar/store/page.h"
@@ -11,6 +12,7 @@
 namespace redirect_guard {
 
 using EventId = Name<struct EventIdTag>;
+inline constexpr std::string_view event_id_prefix = "evt_";
 
 /// One entry of the audit log.
 struct Event {
@@ -30,11 +32,22 @@ struct Event {
 
 void insert_event(WriteTransaction& transaction, const Event& event);
 
-/// Both give the newest first.
-[[nodiscard]] Page<Event> select_events(const Transaction& transaction, const PageRequest& page);
-[[nodiscard]] Page<Event> select_events_of(const Transaction& transaction,
-                                           const OrganizationId& organization,
-                                           const PageRequest& page);
+/// An event must meet every part that is not empty.
+struct EventFilter {
+    /// The organization that may read it.
+    OrganizationId reader{};
+    /// A whole action, or a prefix that ends in a dot.
+    std::string action{};
+    std::string actor{};
+    std::string subject{};
+    std::optional<Time> since{};
+    /// The first moment that is left out.
+    std::optional<Time> until{};
+};
+
+/// Newest first.
+[[nodiscard]] Page<Event> select_events(const Transaction& transaction, const EventFilter& filter,
+                                        const PageRequest& page);
 
 // IDs sort in order of time, so these two read only the `limit` oldest events.
 [[nodiscard]] bool has_events_before(const Transaction& transaction, Time time, std::int64_t limit);

@@ -1,5 +1,7 @@
 #include "sidecar/store/members.h"
 
+#include "sidecar/store/search.h"
+
 namespace redirect_guard {
 namespace {
 
@@ -60,10 +62,11 @@ std::optional<Member> find_member_by_token(const Transaction& transaction,
 }
 
 Page<Member> select_members(const Transaction& transaction, const OrganizationId& organization,
-                            const PageRequest& page) {
+                            std::string_view search, const PageRequest& page) {
     auto rows = transaction.all(
-        members_query("WHERE organization_id = $1 AND id > $2 ORDER BY id LIMIT $3"),
-        {organization, page.after, page.rows_to_read()}, read_member);
+        members_query("WHERE organization_id = $1 AND id > $2 AND email LIKE $3 ESCAPE '!' "
+                      "ORDER BY id LIMIT $4"),
+        {organization, page.after, containing(search), page.rows_to_read()}, read_member);
     return page_of(std::move(rows), page, &Member::id);
 }
 

@@ -43,10 +43,10 @@ struct Member {
                                                          const std::string& email);
 [[nodiscard]] std::optional<Member> find_member_by_token(const Transaction& transaction,
                                                          const std::string& digest);
-/// Oldest first.
+/// Those whose address holds `search`, oldest first.
 [[nodiscard]] Page<Member> select_members(const Transaction& transaction,
                                           const OrganizationId& organization,
-                                          const PageRequest& page);
+                                          std::string_view search, const PageRequest& page);
 [[nodiscard]] std::vector<Member> select_owners(const Transaction& transaction,
                                                 const OrganizationId& organization);
 

@@ -340,6 +340,12 @@ CREATE TABLE imported_access (
     PRIMARY KEY (organization_id, kind, digest)
 );
 
+CREATE INDEX events_by_subject ON events (subject, id);
+CREATE INDEX events_by_actor ON events (actor, id);
+CREATE INDEX events_by_action ON events (action, id);
+CREATE INDEX events_by_reader_and_actor ON events (shown_to, actor, id);
+CREATE INDEX events_by_reader_and_action ON events (shown_to, action, id);
+
 CREATE TABLE edges (
     id TEXT NOT NULL PRIMARY KEY,
     name TEXT NOT NULL,

@@ -45,6 +45,12 @@ std::optional<Time> webhook_pause_end(const Transaction& transaction, const Webh
         {id}, [](const Row& row) { return row.time(0); });
 }
 
+bool has_failed_webhook(const Transaction& transaction, const WebhookEndpointId& id) {
+    return transaction
+        .number("SELECT attempts FROM outbox WHERE destination = $1 AND attempts > 0 LIMIT 1", {id})
+        .has_value();
+}
+
 void insert_webhook_endpoint(WriteTransaction& transaction, const WebhookEndpoint& endpoint) {
     transaction.execute(
         "INSERT INTO webhook_endpoints (id, url, secret, created_at) VALUES ($1, $2, $3, $4)",

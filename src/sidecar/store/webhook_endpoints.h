@@ -33,6 +33,7 @@ struct WebhookEndpoint {
 /// Until when it has last asked to be left alone, if ever.
 [[nodiscard]] std::optional<Time> webhook_pause_end(const Transaction& transaction,
                                                     const WebhookEndpointId& id);
+[[nodiscard]] bool has_failed_webhook(const Transaction& transaction, const WebhookEndpointId& id);
 
 void insert_webhook_endpoint(WriteTransaction& transaction, const WebhookEndpoint& endpoint);
 void pause_webhook_endpoint(WriteTransaction& transaction, const WebhookEndpointId& id, Time until);

@@ -2,7 +2,7 @@
 
 import { link } from "./components/button.js";
 import { emptyState, page } from "./components/page.js";
-import { isOperator, organization } from "./core/session.js";
+import { isOperator, isOwner, organization } from "./core/session.js";
 import { auditPage, wholeAuditPage } from "./pages/audit.js";
 import { brandingPage } from "./pages/branding.js";
 import { challengePage } from "./pages/challenge.js";
@@ -23,12 +23,14 @@ import { allRefusalsPage, refusalsPage } from "./pages/refusals.js";
 import { rolloutPage } from "./pages/rollout.js";
 import { snapshotPage } from "./pages/snapshot.js";
 import { tryPage } from "./pages/try.js";
+import { webhooksPage } from "./pages/webhooks.js";
 
 /**
  * @typedef {object} Route
  * @property {(id: string) => HTMLElement} draw takes what follows the route's name
  * @property {string} [section] the navigation entry that it belongs to, if not its own
  * @property {boolean} [operatorOnly]
+ * @property {boolean} [ownerOnly]
  * @property {boolean} [global] it needs no organization
  */
 
@@ -45,7 +47,7 @@ const ROUTES = {
   enrollment: { draw: enrollmentPage },
   connections: { draw: connectionsPage },
   audit: { draw: auditPage },
-  members: { draw: membersPage, operatorOnly: true },
+  members: { draw: membersPage, ownerOnly: true },
   keys: { draw: keysPage, operatorOnly: true },
   organizations: { draw: organizationsPage, operatorOnly: true, global: true },
   holders: { draw: holdersPage, section: "organizations", operatorOnly: true, global: true },
@@ -53,6 +55,7 @@ const ROUTES = {
   "all-refusals": { draw: allRefusalsPage, section: "rollout", operatorOnly: true, global: true },
   edges: { draw: edgesPage, section: "rollout", operatorOnly: true, global: true },
   grants: { draw: grantsPage, operatorOnly: true, global: true },
+  webhooks: { draw: webhooksPage, operatorOnly: true, global: true },
   "whole-audit": { draw: wholeAuditPage, section: "audit", operatorOnly: true, global: true },
   snapshot: { draw: snapshotPage, operatorOnly: true, global: true },
 };
@@ -61,9 +64,9 @@ const ROUTES = {
 export function pageAt(place) {
   const name = place.name || (organization() ? "domains" : "organizations");
   const route = Object.hasOwn(ROUTES, name) ? ROUTES[name] : null;
-  if (!route || (route.operatorOnly && !isOperator())) {
+  if (!route || (route.operatorOnly && !isOperator()) || (route.ownerOnly && !isOwner())) {
     const way = link("Go to the first page", "#/");
-    const body = emptyState("Nothing is here", "The address is wrong, or is the operator’s.", way);
+    const body = emptyState("Nothing is here", "The address is wrong, or not for your role.", way);
     return { section: "", content: page({ title: "Page not found" }, body) };
   }
   const section = route.section ?? name;

@@ -25,6 +25,7 @@ const PATHS = {
   personPlus: "M5 8a4 4 0 1 0 8 0a4 4 0 1 0-8 0M2 21c1-7 13-7 14 0M19 8v6M16 11h6",
   play: `${CIRCLE}M10 8.5l5.5 3.5-5.5 3.5z`,
   plus: "M12 5v14M5 12h14",
+  send: "M21 3L3 10l7 4 4 7zM21 3L10 14",
   shield: "M12 3l8 3v6c0 4.5-3.5 7.5-8 9c-4.5-1.5-8-4.5-8-9V6zM9 12l2 2 4-4.5",
   success: `${CIRCLE}M8 12.5l3 3 5-6`,
   switch: "M8 9l4-4 4 4M8 15l4 4 4-4",

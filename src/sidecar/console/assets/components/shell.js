@@ -3,7 +3,14 @@
 import { h } from "../core/dom.js";
 import { words } from "../core/format.js";
 import { currentPlace, renamePlace, revisit } from "../core/place.js";
-import { caller, chooseOrganization, isOperator, organization, signOut } from "../core/session.js";
+import {
+  caller,
+  chooseOrganization,
+  isOperator,
+  isOwner,
+  organization,
+  signOut,
+} from "../core/session.js";
 import { actions, button } from "./button.js";
 import { openDialog } from "./dialog.js";
 import { icon } from "./icon.js";
@@ -22,16 +29,17 @@ const GROUPS = {
   Organization: [
     ["profile", "Public details", "card"],
     ["branding", "Branding", "drop"],
+    ["members", "Members", "person"],
     ["enrollment", "Enrollment", "personPlus"],
     ["connections", "SSO connections", "lock"],
     ["audit", "Audit log", "list"],
   ],
   Operator: [
     ["organizations", "Organizations", "building"],
-    ["members", "Members", "person"],
     ["keys", "API keys", "key"],
     ["rollout", "Roll-out", "chart"],
     ["grants", "Grants", "shield"],
+    ["webhooks", "Webhooks", "send"],
     ["snapshot", "Snapshot", "layers"],
   ],
 };
@@ -43,7 +51,8 @@ export const wordmark = () =>
 function navigation(section) {
   const groups = Object.entries(GROUPS).filter(([title]) => title !== "Operator" || isOperator());
   const lists = groups.map(([title, entries]) => {
-    const items = entries.map(([name, label, symbol]) => {
+    const offered = entries.filter(([name]) => name !== "members" || isOwner());
+    const items = offered.map(([name, label, symbol]) => {
       const attributes = { href: `#/${name}`, "aria-current": name === section && "page" };
       const anchor = h("a", attributes, icon(symbol), label);
       anchor.addEventListener("click", () => revisit(anchor.hash));

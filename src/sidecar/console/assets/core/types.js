@@ -168,6 +168,18 @@
  */
 
 /**
+ * @typedef {object} Webhook
+ * @property {string} id
+ * @property {string} url
+ * @property {string} created_at
+ * @property {number} pending
+ * @property {string | null} oldest_pending_at
+ * @property {boolean} failing
+ * @property {string | null} paused_until
+ * @property {string | null} disabled_at
+ */
+
+/**
  * @typedef {object} AuditEvent
  * @property {string} created_at
  * @property {string | null} organization_id

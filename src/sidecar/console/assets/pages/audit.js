@@ -2,6 +2,7 @@
 
 import { actions, button, link } from "../components/button.js";
 import { openDialog } from "../components/dialog.js";
+import { eventFilter } from "../components/event_filter.js";
 import { card, code, emptyState, facts, page } from "../components/page.js";
 import { pagedTable } from "../components/table.js";
 import { OWN } from "../core/api.js";
@@ -11,6 +12,7 @@ import { isOperator } from "../core/session.js";
 
 /** @import { AuditEvent } from "../core/types.js" */
 
+const WHOLE_LOG = "events";
 const NAMING_DETAILS = ["pattern", "email", "apex_domain", "name", "legal_name"];
 const SYSTEM_ACTORS = ["operator", "recheck", "import", "another_organization"];
 
@@ -45,8 +47,11 @@ function changeOf(event) {
   return h("div", "lines", h("strong", {}, titleOf(event)), why);
 }
 
-/** @param {AuditEvent} event */
-function showDetails(event) {
+/**
+ * @param {AuditEvent} event
+ * @param {ReturnType<typeof eventFilter>["showOnly"]} showOnly
+ */
+function showDetails(event, showOnly) {
   const details = Object.entries(event.details).map(([name, value]) => [
     words(name),
     code(typeof value === "string" ? value : JSON.stringify(value)),
@@ -56,10 +61,22 @@ function showDetails(event) {
     By: actorOf(event),
     Subject: code(event.subject),
   };
-  openDialog(titleOf(event), (close) => [
-    facts({ ...always, ...Object.fromEntries(details) }),
-    actions(button("Close", close)),
-  ]);
+  openDialog(titleOf(event), (close) => {
+    /** @type {(label: string, wanted: Parameters<typeof showOnly>[0]) => HTMLElement} */
+    const narrower = (label, wanted) =>
+      button(label, () => {
+        close();
+        return showOnly(wanted);
+      });
+    return [
+      facts({ ...always, ...Object.fromEntries(details) }),
+      actions(
+        narrower("Same subject", { subject: event.subject }),
+        narrower("Same actor", { actor: event.actor }),
+        button("Close", close),
+      ),
+    ];
+  });
 }
 
 /**
@@ -67,15 +84,17 @@ function showDetails(event) {
  * @param {Record<string, (row: AuditEvent) => import("../core/dom.js").Child>} [more] columns
  */
 function eventList(path, more) {
+  const filter = eventFilter(path === WHOLE_LOG, () => list.restart());
   /** @param {AuditEvent} row */
   const opener = (row) =>
-    button("Details", () => showDetails(row), {
+    button("Details", () => showDetails(row, filter.showOnly), {
       kind: "small quiet",
       about: `of ${titleOf(row)}: ${subjectOf(row)}`,
     });
-  return pagedTable({
+  const list = pagedTable({
     label: "Audit log",
     path,
+    query: filter.query,
     rows: (data) => /** @type {AuditEvent[]} */ (data.events),
     columns: {
       Change: changeOf,
@@ -84,8 +103,12 @@ function eventList(path, more) {
       By: (row) => h("div", "lines", actorOf(row), h("small", {}, exactTime(row.created_at))),
     },
     controls: (row) => [opener(row)],
-    empty: () => emptyState("Nothing has happened yet", "Each change will be listed here."),
+    empty: () =>
+      filter.isSet()
+        ? emptyState("No change matches", "Try other filters, or clear them.")
+        : emptyState("Nothing has happened yet", "Each change will be listed here."),
   });
+  return { element: card(null, filter.element, list.element), restart: list.restart };
 }
 
 export function auditPage() {
@@ -95,14 +118,14 @@ export function auditPage() {
     isOperator() && link("Whole log", "#/whole-audit"),
     button("Refresh", list.restart),
   );
-  return page({ title: "Audit log", lead, action }, card(null, list.element));
+  return page({ title: "Audit log", lead, action }, list.element);
 }
 
 export function wholeAuditPage() {
-  const list = eventList("events", { Organization: ({ organization_id: id }) => id && code(id) });
+  const list = eventList(WHOLE_LOG, { Organization: ({ organization_id: id }) => id && code(id) });
   const lead = "Every organization’s changes, and those of none, such as a grant to everyone.";
   return page(
     { title: "Whole audit log", lead, action: button("Refresh", list.restart) },
-    card(null, list.element),
+    list.element,
   );
 }

@@ -1,21 +1,27 @@
-// The operator's list of an organization's members.
+// An organization's members. Its owners may remove them, and the operator may do the rest.
 
 import { button } from "../components/button.js";
 import { confirmRemoval, formDialog, secretDialog } from "../components/dialog.js";
-import { checkbox, field, input, option, select } from "../components/field.js";
+import { checkbox, field, input, option, searchBox, select } from "../components/field.js";
 import { card, emptyState, page } from "../components/page.js";
 import { anyRole } from "../components/role.js";
 import { pagedTable } from "../components/table.js";
 import { toast } from "../components/toast.js";
-import { organizationPath, patch, post, remove } from "../core/api.js";
+import { organizationPath, OWN, patch, post, remove } from "../core/api.js";
 import { h } from "../core/dom.js";
 import { relativeTime, words } from "../core/format.js";
+import { caller, isOperator, reviewSession } from "../core/session.js";
 
 /** @import { Member } from "../core/types.js" */
 
 const ROLES_HELP = "Owners change everything, admins decide who joins, and members only look.";
+const OWNERS_HELP =
+  "Invite people under Enrollment. Only the operator changes roles, or removes the last owner.";
 
-const membersPath = () => `${organizationPath()}/members`;
+const membersPath = () => `${isOperator() ? organizationPath() : OWN}/members`;
+
+/** @param {Member} member */
+const isCaller = (member) => member.email === caller().email;
 
 /**
  * @param {Member & {token?: string | null}} member
@@ -95,39 +101,61 @@ async function showLink({ id, email }) {
  * @param {Member} row
  * @param {() => unknown} changed
  */
-function controls(row, changed) {
+function askToRemove(row, changed) {
   const removal = {
     title: `Remove ${row.email}?`,
     label: "Remove member",
-    text: "Their token stops working, and they are signed out of the console.",
+    text: isCaller(row)
+      ? "This is you. Your token stops working, and you are signed out at once."
+      : "Their token stops working, and they are signed out of the console.",
     path: `${membersPath()}/${row.id}`,
   };
+  confirmRemoval(removal, isCaller(row) ? reviewSession : changed);
+}
+
+/**
+ * @param {Member} row
+ * @param {() => unknown} changed
+ */
+function controls(row, changed) {
   const about = row.email;
-  return [
+  const operators = [
     button("Sign-in link", () => showLink(row), { kind: "small", about: `for ${about}` }),
     button("Edit", () => edit(row, changed), { kind: "small", about }),
-    button("Remove", () => confirmRemoval(removal, changed), { kind: "small quiet danger", about }),
+  ];
+  return [
+    ...(isOperator() ? operators : []),
+    button("Remove", () => askToRemove(row, changed), { kind: "small quiet danger", about }),
   ];
 }
 
 export function membersPage() {
+  const search = searchBox("Search members", () => list.restart());
   const list = pagedTable({
     label: "Members",
     path: membersPath(),
+    query: () => ({ search: search.value.trim() }),
     rows: (data) => /** @type {Member[]} */ (data.members),
     columns: {
-      Email: (row) => h("strong", {}, row.email),
+      Email: (row) => h("span", {}, h("strong", {}, row.email), isCaller(row) && " (you)"),
       Role: (row) => words(row.role),
       "Token issued": (row) => relativeTime(row.token_issued_at, "No token"),
     },
     controls,
-    empty: () => emptyState("No members yet", "Add an owner, who can then verify domains."),
+    empty: () =>
+      search.value
+        ? emptyState("No member matches", "Try another part of the address.")
+        : emptyState("No members yet", "Add an owner, who can then verify domains."),
   });
-  const action = button("Add member", () => askForMember(list.reload), {
+  const add = button("Add member", () => askForMember(list.reload), {
     kind: "primary",
     symbol: "plus",
   });
   const lead =
     "The people who can sign in for this organization. Owners get its warnings by email.";
-  return page({ title: "Members", lead, action }, card(null, list.element));
+  return page(
+    { title: "Members", lead, action: isOperator() && add },
+    card(null, h("div", "toolbar", search), list.element),
+    !isOperator() && h("p", "help", OWNERS_HELP),
+  );
 }
