@@ -132,6 +132,8 @@ def test_every_route_that_changes_something_records_who_did(stack, sidecar):
     by_operator("organization.enforcement_changed rollout.reverted", "POST", "/v1/rollout/revert")
     key = by_operator("key.created", "POST", f"{ACME}/keys")
     by_operator("key.deleted", "DELETE", f"{ACME}/keys/{key['id']}")
+    spare = by_operator("key.created", "POST", f"{ACME}/keys")
+    by_operator("key.deleted", "DELETE", f"/v1/keys/{spare['id']}")
     member = by_operator("member.created", "POST", f"{ACME}/members", email="a@b.co", role="admin")
     membership = f"{ACME}/members/{member['id']}"
     by_operator("member.updated", "PATCH", membership, role="owner")
