@@ -4,6 +4,7 @@ import pytest
 
 from stack.admin import CHALLENGES, DOMAINS, PATTERNS
 from stack.database import query
+from tenant import Tenant
 from visitor import starting
 
 MANY = 5000
@@ -75,19 +76,56 @@ def test_a_removal_counts_its_own_patterns_and_can_be_called_off(owner, acme):
     assert acme.domains[acme.domain] == "active"
 
 
-def test_checking_now_shows_the_record_that_has_gone(owner, acme):
-    challenge = acme.api.start_challenge(acme.domain).expect(201).data
-    acme.dns.publish(challenge["record_name"], challenge["record_value"])
-    domain_id = acme.api.verify(challenge["challenge_id"]).expect(200).data["domain_id"]
-    owner.visit(f"domains/{domain_id}", acme.domain)
-    owner.press("Check now")
-    owner.sees("The record is in place")
-    acme.dns.withdraw(challenge["record_name"])
-    owner.press("Check now")
-    owner.sees("The record was not found")
-    shown = [owner.fact(label) for label in ("Name", "Full name", "Value", "Expected")]
-    assert shown == [challenge[f"record_{part}"] for part in ("host", "name", "value", "value")]
+def test_a_domain_shows_its_record_and_a_failed_check_looks_failed_until_mended(owner, acme):
+    domain = acme.read(f"{DOMAINS}/{acme.prove()}")
+    owner.visit(f"domains/{domain['id']}", acme.domain)
+    owner.sees("This domain is yours", "This TXT record must stay")
+    shown = [owner.fact(label) for label in ("Name", "Full name", "Value")]
+    assert shown == [domain[f"record_{part}"] for part in ("host", "name", "value")]
     assert {"Copy name", "Copy value"} <= set(owner.names("button"))
+
+    acme.dns.withdraw(domain["record_name"])
+    owner.press("Check now")
+    owner.sees("The check failed: its DNS record was not found", "No TXT record at that name")
+    assert owner.fact("Expected") == domain["record_value"]
+    assert owner.fact("Status") == "Record missing" and "This domain is yours" not in owner.text
+
+    acme.dns.fail(domain["record_name"])
+    owner.press("Check now")
+    owner.sees("DNS gave no usable answer")
+    owner.reload()
+    owner.sees("The check failed: its DNS record could not be looked up")
+    assert owner.fact("Status") == "Check failed"
+
+    acme.dns.withdraw(domain["record_name"])
+    acme.dns.publish(domain["record_name"], domain["record_value"])
+    owner.press("Check now")
+    owner.sees("The record is in place", "This domain is yours")
+    assert owner.fact("Status") == "Verified"
+
+
+def test_a_link_from_an_email_opens_the_domain_after_signing_in(visitor, acme):
+    visitor.load(f"{visitor.url}#/domains/{acme.prove()}")
+    visitor.enter_token(acme.add_member("owner"), acme.domain)
+
+
+def test_a_pending_verification_gets_a_new_record(owner, acme):
+    old = open_challenge(owner, acme)
+    owner.press("Get a new record")
+    owner.sees("The present value stops counting")
+    owner.press("Replace")
+    owner.until(lambda: owner.fact("Value") != old["record_value"], "a new value")
+    (new,) = acme.read(CHALLENGES)["challenges"]
+    assert owner.fact("Value") == new["record_value"]
+
+
+def test_a_takeover_says_all_that_the_holder_loses(owner, acme, sidecar):
+    Tenant(sidecar, acme.dns, "Globex").prove(acme.domain)
+    open_challenge(owner, acme)
+    owner.sees("Globex loses it at once", "redirects", "apps", "SSO connections", "no longer join")
+    owner.sees("invitations", "branding", "public profile", "TXT record stops counting")
+    owner.press("I understand — continue")
+    owner.sees("come back here to finish")
 
 
 def test_an_expired_verification_starts_again_with_a_new_record(owner, acme, sidecar):

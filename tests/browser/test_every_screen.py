@@ -15,6 +15,7 @@ from visitor import starting
 # The buttons that open a dialog. {0} is the organization's first domain.
 DIALOGS = {
     "domains": ["Add domain", "Remove {0}", "Discard pending-{0}", "Switch organization"],
+    "challenge": ["Get a new record"],
     "lost domain": ["Reverse takeover"],
     "redirect-uris": ["Delete https://"],
     "enrollment": ["Change mode of {0}", "Invite"],

@@ -123,6 +123,7 @@ CASES = {
     f"GET {CHALLENGES}": Case(READERS),
     f"GET {CHALLENGES}/{{id}}": Case(READERS, "challenge"),
     f"DELETE {CHALLENGES}/{{id}}": Case(OWNERS, "challenge"),
+    f"POST {CHALLENGES}/{{id}}/regenerate": Case(OWNERS, "challenge"),
     f"GET {DOMAINS}": Case(READERS),
     f"GET {DOMAINS}/{{id}}": Case(READERS, "domain"),
     f"PATCH {DOMAINS}/{{id}}": Case(OWNERS, "domain", {"patterns_required": True}),

@@ -169,6 +169,8 @@ def test_every_route_that_changes_something_records_who_did(stack, sidecar):
     by_owner("", "POST", CHECKS, redirect_url="https://acme.co/")
     by_owner("", "POST", f"{domain}/verify")
     again = by_owner("challenge.regenerated", "POST", f"{domain}/regenerate")
+    pending = f"{CHALLENGES}/{again['challenge_id']}"
+    again = by_owner("challenge.regenerated", "POST", f"{pending}/regenerate")
     by_owner("challenge.deleted", "DELETE", f"{CHALLENGES}/{again['challenge_id']}")
 
     mailed = by_owner("challenge.created", "POST", f"{CHALLENGES}/email", apex_domain="acme.io")

@@ -65,6 +65,7 @@ def test_each_owner_and_no_one_else_gets_a_well_formed_email(stack):
     assert mail.message["Date"].datetime.tzinfo is not None
     assert mail.message["Message-ID"].endswith("@example.com>")
     assert "an owner of Müller & Söhne 株式会社." in mail.message.get_content()
+    assert "http" not in mail.message.get_content(), "without console.url, no link would work"
     assert not mail.message.defects
 
 

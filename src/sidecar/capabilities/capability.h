@@ -4,6 +4,7 @@
 #include <span>
 #include <string_view>
 #include <vector>
+#include "sidecar/api/body.h"
 #include "sidecar/api/route.h"
 #include "sidecar/domains/extension.h"
 
@@ -23,6 +24,10 @@ struct ProfileExtension {
 struct ChallengeKind {
     std::string_view id_prefix;
     Schema schema;
+    /// The capability's route that starts one, and its own fields. It takes the settings of domains
+    /// too.
+    std::string_view start_path;
+    schema::Fields start_fields;
     Json (*read)(const Call& call);
     void (*cancel)(const Call& call);
 };
@@ -47,6 +52,42 @@ using Capabilities = std::span<const Capability>;
         extensions.push_back(&capability.domains);
     }
     return extensions;
+}
+
+/// `fields`, and then each capability's settings of a domain.
+[[nodiscard]] inline schema::Fields with_domain_settings(schema::Fields fields,
+                                                         Capabilities capabilities) {
+    for (const Capability& capability : capabilities) {
+        append(fields, capability.domain_settings);
+    }
+    return fields;
+}
+
+/// The values that a body with such fields gives.
+[[nodiscard]] inline SettingValues domain_settings_in(const Body& body, const Services& services) {
+    SettingValues values;
+    for (const DomainSetting& setting : settings_of(services.extensions)) {
+        if (const auto value = body.optional_parsed(setting.name, setting.parse)) {
+            values.emplace(setting.name, *value);
+        }
+    }
+    return values;
+}
+
+/// Lets each capability's challenges take the others' settings, of which it knows nothing.
+[[nodiscard]] inline std::vector<Capability> share_domain_settings(
+    std::vector<Capability> capabilities) {
+    for (Capability& capability : capabilities) {
+        const std::optional<ChallengeKind>& kind = capability.challenges;
+        for (Resource& resource : capability.resources) {
+            for (Route& route : resource.routes) {
+                if (kind && route.method == "POST" && route.path == kind->start_path) {
+                    route.takes(with_domain_settings(kind->start_fields, capabilities));
+                }
+            }
+        }
+    }
+    return capabilities;
 }
 
 }  // namespace redirect_guard

@@ -12,12 +12,12 @@ namespace redirect_guard {
 /// To delete a capability, remove its folder and the two lines here that name it. The fields that
 /// they add to a domain come in this order.
 [[nodiscard]] inline Capabilities installed_capabilities() {
-    static const std::vector<Capability> capabilities{
+    static const std::vector<Capability> capabilities = share_domain_settings({
         enrollment_capability(),
         sso_capability(),
         branding_capability(),
         email_codes_capability(),
-    };
+    });
     return capabilities;
 }
 

@@ -19,6 +19,7 @@
 #include "sidecar/notify/dispatcher.h"
 #include "sidecar/operations/audit_retention.h"
 #include "sidecar/routes/table.h"
+#include "sidecar/schedule/challenge_watch.h"
 #include "sidecar/schedule/recheck_scheduler.h"
 #include "sidecar/store/signer.h"
 #include "sidecar/store/snapshots.h"
@@ -92,7 +93,8 @@ Policy policy_of(const Config& config, Store& store) {
             .recheck_brake = config.recheck.brake,
             .former_labels = former_labels(store.read(), config.dns.label),
             .allow_app_schemes = config.allow_app_schemes,
-            .allow_idn_domains = config.allow_idn_domains};
+            .allow_idn_domains = config.allow_idn_domains,
+            .links_in_email = config.console.url_is_set};
 }
 
 void log_from_publisher(Severity severity, const std::string& message) {
@@ -159,6 +161,7 @@ void serve(const Config& config) {
     StoredSnapshots snapshots(store, suffix_rules_of(*suffixes), signing_key.public_key());
     Publisher publisher(config.redis, signing_key, snapshots, log_from_publisher);
     const Publishing publishing(publisher, store);
+    std::jthread challenge_watch = watch_challenges(services);
     std::optional<RecheckScheduler> rechecks(std::in_place, services, config.recheck.concurrency,
                                              config.dns.timeout);
     std::jthread suffix_follower = suffixes->follow_changes();
@@ -172,7 +175,9 @@ void serve(const Config& config) {
                   &edge_watch);
     answer_until_stopped(config.listen, api, edge_watch, stop_signals);
 
+    challenge_watch.request_stop();
     rechecks.reset();
+    challenge_watch = {};
     suffix_follower = {};
     await_last_changes(publisher, snapshots);
 }

@@ -158,7 +158,8 @@ Result<Config> to_config(Settings settings) {
     if (config.database.empty()) {
         config.database = "sqlite:" + (config.state_dir / "guard.db").string();
     }
-    if (config.console.url.empty()) {
+    config.console.url_is_set = !config.console.url.empty();
+    if (!config.console.url_is_set) {
         config.console.url = url_of(config.listen);
     }
     return config;

@@ -80,6 +80,8 @@ struct ConsoleConfig {
     std::string url;
     Duration session_lifetime{};
     Duration link_lifetime{};
+    /// Otherwise `url` is a guess from `listen`.
+    bool url_is_set = false;
 };
 
 /// The defaults are in the table of keys.cpp: get one from `load_config`.

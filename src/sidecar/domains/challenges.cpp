@@ -1,13 +1,16 @@
 #include "sidecar/domains/challenges.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "redirect_guard/url.h"
 #include "sidecar/accounts/organizations.h"
 #include "sidecar/base/identifiers.h"
 #include "sidecar/domains/apex.h"
+#include "sidecar/domains/challenge_looks.h"
 #include "sidecar/domains/description.h"
 #include "sidecar/domains/events.h"
+#include "sidecar/domains/labels.h"
 #include "sidecar/domains/limits.h"
 #include "sidecar/domains/proof.h"
 #include "sidecar/domains/reserved_names.h"
@@ -19,6 +22,8 @@
 
 namespace redirect_guard {
 namespace {
+
+constexpr const char* background_actor = "auto_verify";
 
 /// A success lasts only while the domain is active, and so is never reported of one that was lost.
 ChallengeStatus status_at(const Transaction& transaction, const Challenge& challenge, Time now) {
@@ -45,7 +50,8 @@ std::vector<ChallengeReport> reports_on(const Transaction& transaction, const Se
                            .record = ProofRecord(challenge.label.value_or(services.policy.label),
                                                  challenge.name, challenge.token,
                                                  base_domain_of(challenge.name, services.suffixes)),
-                           .conflict = rival ? std::optional(holder->second) : std::nullopt});
+                           .conflict = rival ? std::optional(holder->second) : std::nullopt,
+                           .settings = describe_settings(services.extensions, challenge.settings)});
     }
     return reports;
 }
@@ -71,10 +77,14 @@ Page<ChallengeReport> read_reports(const Transaction& transaction, const Context
     return {reports_on(transaction, context.services, pending.records), std::move(pending.next)};
 }
 
+[[noreturn]] void refuse_as_used() {
+    throw Failure("challenge_used", "This challenge has been verified already.",
+                  "GET /v1/auth/orgs/domains shows the domain.");
+}
+
 void require_usable(const ChallengeReport& report) {
     if (report.challenge.state == ChallengeState::used) {
-        throw Failure("challenge_used", "This challenge has been verified already.",
-                      "GET /v1/auth/orgs/domains shows the domain.");
+        refuse_as_used();
     }
     if (report.status == ChallengeStatus::expired) {
         throw Failure("challenge_expired", "This challenge has expired.",
@@ -112,8 +122,9 @@ void require_found(const Proof& proof, const ProofRecord& record) {
     }
 }
 
-Proof look_for(const ProofRecord& record, const Services& services) {
-    Proof proof = diagnose_proof(services.resolver, record, services.policy.quorum);
+Proof look_for(const ProofRecord& record, const Services& services,
+               ProofCheck check = diagnose_proof) {
+    Proof proof = check(services.resolver, record, services.policy.quorum);
     if (proof.outcome == ProofOutcome::found) {
         proof.resolving = look_for_address(services.resolver, record.domain);
     }
@@ -129,8 +140,28 @@ Acquisition complete(WriteTransaction& transaction, const Context& context, Chal
             : acquire_domain(transaction, context, challenge, proof.resolving);
     challenge.domain = acquisition.domain.id;
     challenge.state = state;
+    challenge.next_look_at.reset();
     save_challenge(transaction, challenge);
     return acquisition;
+}
+
+bool completes_unasked(const ChallengeReport& report) {
+    return report.status == ChallengeStatus::pending && !report.conflict;
+}
+
+/// For a record that was found with no call to verify. The look-up may have taken seconds, so the
+/// challenge is read again.
+ChallengeReport complete_unasked(const Context& context, const ChallengeId& id,
+                                 const Proof& proof) {
+    WriteTransaction transaction = context.services.store.write();
+    ChallengeReport report = read_report(transaction, context, id);
+    report.proof = proof;
+    if (completes_unasked(report)) {
+        complete(transaction, context, report.challenge, ChallengeState::found_by_poll, proof);
+        transaction.commit();
+        report.status = ChallengeStatus::verified;
+    }
+    return report;
 }
 
 [[noreturn]] void refuse_name(const Problem& problem) {
@@ -150,7 +181,8 @@ void require_served_by_dns(const DomainName& name) {
 }
 
 Challenge issue_challenge(WriteTransaction& transaction, const Context& context,
-                          const DomainName& name, ChallengeChange change) {
+                          const DomainName& name, ChallengeChange change,
+                          SettingValues settings = {}) {
     const Time now = context.services.now();
     require_room_for_challenge(transaction, context.caller.organization, name, now);
     Challenge challenge{.id = ChallengeId(new_identifier("chl_")),
@@ -159,7 +191,9 @@ Challenge issue_challenge(WriteTransaction& transaction, const Context& context,
                         .token = ChallengeToken(random_hexadecimal(challenge_token_random_bytes)),
                         .created_at = now,
                         .expires_at = now + context.services.policy.challenge_lifetime,
-                        .label = context.services.policy.label};
+                        .label = context.services.policy.label,
+                        .settings = std::move(settings)};
+    challenge.next_look_at = next_look(challenge, now);
     save_challenge(transaction, challenge);
     record_change(transaction, context, challenge, change);
     return challenge;
@@ -194,7 +228,8 @@ ClaimPreview preview_claim(const Context& context, std::string_view entry, Claim
             held ? std::optional(own->id) : std::nullopt};
 }
 
-ChallengeReport start_challenge(const Context& context, std::string_view entry, ClaimScope scope) {
+ChallengeReport start_challenge(const Context& context, std::string_view entry, ClaimScope scope,
+                                SettingValues settings) {
     const Services& services = context.services;
     const DomainName name = name_to_claim(services, entry, scope);
     WriteTransaction transaction = services.store.write();
@@ -202,7 +237,12 @@ ChallengeReport start_challenge(const Context& context, std::string_view entry, 
     const Time now = services.now();
     std::optional<Challenge> challenge = find_challenge(transaction, organization.id, name);
     if (!challenge || status_at(transaction, *challenge, now) != ChallengeStatus::pending) {
-        challenge = issue_challenge(transaction, context, name, ChallengeChange::started);
+        challenge = issue_challenge(transaction, context, name, ChallengeChange::started,
+                                    std::move(settings));
+    } else if (!settings.empty()) {
+        settings.merge(challenge->settings);
+        challenge->settings = std::move(settings);
+        save_challenge(transaction, *challenge);
     }
     ChallengeReport report = report_on(transaction, services, *challenge);
     transaction.commit();
@@ -216,6 +256,30 @@ ChallengeReport regenerate_challenge(const Context& context, const DomainId& id)
     const Challenge challenge =
         issue_challenge(transaction, context, domain.name, ChallengeChange::regenerated);
     ChallengeReport report = report_on(transaction, context.services, challenge);
+    transaction.commit();
+    return report;
+}
+
+ChallengeReport regenerate_challenge(const Context& context, const ChallengeId& id) {
+    const Services& services = context.services;
+    WriteTransaction transaction = services.store.write();
+    Challenge old = read_report(transaction, context, id).challenge;
+    if (old.state != ChallengeState::pending) {
+        refuse_as_used();
+    }
+    if (find_domain(transaction, old.organization, old.name)) {
+        require_served_by_dns(old.name);
+    } else {
+        // The operator may have turned off such claims since.
+        const bool is_host = base_domain_of(old.name, services.suffixes).has_value();
+        old.name = name_to_claim(services, old.name.text(),
+                                 is_host ? ClaimScope::host : ClaimScope::domain);
+    }
+    // First, so that the new one has its place in the quota.
+    delete_challenge(transaction, id);
+    const Challenge challenge = issue_challenge(
+        transaction, context, old.name, ChallengeChange::regenerated, std::move(old.settings));
+    ChallengeReport report = report_on(transaction, services, challenge);
     transaction.commit();
     return report;
 }
@@ -257,17 +321,21 @@ ChallengeReport poll_challenge(const Context& context, const ChallengeId& id) {
     if (before.proof->outcome != ProofOutcome::found || context.caller.role != Role::owner) {
         return before;
     }
+    return complete_unasked(context, id, *before.proof);
+}
 
-    WriteTransaction transaction = services.store.write();
-    ChallengeReport report = read_report(transaction, context, id);
-    report.proof = before.proof;
-    if (report.status == ChallengeStatus::pending && !report.conflict) {
-        complete(transaction, context, report.challenge, ChallengeState::found_by_poll,
-                 *before.proof);
-        transaction.commit();
-        report.status = ChallengeStatus::verified;
+std::optional<ProofOutcome> look_in_background(const Services& services,
+                                               const Challenge& challenge) {
+    const ChallengeReport before = report_on(services.store.read(), services, challenge);
+    if (!completes_unasked(before)) {
+        return std::nullopt;
     }
-    return report;
+    const Proof proof = look_for(before.record, services, check_proof);
+    if (proof.outcome == ProofOutcome::found) {
+        complete_unasked({services, {background_actor, challenge.organization}}, challenge.id,
+                         proof);
+    }
+    return proof.outcome;
 }
 
 Challenge cancel_challenge(const Context& context, const ChallengeId& id) {

@@ -26,6 +26,8 @@ struct ChallengeReport {
     std::optional<Organization> conflict;
     /// What DNS said, if it was asked.
     std::optional<Proof> proof{};
+    /// The challenge's settings, as the API shows them.
+    Json::Members settings{};
 };
 
 /// How much of what was entered is claimed: its registrable domain, or just its host.
@@ -46,13 +48,17 @@ struct ClaimPreview {
 [[nodiscard]] ClaimPreview preview_claim(const Context& context, std::string_view entry,
                                          ClaimScope scope);
 
-/// Starts a challenge for the name, or returns the pending one.
+/// Starts a challenge for the name, or returns the pending one. That takes on the `settings`
+/// that are given, and keeps its others.
 ChallengeReport start_challenge(const Context& context, std::string_view entry,
-                                ClaimScope scope = ClaimScope::domain);
+                                ClaimScope scope = ClaimScope::domain, SettingValues settings = {});
 
 /// Starts a challenge with a new token for one of the caller's domains, in place of any other.
 /// The domain keeps its present token until this one is verified.
 ChallengeReport regenerate_challenge(const Context& context, const DomainId& id);
+/// Replaces an unfinished challenge by one with the same name and settings. Its ID is new too, so
+/// that a look-up under way for the old token cannot complete it.
+ChallengeReport regenerate_challenge(const Context& context, const ChallengeId& id);
 
 /// Looks for the record. Only success uses the challenge up.
 Acquisition verify_challenge(const Context& context, const ChallengeId& id,
@@ -61,6 +67,12 @@ Acquisition verify_challenge(const Context& context, const ChallengeId& id,
 /// Looks for the record too, but reports a miss or a conflict instead of failing. It completes the
 /// challenge only for an owner, and never takes a domain over.
 ChallengeReport poll_challenge(const Context& context, const ChallengeId& id);
+
+/// Completes the challenge as an owner's poll would, with one look-up if the record is missing. It
+/// gives that look-up's outcome: nothing if the challenge has ended or would be a takeover. It
+/// throws `Failure` if the challenge goes meanwhile.
+std::optional<ProofOutcome> look_in_background(const Services& services,
+                                               const Challenge& challenge);
 
 Challenge cancel_challenge(const Context& context, const ChallengeId& id);
 

@@ -34,7 +34,10 @@ Json::Members stored_fields(const Domain& domain) {
             {"consecutive_misses", domain.consecutive_misses},
             {"downgraded_at", domain.downgraded_at},
             {"downgrade_reason", domain.downgrade_reason},
-            {"patterns_required", domain.patterns_required}};
+            {"failed_check", domain.failed_check},
+            {"patterns_required", domain.patterns_required},
+            {"created_at", domain.created_at},
+            {"updated_at", domain.updated_at}};
 }
 
 }  // namespace
@@ -90,7 +93,13 @@ std::vector<Json::Members> describe_domains(const Transaction& transaction,
 
 Json::Members describe_domain(const Transaction& transaction, const DomainExtensions& extensions,
                               const Domain& domain) {
-    return describe_domains(transaction, extensions, {&domain, 1}).front();
+    Domain shown = domain;
+    // One that has just been saved does not know the times that the store gave it.
+    if (const auto stored = find_domain(transaction, domain.organization, domain.id)) {
+        shown.created_at = stored->created_at;
+        shown.updated_at = stored->updated_at;
+    }
+    return describe_domains(transaction, extensions, {&shown, 1}).front();
 }
 
 }  // namespace redirect_guard

@@ -68,6 +68,14 @@ Email write_notice(DomainNotice notice, const std::string& name, const std::stri
 
 }  // namespace
 
+std::string console_link(const Policy& policy, std::string_view invitation, std::string_view page) {
+    if (!policy.links_in_email) {
+        return "";
+    }
+    return '\n' + std::string(invitation) + ":\n\n    " + policy.console_url + "/console/#/" +
+           std::string(page) + '\n';
+}
+
 void email_address(WriteTransaction& transaction, const Services& services,
                    std::string_view address, const Email& email) {
     if (services.sends_email) {
@@ -88,6 +96,8 @@ void notify_owners(WriteTransaction& transaction, const Services& services, cons
     }
     Email email =
         write_notice(notice, domain.name.text(), record_to_publish(domain, services.policy));
+    email.body += console_link(services.policy, "See the domain in the console",
+                               "domains/" + domain.id.text());
     email.body += "\nYou receive this as an owner of " + organization->name + ".\n";
     for (const Member& owner : select_owners(transaction, organization->id)) {
         email_address(transaction, services, owner.email, email);

@@ -14,6 +14,11 @@ struct Email {
     std::string body;
 };
 
+/// A paragraph that leads to a page of the console, such as `domains/ID`. It is empty if the
+/// console's public address is not known.
+[[nodiscard]] std::string console_link(const Policy& policy, std::string_view invitation,
+                                       std::string_view page);
+
 /// Queues it, to leave once the transaction commits. Without a mail server it does nothing.
 void email_address(WriteTransaction& transaction, const Services& services,
                    std::string_view address, const Email& email);

@@ -5,6 +5,7 @@
 #include "sidecar/domains/description.h"
 #include "sidecar/domains/emails.h"
 #include "sidecar/domains/extension.h"
+#include "sidecar/domains/labels.h"
 #include "sidecar/store/outbox.h"
 #include "sidecar/store/webhook_endpoints.h"
 
@@ -19,7 +20,8 @@ std::string name_of(DomainChange change) {
 Json webhook_payload(const Transaction& transaction, const EventId& event,
                      const DomainAuthor& author, DomainChange change, const Domain& domain,
                      std::string_view cause) {
-    Json::Members data = describe_domain(transaction, author.extensions, domain);
+    Json::Members data = with_record(describe_domain(transaction, author.extensions, domain),
+                                     domain, author.label, Role::owner);
     data.emplace_back("organization_id", domain.organization);
     data.emplace_back("cause", cause);
     return Json::object({{"type", "organizationDomain." + name_of(change)},
@@ -73,7 +75,9 @@ Announcement announcement_of(DomainCause cause) {
 /// A member's ID is no business of the organization that loses a domain to theirs.
 DomainAuthor author_of(const Context& context, const OrganizationId& reader) {
     if (context.caller.organization != reader && context.caller.actor != "operator") {
-        return {{"another_organization", context.services.now()}, context.services.extensions};
+        return {{"another_organization", context.services.now()},
+                context.services.extensions,
+                context.services.policy.label};
     }
     return context;
 }
@@ -83,6 +87,9 @@ DomainAuthor author_of(const Context& context, const OrganizationId& reader) {
 void record_domain_change(WriteTransaction& transaction, const DomainAuthor& author,
                           DomainChange change, const Domain& domain, std::string_view cause,
                           const Json::Members& details) {
+    if (change == DomainChange::updated) {
+        touch_domain(transaction, domain.id, author.time);
+    }
     Json::Members all_details{
         {"apex_domain", domain.name}, {"status", to_string(domain.status)}, {"cause", cause}};
     all_details.insert(all_details.end(), details.begin(), details.end());
@@ -105,10 +112,8 @@ void record_change(WriteTransaction& transaction, const Context& context, const 
                    DomainCause cause) {
     const Announcement announcement = announcement_of(cause);
     Json::Members settings{{"patterns_required", domain.patterns_required}};
-    for (const DomainExtension* extension : context.services.extensions) {
-        for (const DomainSetting& setting : extension->settings) {
-            settings.emplace_back(setting.name, setting.read(transaction, domain.id));
-        }
+    for (const DomainSetting& setting : settings_of(context.services.extensions)) {
+        settings.emplace_back(setting.name, setting.read(transaction, domain.id));
     }
     record_domain_change(transaction, author_of(context, domain.organization), announcement.change,
                          domain, announcement.cause, settings);

@@ -15,11 +15,14 @@ namespace redirect_guard {
 
 /// An author, with what it takes to describe a domain in a webhook. A `Context` converts to one.
 struct DomainAuthor : Author {
-    DomainAuthor(const Context& context) : DomainAuthor(context, context.services.extensions) {}
-    DomainAuthor(Author author, const DomainExtensions& extensions)
-        : Author(std::move(author)), extensions(extensions) {}
+    DomainAuthor(const Context& context)
+        : DomainAuthor(context, context.services.extensions, context.services.policy.label) {}
+    DomainAuthor(Author author, const DomainExtensions& extensions, std::string_view label)
+        : Author(std::move(author)), extensions(extensions), label(label) {}
 
     const DomainExtensions& extensions;
+    /// `dns.label`
+    std::string_view label;
 };
 
 enum class DomainChange : std::uint8_t { created, updated, deleted };

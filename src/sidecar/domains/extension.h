@@ -7,13 +7,14 @@
 #include "redirect_guard/result.h"
 #include "sidecar/domains/description.h"
 #include "sidecar/store/members.h"
+#include "sidecar/store/setting_values.h"
 
 namespace redirect_guard {
 
 using SsoConnectionId = Name<struct SsoConnectionIdTag>;
 
-/// A setting of each domain that a capability keeps. Owners change it with the domain's own, and
-/// the audit log shows it with them.
+/// A setting of each domain that a capability keeps. Owners give it to a challenge, or change it
+/// with the domain's own, and the audit log shows it with them.
 struct DomainSetting {
     std::string_view name;
     Result<std::string> (*parse)(std::string_view text);
@@ -31,5 +32,25 @@ struct DomainExtension {
     std::optional<Role> (*role_through)(const Transaction& transaction, const Domain& domain,
                                         const SsoConnectionId& connection, Role usual) = nullptr;
 };
+
+[[nodiscard]] inline std::vector<DomainSetting> settings_of(const DomainExtensions& extensions) {
+    std::vector<DomainSetting> settings;
+    for (const DomainExtension* extension : extensions) {
+        settings.insert(settings.end(), extension->settings.begin(), extension->settings.end());
+    }
+    return settings;
+}
+
+/// As a challenge shows them: null where none was given.
+[[nodiscard]] inline Json::Members describe_settings(const DomainExtensions& extensions,
+                                                     const SettingValues& values) {
+    Json::Members fields;
+    for (const DomainSetting& setting : settings_of(extensions)) {
+        const auto given = values.find(setting.name);
+        fields.emplace_back(setting.name,
+                            given == values.end() ? Json(nullptr) : Json(given->second));
+    }
+    return fields;
+}
 
 }  // namespace redirect_guard

@@ -18,6 +18,20 @@ ProofRecord record_under(std::string_view label, const Domain& domain) {
 
 }  // namespace
 
+bool answers_to_dns(const Domain& domain) {
+    return domain.token && domain.next_check_at;
+}
+
+Json::Members with_record(Json::Members fields, const Domain& domain, std::string_view label,
+                          Role reader) {
+    const bool shown = reader == Role::owner && answers_to_dns(domain);
+    const ProofRecord record = record_under(domain.label ? *domain.label : label, domain);
+    fields.emplace_back("record_name", shown ? Json(record.name) : Json(nullptr));
+    fields.emplace_back("record_host", shown ? Json(record.host) : Json(nullptr));
+    fields.emplace_back("record_value", shown ? Json(record.value) : Json(nullptr));
+    return fields;
+}
+
 ProofRecord record_of(const Policy& policy, const Domain& domain) {
     return record_under(domain.label.value_or(policy.label), domain);
 }

@@ -29,6 +29,12 @@ inline constexpr std::size_t min_total_loss = 3;
 /// So many newly missing organizations in a row pull the brake, whatever their share.
 inline constexpr std::size_t missing_run_length = 20;
 
+/// A pending challenge's record is looked for again after this share of its age, within these
+/// bounds.
+inline constexpr int challenge_age_per_look_interval = 10;
+inline constexpr std::chrono::milliseconds min_challenge_look_interval = std::chrono::minutes(1);
+inline constexpr std::chrono::milliseconds max_challenge_look_interval = std::chrono::hours(1);
+
 /// How long an expired challenge is kept, so that a late caller is told that it expired.
 inline constexpr std::chrono::days expired_challenge_retention{30};
 

@@ -92,6 +92,7 @@ Acquisition acquire_domain(WriteTransaction& transaction, const Context& context
         earlier ? earlier->patterns_required : lies_under_narrowed_claim(transaction, domain);
     const auto rival = displace_rival(transaction, context, domain, DomainCause::taken_over);
     save_as_holder(transaction, context, domain);
+    apply_settings(transaction, context.services.extensions, domain.id, challenge.settings);
     note_recheck(transaction, domain.organization, now, true);
     record_change(transaction, context, domain,
                   cause_of_acquisition(earlier.has_value(), rival.has_value()));
@@ -125,6 +126,7 @@ Acquisition reverse_takeover(const Context& context, const DomainId& id) {
     domain.downgraded_at.reset();
     domain.downgrade_reason.reset();
     domain.failing_since.reset();
+    domain.failed_check.reset();
     domain.doubted_since.reset();
     domain.loss_confirmed = false;
     if (domain.token) {
@@ -141,18 +143,25 @@ Domain get_domain(const Context& context, const DomainId& id) {
     return require_domain(context.services.store.read(), context.caller, id);
 }
 
+bool apply_settings(WriteTransaction& transaction, const DomainExtensions& extensions,
+                    const DomainId& domain, const SettingValues& values) {
+    bool changed = false;
+    for (const DomainSetting& setting : settings_of(extensions)) {
+        const auto given = values.find(setting.name);
+        if (given != values.end() && given->second != setting.read(transaction, domain)) {
+            setting.save(transaction, domain, given->second);
+            changed = true;
+        }
+    }
+    return changed;
+}
+
 Domain change_domain(const Context& context, const DomainId& id, const DomainSettings& settings) {
     WriteTransaction transaction = context.services.store.write();
     Domain domain = require_domain(transaction, context.caller, id);
     const bool patterns_required = settings.patterns_required.value_or(domain.patterns_required);
-    bool changed = patterns_required != domain.patterns_required;
-    for (const auto& [setting, value] : settings.of_capabilities) {
-        if (value != setting->read(transaction, id)) {
-            setting->save(transaction, id, value);
-            changed = true;
-        }
-    }
-    if (changed) {
+    if (apply_settings(transaction, context.services.extensions, id, settings.of_capabilities) ||
+        patterns_required != domain.patterns_required) {
         domain.patterns_required = patterns_required;
         save_domain(transaction, domain);
         record_change(transaction, context, domain, DomainCause::settings_changed);

@@ -7,6 +7,7 @@
 #include "sidecar/store/challenges.h"
 #include "sidecar/store/domains.h"
 #include "sidecar/store/organizations.h"
+#include "sidecar/store/setting_values.h"
 
 namespace redirect_guard {
 
@@ -28,7 +29,8 @@ struct Acquisition {
                                                        const DomainName& name);
 
 /// Makes the challenge's organization the holder of its name, and downgrades any rival holder.
-/// A claim that it had already keeps its ID, its settings and its patterns; it gets no one else's.
+/// A claim that it had already keeps its ID, its patterns and each setting that the challenge does
+/// not give; it gets no one else's.
 Acquisition acquire_domain(WriteTransaction& transaction, const Context& context,
                            const Challenge& challenge, std::optional<bool> resolving);
 
@@ -48,8 +50,12 @@ Acquisition reverse_takeover(const Context& context, const DomainId& id);
 struct DomainSettings {
     std::optional<bool> patterns_required;
     /// Each value has passed its setting's `parse`.
-    std::vector<std::pair<const DomainSetting*, std::string>> of_capabilities{};
+    SettingValues of_capabilities{};
 };
+
+/// Says whether any changed. A value whose capability is no longer installed is passed over.
+bool apply_settings(WriteTransaction& transaction, const DomainExtensions& extensions,
+                    const DomainId& domain, const SettingValues& values);
 
 Domain change_domain(const Context& context, const DomainId& id, const DomainSettings& settings);
 Domain remove_domain(const Context& context, const DomainId& id);

@@ -80,6 +80,7 @@ CheckedDomain after_recheck(Domain domain, const Proof& proof, const Policy& pol
     const CheckEffect effect = found ? note_record(domain) : CheckEffect::none;
     if (found) {
         domain.label = proof.seen_under;
+        domain.failed_check.reset();
     }
     note_doubt(domain, proof, now);
     note_failure(domain, proof, now);
@@ -113,6 +114,7 @@ CheckedDomain after_requested_check(Domain domain, const Proof& proof, const Pol
     if (proof.outcome == ProofOutcome::found) {
         return after_recheck(std::move(domain), proof, policy, now);
     }
+    domain.failed_check = to_string(proof.outcome);
     domain.last_checked_at = now;
     domain.resolving = proof.resolving ? proof.resolving : domain.resolving;
     return {std::move(domain), CheckEffect::none};

@@ -35,10 +35,6 @@ Domain check_address(const Context& context, const Domain& read) {
     return domain;
 }
 
-bool answers_to_dns(const Domain& domain) {
-    return domain.token && domain.next_check_at;
-}
-
 DomainCause cause_of(CheckEffect effect) {
     switch (effect) {
         case CheckEffect::warned:

@@ -17,7 +17,7 @@ class Merger {
 public:
     Merger(Store& store, const ImportRules& rules, ImportCounts& counts)
         : transaction_(store.write()),
-          author_({"import", rules.now}, rules.extensions),
+          author_({"import", rules.now}, rules.extensions, rules.label),
           rules_(rules),
           counts_(counts) {
         transaction_.connection().expect_bulk();

@@ -32,6 +32,8 @@ struct Policy {
     std::vector<std::string> former_labels{};
     bool allow_app_schemes = false;
     bool allow_idn_domains = false;
+    /// Only if the operator set `console_url`: the default leads nowhere from someone's inbox.
+    bool links_in_email = false;
 };
 
 /// What the capabilities add to domains. Each is defined in domains/extension.h.

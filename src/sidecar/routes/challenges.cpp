@@ -1,5 +1,7 @@
 #include "sidecar/domains/challenges.h"
 
+#include <tuple>
+
 #include "sidecar/api/body.h"
 #include "sidecar/api/envelope.h"
 #include "sidecar/api/paging.h"
@@ -60,13 +62,20 @@ Response post_challenge(const Call& call) {
     const Body body(call);
     const ClaimScope scope = scope_in(body);
     return created(
-        render_challenge(start_challenge(call.context, body.text("apex_domain"), scope)));
+        render_challenge(start_challenge(call.context, body.text("apex_domain"), scope,
+                                         domain_settings_in(body, call.context.services))));
+}
+
+Response post_challenge_regeneration(const Call& call) {
+    const Body no_fields(call);
+    return created(render_challenge(regenerate_challenge(call.context, call.id<ChallengeId>())));
 }
 
 Response post_claim_preview(const Call& call) {
     const Body body(call);
     const ClaimScope scope = scope_in(body);
     const std::string entry = body.text("apex_domain");
+    std::ignore = domain_settings_in(body, call.context.services);
     try {
         return ok(render_preview(preview_claim(call.context, entry, scope), nullptr));
     } catch (const Failure& failure) {
@@ -122,7 +131,7 @@ Response delete_any_challenge(Capabilities capabilities, const Call& call) {
 }
 
 Schema any_challenge_schema(Capabilities capabilities) {
-    Schema any = challenge_schema();
+    Schema any = challenge_schema(capabilities);
     std::vector<Json> kinds(1, any.json);
     for (const Capability& capability : capabilities) {
         if (capability.challenges) {
@@ -153,7 +162,7 @@ Schema look_up_schema() {
 }
 
 Json render_challenge(const ChallengeReport& report) {
-    return Json::object({{"challenge_id", report.challenge.id},
+    Json::Members fields{{"challenge_id", report.challenge.id},
                          {"status", name_of(report.status)},
                          {"apex_domain", report.challenge.name},
                          {"scope", report.record.zone == report.record.domain ? "domain" : "host"},
@@ -164,22 +173,20 @@ Json render_challenge(const ChallengeReport& report) {
                          {"expires_at", report.challenge.expires_at},
                          {"conflict", render_rival(report.conflict)},
                          {"domain_id", report.challenge.domain},
-                         {"dns", report.proof ? render_proof(*report.proof) : Json(nullptr)}});
+                         {"dns", report.proof ? render_proof(*report.proof) : Json(nullptr)}};
+    append(fields, report.settings);
+    return Json::object(fields);
 }
 
-Schema challenge_schema() {
-    return named("Challenge", object({{"challenge_id", text()},
-                                      {"status", choice({"pending", "verified", "expired"})},
-                                      {"apex_domain", text()},
-                                      {"scope", choice({"domain", "host"})},
-                                      {"record_type", choice({"TXT"})},
-                                      {"record_name", text()},
-                                      {"record_host", text()},
-                                      {"record_value", text()},
-                                      {"expires_at", time()},
-                                      {"conflict", rival_schema()},
-                                      {"domain_id", nullable(text())},
-                                      {"dns", nullable(look_up_schema())}}));
+Schema challenge_schema(Capabilities capabilities) {
+    const Fields fields{
+        {"challenge_id", text()},         {"status", choice({"pending", "verified", "expired"})},
+        {"apex_domain", text()},          {"scope", choice({"domain", "host"})},
+        {"record_type", choice({"TXT"})}, {"record_name", text()},
+        {"record_host", text()},          {"record_value", text()},
+        {"expires_at", time()},           {"conflict", rival_schema()},
+        {"domain_id", nullable(text())},  {"dns", nullable(look_up_schema())}};
+    return named("Challenge", object(with_domain_settings(fields, capabilities)));
 }
 
 Json render_acquisition(const Acquisition& acquisition) {
@@ -195,7 +202,9 @@ Schema acquisition_schema() {
 }
 
 Routes challenge_routes(Capabilities capabilities) {
-    const Fields entry{{"apex_domain", text()}, {"scope", omissible(choice({"domain", "host"}))}};
+    const Fields entry = with_domain_settings(
+        {{"apex_domain", text()}, {"scope", omissible(choice({"domain", "host"}))}}, capabilities);
+    const Schema challenge = challenge_schema(capabilities);
     return {
         Route("POST", "/v1/auth/orgs/domain-checks", Access::owner,
               "Preview what an entry would claim", post_claim_preview)
@@ -204,7 +213,7 @@ Routes challenge_routes(Capabilities capabilities) {
         Route("POST", "/v1/auth/orgs/domains/challenges/dns", Access::owner,
               "Start a DNS challenge", post_challenge)
             .takes(entry)
-            .creates(challenge_schema())
+            .creates(challenge)
             .fails_with({apex_invalid, feature_disabled, limit_reached}),
         Route("POST", "/v1/auth/orgs/domains/challenges/dns/verify", Access::owner,
               "Verify a DNS challenge", post_verification)
@@ -213,9 +222,14 @@ Routes challenge_routes(Capabilities capabilities) {
             .fails_with({challenge_not_found, challenge_expired, apex_takeover_required,
                          dns_not_propagated, dns_lookup_failed})
             .rate_limited(),
+        Route("POST", "/v1/auth/orgs/domains/challenges/{id}/regenerate", Access::owner,
+              "Replace an unfinished DNS challenge", post_challenge_regeneration)
+            .takes({})
+            .creates(challenge)
+            .fails_with({challenge_not_found, apex_invalid, feature_disabled, limit_reached}),
         Route("GET", "/v1/auth/orgs/domains/challenges", Access::reader,
               "List unfinished challenges", get_challenges)
-            .lists(page("challenges", challenge_schema())),
+            .lists(page("challenges", challenge)),
         Route("GET", "/v1/auth/orgs/domains/challenges/{id}", Access::reader, "Poll a challenge",
               std::bind_front(get_challenge, capabilities))
             .answers(any_challenge_schema(capabilities))

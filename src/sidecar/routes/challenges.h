@@ -1,6 +1,7 @@
 #pragma once
 
 #include "sidecar/api/schema.h"
+#include "sidecar/capabilities/capability.h"
 #include "sidecar/domains/challenges.h"
 #include "sidecar/domains/ownership.h"
 
@@ -11,7 +12,7 @@ namespace redirect_guard {
 [[nodiscard]] Schema look_up_schema();
 
 [[nodiscard]] Json render_challenge(const ChallengeReport& report);
-[[nodiscard]] Schema challenge_schema();
+[[nodiscard]] Schema challenge_schema(Capabilities capabilities);
 
 [[nodiscard]] Json render_acquisition(const Acquisition& acquisition);
 [[nodiscard]] Schema acquisition_schema();

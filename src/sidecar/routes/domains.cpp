@@ -16,7 +16,8 @@ using enum ErrorCode;
 
 Json::Members fields_of(const Call& call, const Domain& domain) {
     const Services& services = call.context.services;
-    return describe_domain(services.store.read(), services.extensions, domain);
+    return with_record(describe_domain(services.store.read(), services.extensions, domain), domain,
+                       services.policy.label, call.context.caller.role);
 }
 
 Fields domain_fields(Capabilities capabilities) {
@@ -30,7 +31,10 @@ Fields domain_fields(Capabilities capabilities) {
                   {"consecutive_misses", integer()},
                   {"downgraded_at", nullable(time())},
                   {"downgrade_reason", nullable(text())},
+                  {"failed_check", nullable(choice({"missing", "unknown"}))},
                   {"patterns_required", flag()},
+                  {"created_at", time()},
+                  {"updated_at", time()},
                   {"total_patterns", integer()},
                   {"total_app_patterns", integer()}};
     for (const Capability& capability : capabilities) {
@@ -41,15 +45,15 @@ Fields domain_fields(Capabilities capabilities) {
                     {"tld", text()},
                     {"sld", text()},
                     {"trd", nullable(text())},
-                    {"resolving", nullable(flag())}});
+                    {"resolving", nullable(flag())},
+                    {"record_name", nullable(text())},
+                    {"record_host", nullable(text())},
+                    {"record_value", nullable(text())}});
     return fields;
 }
 
 Schema checked_domain_schema(Fields fields) {
     fields.emplace_back("dns", nullable(look_up_schema()));
-    for (const char* name : {"record_name", "record_host", "record_value"}) {
-        fields.emplace_back(name, nullable(text()));
-    }
     return object(fields);
 }
 
@@ -71,7 +75,14 @@ ClaimFilter requested_claims(const Request& request) {
 Response get_domains(const Call& call) {
     const Claims claims =
         list_claims(call.context, requested_page(call.request), requested_claims(call.request));
-    return ok(Json::object({{"domains", Json::array(claims.descriptions, Json::object)},
+    std::vector<Json> domains;
+    domains.reserve(claims.domains.size());
+    for (std::size_t index = 0; index < claims.domains.size(); ++index) {
+        domains.push_back(Json::object(
+            with_record(claims.descriptions[index], claims.domains[index],
+                        call.context.services.policy.label, call.context.caller.role)));
+    }
+    return ok(Json::object({{"domains", domains},
                             {"challenges", Json::array(claims.challenges, render_challenge)},
                             {"next_cursor", render_cursor(claims.next)}}));
 }
@@ -82,14 +93,8 @@ Response get_one_domain(const Call& call) {
 
 Response patch_domain(const Call& call) {
     const Body body(call);
-    DomainSettings settings{body.optional_flag("patterns_required")};
-    for (const DomainExtension* extension : call.context.services.extensions) {
-        for (const DomainSetting& setting : extension->settings) {
-            if (const auto value = body.optional_parsed(setting.name, setting.parse)) {
-                settings.of_capabilities.emplace_back(&setting, *value);
-            }
-        }
-    }
+    const DomainSettings settings{body.optional_flag("patterns_required"),
+                                  domain_settings_in(body, call.context.services)};
     return ok(
         Json::object(fields_of(call, change_domain(call.context, call.id<DomainId>(), settings))));
 }
@@ -99,10 +104,6 @@ Response post_domain_check(const Call& call) {
     const Recheck checked = check_domain_now(call.context, call.id<DomainId>());
     Json::Members fields = fields_of(call, checked.domain);
     fields.emplace_back("dns", checked.proof ? render_proof(*checked.proof) : Json(nullptr));
-    const ProofRecord record = record_of(call.context.services.policy, checked.domain);
-    fields.emplace_back("record_name", checked.proof ? Json(record.name) : Json(nullptr));
-    fields.emplace_back("record_host", checked.proof ? Json(record.host) : Json(nullptr));
-    fields.emplace_back("record_value", checked.proof ? Json(record.value) : Json(nullptr));
     return ok(Json::object(fields));
 }
 
@@ -125,17 +126,15 @@ Response delete_domain(const Call& call) {
 Routes domain_routes(Capabilities capabilities) {
     const Fields fields = domain_fields(capabilities);
     const Schema domain = named("Domain", object(fields));
-    Fields settings{{"patterns_required", omissible(flag())}};
-    for (const Capability& capability : capabilities) {
-        append(settings, capability.domain_settings);
-    }
+    const Fields settings =
+        with_domain_settings({{"patterns_required", omissible(flag())}}, capabilities);
     return {
         Route("GET", "/v1/auth/orgs/domains", Access::reader,
               "List domains and unfinished challenges", get_domains)
             .filtered_by(
                 {{"search", text()}, {"status", choice({"active", "downgraded", "pending"})}})
             .lists(object({{"domains", list(domain)},
-                           {"challenges", list(challenge_schema())},
+                           {"challenges", list(challenge_schema(capabilities))},
                            {"next_cursor", nullable(text())}})),
         Route("GET", "/v1/auth/orgs/domains/{id}", Access::reader, "Read a domain", get_one_domain)
             .answers(domain)
@@ -158,7 +157,7 @@ Routes domain_routes(Capabilities capabilities) {
         Route("POST", "/v1/auth/orgs/domains/{id}/regenerate", Access::owner,
               "Start a challenge with a new token", post_regeneration)
             .takes({})
-            .creates(challenge_schema())
+            .creates(challenge_schema(capabilities))
             .fails_with({domain_not_found, limit_reached}),
         Route("POST", "/v1/orgs/{org}/domains/{id}/reverse-takeover", Access::operator_only,
               "Give back a domain that was taken over", post_takeover_reversal)

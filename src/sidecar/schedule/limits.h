@@ -15,4 +15,10 @@ inline constexpr std::chrono::milliseconds brake_review_period{500};
 /// Claims wait in memory, this many for each worker, so that one commit serves many look-ups.
 inline constexpr std::size_t max_claims_per_worker = 8;
 
+/// In each tick a sidecar starts at most so many looks at pending challenges, and has at most so
+/// many under way.
+inline constexpr std::chrono::milliseconds challenge_look_tick{500};
+inline constexpr std::size_t max_challenge_looks_per_tick = 10;
+inline constexpr std::size_t max_challenge_looks_at_once = 32;
+
 }  // namespace redirect_guard

@@ -19,7 +19,7 @@ ChallengeState state_named(std::string_view name) {
 
 std::string challenges_query(std::string_view clauses) {
     return "SELECT id, organization_id, name, token, state, domain_id, created_at, expires_at, "
-           "label FROM challenges " +
+           "label, next_look_at, settings FROM challenges " +
            std::string(clauses);
 }
 
@@ -32,7 +32,9 @@ Challenge read_challenge(const Row& row) {
             .domain = row.is_null(5) ? std::nullopt : std::optional(row.copy<DomainId>(5)),
             .created_at = row.time(6),
             .expires_at = row.time(7),
-            .label = row.is_null(8) ? std::nullopt : std::optional(row.copy(8))};
+            .label = row.is_null(8) ? std::nullopt : std::optional(row.copy(8)),
+            .next_look_at = row.optional_time(9),
+            .settings = row.is_null(10) ? SettingValues() : decode_settings(row.text(10))};
 }
 
 }  // namespace
@@ -61,15 +63,31 @@ Page<Challenge> select_pending_challenges(const Transaction& transaction,
     return page_of(std::move(rows), page, &Challenge::name);
 }
 
+std::vector<Challenge> select_due_challenges(const Transaction& transaction, Time now,
+                                             std::int64_t most) {
+    return transaction.all(
+        challenges_query("WHERE next_look_at <= $1 ORDER BY next_look_at LIMIT $2"), {now, most},
+        read_challenge);
+}
+
 void save_challenge(WriteTransaction& transaction, const Challenge& challenge) {
     transaction.execute(
         "INSERT INTO challenges (id, organization_id, name, token, state, domain_id, created_at, "
-        "expires_at, label) VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9) "
+        "expires_at, label, next_look_at, settings) "
+        "VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11) "
         "ON CONFLICT (organization_id, name) DO UPDATE SET id = $1, token = $4, state = $5, "
-        "domain_id = $6, created_at = $7, expires_at = $8, label = $9",
+        "domain_id = $6, created_at = $7, expires_at = $8, label = $9, next_look_at = $10, "
+        "settings = $11",
         {challenge.id, challenge.organization, challenge.name, challenge.token,
          state_names.at(static_cast<std::size_t>(challenge.state)), challenge.domain,
-         challenge.created_at, challenge.expires_at, challenge.label});
+         challenge.created_at, challenge.expires_at, challenge.label, challenge.next_look_at,
+         encode_settings(challenge.settings)});
+}
+
+void end_looks_at_expired(WriteTransaction& transaction, Time now) {
+    transaction.execute(
+        "UPDATE challenges SET next_look_at = NULL WHERE next_look_at <= $1 AND expires_at <= $1",
+        {now});
 }
 
 void delete_challenge(WriteTransaction& transaction, const ChallengeId& id) {

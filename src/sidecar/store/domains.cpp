@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <array>
+#include <chrono>
 #include <span>
+#include <tuple>
 
 #include "sidecar/base/identifiers.h"
 #include "sidecar/store/search.h"
@@ -13,7 +15,8 @@ namespace {
 constexpr std::string_view columns =
     "id, organization_id, name, token, status, verified_via, verified_at, last_checked_at, "
     "next_check_at, consecutive_misses, downgraded_at, downgrade_reason, patterns_required, "
-    "failing_since, base_domain, resolving, label, doubted_since, loss_confirmed";
+    "failing_since, base_domain, resolving, label, doubted_since, loss_confirmed, "
+    "failed_check, created_at, updated_at";
 
 /// Each in the order of its enumeration.
 constexpr std::array<std::string_view, 3> stored_statuses{"active", "downgraded", "email_only"};
@@ -27,6 +30,18 @@ Value value_named(std::span<const std::string_view> names, std::string_view name
 
 std::string domains_query(std::string_view clauses) {
     return "SELECT " + std::string(columns) + " FROM domains " + std::string(clauses);
+}
+
+/// A row from before schema 8 has no time of creation, but its ID does.
+Time creation_of(const Row& row) {
+    return row.is_null(20) ? time_of_identifier(row.text(0)) : row.time(20);
+}
+
+/// For such a row, the latest change that it shows.
+Time last_update_of(const Row& row) {
+    return row.is_null(21)
+               ? std::max({creation_of(row), row.time(6), row.optional_time(10).value_or(Time())})
+               : row.time(21);
 }
 
 Domain read_domain(const Row& row) {
@@ -48,7 +63,20 @@ Domain read_domain(const Row& row) {
             .resolving = row.is_null(15) ? std::nullopt : std::optional(row.number(15) != 0),
             .label = row.is_null(16) ? std::nullopt : std::optional(row.copy(16)),
             .doubted_since = row.optional_time(17),
-            .loss_confirmed = row.number(18) != 0};
+            .loss_confirmed = row.number(18) != 0,
+            .failed_check = row.is_null(19) ? std::nullopt : std::optional(row.copy(19)),
+            .created_at = creation_of(row),
+            .updated_at = last_update_of(row)};
+}
+
+/// Leaves out when it was checked, and what the checks note for their own use.
+bool is_update(const Domain& before, const Domain& after) {
+    const auto substance = [](const Domain& domain) {
+        return std::tie(domain.token, domain.status, domain.verified_via, domain.verified_at,
+                        domain.consecutive_misses, domain.downgrade_reason,
+                        domain.patterns_required, domain.base_domain);
+    };
+    return substance(before) != substance(after);
 }
 
 /// Most saves record only a check, of which the edge need not hear.
@@ -159,12 +187,12 @@ void save_domain(WriteTransaction& transaction, const Domain& domain) {
     static const std::string sql =
         "INSERT INTO domains (" + std::string(columns) +
         ") VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16, "
-        "$17, $18, $19) "
+        "$17, $18, $19, $20, $21, $22) "
         "ON CONFLICT (id) DO UPDATE SET token = $4, status = $5, verified_via = $6, "
         "verified_at = $7, last_checked_at = $8, next_check_at = $9, consecutive_misses = $10, "
         "downgraded_at = $11, downgrade_reason = $12, patterns_required = $13, "
         "failing_since = $14, base_domain = $15, resolving = $16, label = $17, "
-        "doubted_since = $18, loss_confirmed = $19";
+        "doubted_since = $18, loss_confirmed = $19, failed_check = $20, updated_at = $22";
     const auto before = find_domain(transaction, domain.organization, domain.id);
     if (edge_would_notice(before, domain)) {
         transaction.changes().add_domain(domain.name);
@@ -174,15 +202,36 @@ void save_domain(WriteTransaction& transaction, const Domain& domain) {
             "UPDATE domains SET next_check_at = NULL WHERE name = $1 AND status = 'downgraded'",
             {domain.name});
     }
+    const Time now = std::chrono::floor<Time::duration>(std::chrono::system_clock::now());
+    const Time updated_at = before && !is_update(*before, domain) ? before->updated_at : now;
+    transaction.execute(sql, {domain.id,
+                              domain.organization,
+                              domain.name,
+                              domain.token,
+                              stored_statuses.at(static_cast<std::size_t>(domain.status)),
+                              to_string(domain.verified_via),
+                              domain.verified_at,
+                              domain.last_checked_at,
+                              domain.next_check_at,
+                              domain.consecutive_misses,
+                              domain.downgraded_at,
+                              domain.downgrade_reason,
+                              static_cast<std::int64_t>(domain.patterns_required),
+                              domain.failing_since,
+                              domain.base_domain,
+                              std::optional<std::int64_t>(domain.resolving),
+                              domain.label,
+                              domain.doubted_since,
+                              static_cast<std::int64_t>(domain.loss_confirmed),
+                              domain.failed_check,
+                              now,
+                              updated_at});
+}
+
+void touch_domain(WriteTransaction& transaction, const DomainId& id, Time now) {
     transaction.execute(
-        sql,
-        {domain.id, domain.organization, domain.name, domain.token,
-         stored_statuses.at(static_cast<std::size_t>(domain.status)),
-         to_string(domain.verified_via), domain.verified_at, domain.last_checked_at,
-         domain.next_check_at, domain.consecutive_misses, domain.downgraded_at,
-         domain.downgrade_reason, static_cast<std::int64_t>(domain.patterns_required),
-         domain.failing_since, domain.base_domain, std::optional<std::int64_t>(domain.resolving),
-         domain.label, domain.doubted_since, static_cast<std::int64_t>(domain.loss_confirmed)});
+        "UPDATE domains SET updated_at = $2 WHERE id = $1 AND COALESCE(updated_at, 0) < $2",
+        {id, now});
 }
 
 void delete_domain(WriteTransaction& transaction, const Domain& domain) {

@@ -67,6 +67,11 @@ struct Domain {
     std::optional<Time> doubted_since{};
     /// The record's loss is taken to be the owner's doing, so the brake no longer watches it.
     bool loss_confirmed = false;
+    /// How the latest check on request failed, `missing` or `unknown`, until the record is found.
+    std::optional<std::string> failed_check{};
+    /// The store sets these two, and ignores them in a domain that is saved.
+    Time created_at{};
+    Time updated_at{};
 };
 
 [[nodiscard]] DomainId new_domain_id();
@@ -114,6 +119,8 @@ void release_domain(WriteTransaction& transaction, const DomainId& id);
 /// A second holder throws `DatabaseError`. A new active holder ends the rechecks of the name's
 /// other claims, so that none of them comes back by itself.
 void save_domain(WriteTransaction& transaction, const Domain& domain);
+/// Notes an update that lies outside the domain's own row, such as a capability's setting.
+void touch_domain(WriteTransaction& transaction, const DomainId& id, Time now);
 /// Takes its patterns with it.
 void delete_domain(WriteTransaction& transaction, const Domain& domain);
 void delete_domains_of(WriteTransaction& transaction, const OrganizationId& organization);

@@ -325,9 +325,16 @@ constexpr const char* feedback_and_roll_out = R"sql(
 ALTER TABLE api_keys ADD COLUMN name TEXT NOT NULL DEFAULT '';
 ALTER TABLE domains ADD COLUMN created_at BIGINT;
 ALTER TABLE domains ADD COLUMN updated_at BIGINT;
+ALTER TABLE domains ADD COLUMN failed_check TEXT;
+ALTER TABLE email_challenges ADD COLUMN settings TEXT;
 ALTER TABLE challenges ADD COLUMN next_look_at BIGINT;
 ALTER TABLE challenges ADD COLUMN settings TEXT;
 CREATE INDEX challenges_by_next_look ON challenges (next_look_at) WHERE next_look_at IS NOT NULL;
+UPDATE challenges SET next_look_at = created_at WHERE state = 'pending';
+UPDATE domains SET updated_at = latest.changed_at
+    FROM (SELECT subject, MAX(created_at) AS changed_at FROM events
+          WHERE action = 'domain.updated' GROUP BY subject) AS latest
+    WHERE latest.subject = domains.id;
 
 ALTER TABLE organizations ADD COLUMN enforcement TEXT NOT NULL DEFAULT 'on';
 ALTER TABLE organizations ADD COLUMN rollout_batch TEXT;

@@ -9,7 +9,7 @@ namespace redirect_guard {
 namespace {
 
 constexpr std::string_view columns =
-    "id, organization_id, name, address, code_digest, tries_left, domain_id, expires_at";
+    "id, organization_id, name, address, code_digest, tries_left, domain_id, expires_at, settings";
 
 std::string challenges_query(std::string_view clauses) {
     return "SELECT " + std::string(columns) + " FROM email_challenges " + std::string(clauses);
@@ -23,7 +23,8 @@ EmailChallenge challenge_in(const Row& row) {
             .code_digest = row.copy(4),
             .tries_left = row.number(5),
             .domain = row.is_null(6) ? std::nullopt : std::optional(row.copy<DomainId>(6)),
-            .expires_at = row.time(7)};
+            .expires_at = row.time(7),
+            .settings = row.is_null(8) ? SettingValues() : decode_settings(row.text(8))};
 }
 
 }  // namespace
@@ -54,11 +55,12 @@ Page<EmailChallenge> select_email_challenges(const Transaction& transaction,
 void save_email_challenge(WriteTransaction& transaction, const EmailChallenge& challenge) {
     transaction.execute(
         "INSERT INTO email_challenges (" + std::string(columns) +
-            ") VALUES ($1, $2, $3, $4, $5, $6, $7, $8) "
+            ") VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9) "
             "ON CONFLICT (organization_id, name) DO UPDATE SET id = $1, address = $4, "
-            "code_digest = $5, tries_left = $6, domain_id = $7, expires_at = $8",
+            "code_digest = $5, tries_left = $6, domain_id = $7, expires_at = $8, settings = $9",
         {challenge.id, challenge.organization, challenge.name, challenge.address,
-         challenge.code_digest, challenge.tries_left, challenge.domain, challenge.expires_at});
+         challenge.code_digest, challenge.tries_left, challenge.domain, challenge.expires_at,
+         encode_settings(challenge.settings)});
 }
 
 void delete_email_challenge(WriteTransaction& transaction, const EmailChallengeId& id) {

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "sidecar/store/domains.h"
+#include "sidecar/store/setting_values.h"
 
 namespace redirect_guard {
 
@@ -22,6 +23,8 @@ struct EmailChallenge {
     /// What it proved. The challenge goes when that domain does.
     std::optional<DomainId> domain{};
     Time expires_at;
+    /// What the domain gets when it is proved.
+    SettingValues settings{};
 };
 
 [[nodiscard]] std::optional<EmailChallenge> find_email_challenge(const Transaction& transaction,

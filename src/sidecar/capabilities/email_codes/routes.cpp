@@ -16,6 +16,8 @@ namespace {
 using namespace schema;
 using enum ErrorCode;
 
+constexpr std::string_view email_challenges_path = "/v1/auth/orgs/domains/challenges/email";
+
 /// In the order of `EmailChallengeStatus`.
 constexpr std::array<std::string_view, 3> status_names{"pending", "verified", "expired"};
 
@@ -42,7 +44,8 @@ Result<std::string> parse_code(std::string_view entry) {
 Response post_challenge(const Call& call) {
     const Body body(call);
     const auto address = body.optional_parsed("affiliation_email_address", parse_email_address);
-    return created(render(start_email_challenge(call.context, body.text("apex_domain"), address)));
+    return created(render(start_email_challenge(call.context, body.text("apex_domain"), address,
+                                                domain_settings_in(body, call.context.services))));
 }
 
 Response get_challenges(const Call& call) {
@@ -75,16 +78,20 @@ Schema email_challenge_schema() {
                          {"domain_id", nullable(text())}}));
 }
 
+Fields email_challenge_fields() {
+    return {{"apex_domain", text()}, {"affiliation_email_address", omissible(text())}};
+}
+
 Routes email_code_routes() {
     return {
-        Route("POST", "/v1/auth/orgs/domains/challenges/email", Access::owner,
-              "Mail a code to an address at a domain", post_challenge)
-            .takes({{"apex_domain", text()}, {"affiliation_email_address", omissible(text())}})
+        Route("POST", email_challenges_path, Access::owner, "Mail a code to an address at a domain",
+              post_challenge)
+            .takes(email_challenge_fields())
             .creates(email_challenge_schema())
             .fails_with({apex_invalid, domain_held, feature_disabled, limit_reached})
             .rate_limited(),
-        Route("GET", "/v1/auth/orgs/domains/challenges/email", Access::reader,
-              "List unanswered email challenges", get_challenges)
+        Route("GET", email_challenges_path, Access::reader, "List unanswered email challenges",
+              get_challenges)
             .lists(page("challenges", email_challenge_schema())),
         Route("POST", "/v1/auth/orgs/domains/challenges/{id}/answer", Access::owner,
               "Answer an email challenge", post_answer)
@@ -101,6 +108,7 @@ Routes email_code_routes() {
 Capability email_codes_capability() {
     return {.resources = {{"Email codes", email_code_routes()}},
             .challenges = ChallengeKind{email_challenge_prefix, email_challenge_schema(),
+                                        email_challenges_path, email_challenge_fields(),
                                         read_challenge, cancel}};
 }
 

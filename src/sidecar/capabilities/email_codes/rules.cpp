@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <utility>
 
 #include "sidecar/accounts/organizations.h"
 #include "sidecar/accounts/tokens.h"
@@ -12,6 +13,7 @@
 #include "sidecar/domains/emails.h"
 #include "sidecar/domains/events.h"
 #include "sidecar/domains/international.h"
+#include "sidecar/domains/ownership.h"
 #include "sidecar/domains/proof.h"
 #include "sidecar/operations/audit_log.h"
 #include "sidecar/operations/failure.h"
@@ -125,8 +127,10 @@ void send_code(WriteTransaction& transaction, const Services& services,
         "Your code to verify " + name + " is:\n\n" + code + "\n\nIt lasts for " +
         std::to_string(email_code_lifetime.count()) +
         " minutes. With it, this organization can enroll people who sign up with an address at " +
-        name + ":\n\n    " + organization.name +
-        "\n\nIf you did not ask for it, give the code to no one.\n";
+        name + ":\n\n    " + organization.name + "\n" +
+        console_link(services.policy, "Its owners enter the code here",
+                     "email-codes/" + challenge.id.text()) +
+        "\nIf you did not ask for it, give the code to no one.\n";
     email_address(transaction, services, challenge.address,
                   {"Your code to verify " + name, encrypt(services.secret, body)});
     insert_sent_code(transaction, challenge, services.now());
@@ -179,7 +183,8 @@ EmailChallenge require_answerable(const Transaction& transaction, const Context&
 }  // namespace
 
 EmailChallengeReport start_email_challenge(const Context& context, std::string_view entry,
-                                           const std::optional<std::string>& address) {
+                                           const std::optional<std::string>& address,
+                                           SettingValues settings) {
     const Services& services = context.services;
     require_enabled(services);
     const DomainName name = name_to_claim(services, entry, ClaimScope::domain);
@@ -192,6 +197,9 @@ EmailChallengeReport start_email_challenge(const Context& context, std::string_v
     require_free_name(transaction, organization.id, name);
     require_room_for_challenge(transaction, organization.id, name, now);
     const auto earlier = find_email_challenge(transaction, organization.id, name);
+    if (earlier && !earlier->domain) {
+        settings.insert(earlier->settings.begin(), earlier->settings.end());
+    }
     EmailChallenge challenge{.id = earlier && !earlier->domain
                                        ? earlier->id
                                        : EmailChallengeId(new_identifier(email_challenge_prefix)),
@@ -199,7 +207,8 @@ EmailChallengeReport start_email_challenge(const Context& context, std::string_v
                              .name = name,
                              .address = inbox,
                              .tries_left = max_tries_per_code,
-                             .expires_at = now + email_code_lifetime};
+                             .expires_at = now + email_code_lifetime,
+                             .settings = std::move(settings)};
     require_below_rate(select_sent_codes(transaction, challenge, now - code_rate_window), now);
     prune_email_codes(transaction, now);
     send_code(transaction, services, organization, challenge);
@@ -232,6 +241,7 @@ Domain answer_email_challenge(const Context& context, const EmailChallengeId& id
                   .patterns_required = earlier && earlier->patterns_required,
                   .resolving = resolving};
     save_domain(transaction, domain);
+    apply_settings(transaction, services.extensions, domain.id, challenge.settings);
     challenge.domain = domain.id;
     save_email_challenge(transaction, challenge);
     record_change(transaction, context, domain,

@@ -20,9 +20,10 @@ struct EmailChallengeReport {
 };
 
 /// Mails a new code, in place of any earlier one. `address` is in lower case; the default is
-/// admin@.
+/// admin@. A setting that is left out stays as it was given with the earlier code.
 EmailChallengeReport start_email_challenge(const Context& context, std::string_view entry,
-                                           const std::optional<std::string>& address);
+                                           const std::optional<std::string>& address,
+                                           SettingValues settings);
 
 /// Unlike any other failure, a wrong code leaves a trace: it uses up a try.
 Domain answer_email_challenge(const Context& context, const EmailChallengeId& id,

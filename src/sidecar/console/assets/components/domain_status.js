@@ -13,9 +13,10 @@ export function domainBadge(domain) {
   if (domain.verified_via === "email") {
     return badge("neutral", "Email only");
   }
-  return domain.consecutive_misses > 0
-    ? badge("warning", "Record missing")
-    : badge("success", "Verified");
+  if (domain.consecutive_misses > 0 || domain.failed_check === "missing") {
+    return badge("warning", "Record missing");
+  }
+  return domain.failed_check ? badge("warning", "Check failed") : badge("success", "Verified");
 }
 
 /** @param {Domain} domain */

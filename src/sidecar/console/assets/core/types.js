@@ -32,6 +32,10 @@
  * @property {string | null} next_check_at
  * @property {number} consecutive_misses
  * @property {string | null} downgrade_reason
+ * @property {"missing" | "unknown" | null} failed_check
+ * @property {string | null} record_name
+ * @property {string | null} record_host
+ * @property {string | null} record_value
  * @property {boolean} patterns_required
  * @property {number} total_patterns
  * @property {number} total_app_patterns those of them that have an app's scheme
@@ -61,6 +65,7 @@
  * @property {{organization_name: string} | null} conflict
  * @property {string | null} domain_id
  * @property {DnsResult | null} dns
+ * @property {string | null} [enrollment_mode]
  */
 
 /**

@@ -1,6 +1,7 @@
 // The page on which an owner proves a domain: the record to publish, and what DNS says of it.
 
 import { actions, button } from "../components/button.js";
+import { formDialog } from "../components/dialog.js";
 import { loader } from "../components/loader.js";
 import { notice } from "../components/notice.js";
 import { card, page, retitle, stack } from "../components/page.js";
@@ -33,24 +34,38 @@ async function read(id) {
   return known ?? get(`${CHALLENGES}/${id}`);
 }
 
+/** @param {Challenge} next takes the place of the one in view, which is gone */
+function replaceChallenge(next) {
+  justStarted = next;
+  location.replace(`#/challenges/${next.challenge_id}`);
+}
+
+/** @param {Challenge} challenge */
+function askForNewRecord({ challenge_id: id, apex_domain: name }) {
+  const submit = () => post(`${CHALLENGES}/${id}/regenerate`);
+  formDialog(
+    { title: `Replace the record for ${name}?`, label: "Replace", submit, done: replaceChallenge },
+    "The present value stops counting, even if you have published it. The new one gets the full " +
+      "time to be verified.",
+  );
+}
+
 /** @param {Challenge} challenge */
 function recordCard(challenge) {
   return card(
     {
       title: "1. Add this record to your DNS",
       lead: `Open the DNS settings of ${challenge.apex_domain}, usually where you bought it.`,
+      action: isOwner() && button("Get a new record", () => askForNewRecord(challenge)),
     },
     recordFacts(challenge),
   );
 }
 
 /** @param {Challenge} challenge */
-function expired({ apex_domain: name, scope }) {
-  const restart = async () => {
-    const next = await post(`${CHALLENGES}/dns`, { apex_domain: name, scope });
-    justStarted = next;
-    location.replace(`#/challenges/${next.challenge_id}`);
-  };
+function expired({ apex_domain, scope, enrollment_mode }) {
+  const restart = async () =>
+    replaceChallenge(await post(`${CHALLENGES}/dns`, { apex_domain, scope, enrollment_mode }));
   return notice(
     "warning",
     "This verification has expired",
@@ -65,11 +80,24 @@ function expired({ apex_domain: name, scope }) {
  */
 function takeoverWarning({ apex_domain: name, conflict }, accepted) {
   const holder = conflict?.organization_name;
+  const losses = [
+    `Its redirects to ${name} and its subdomains are refused, and so are those to the apps that ` +
+      "rely on the domain. Its users can no longer finish signing in there.",
+    "Addresses at the domain are no longer sent to its SSO connections.",
+    "People who sign up with such an address no longer join it, and its pending invitations and " +
+      "requests cannot be approved.",
+    "Its branding for the domain is no longer shown.",
+    "The domain leaves its public profile. If it has no other, its logo and business details go too.",
+    "Its TXT record stops counting. To get the domain back, it must verify it anew or ask the " +
+      "operator.",
+  ];
   return notice(
     "warning",
     `${name} is held by ${holder}`,
-    `If you verify it, ${holder} loses it: its redirects to ${name} are refused at once, and its ` +
-      "owners are told. You inherit none of its patterns or settings.",
+    `If you verify it, ${holder} loses it at once:`,
+    h("ul", {}, ...losses.map((loss) => h("li", {}, loss))),
+    "Its owners are told. It keeps its members, and any subdomain that it has claimed separately. " +
+      "You inherit none of its patterns or settings.",
     isOwner() && actions(button("I understand — continue", accepted, { kind: "primary" })),
   );
 }
@@ -80,10 +108,13 @@ function takeoverWarning({ apex_domain: name, conflict }, accepted) {
  */
 function steps(challenge, outdated) {
   const verification = new Verification(challenge, outdated);
+  const leaving = challenge.conflict
+    ? "If you leave, come back here to finish."
+    : "You can leave: we keep looking, and verify the domain when we find it.";
   const second = card(
     {
       title: "2. Verify",
-      lead: "A new record usually shows within minutes. If you leave, come back here to finish.",
+      lead: `A new record usually shows within minutes. ${leaving}`,
       action: isOwner() && button("Verify now", () => verification.verify(), { kind: "primary" }),
     },
     challenge.conflict &&

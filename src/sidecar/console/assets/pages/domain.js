@@ -17,13 +17,13 @@ import { card, facts, page, retitle, stack } from "../components/page.js";
 import { recordFacts } from "../components/record.js";
 import { toast } from "../components/toast.js";
 import { CHALLENGES, DOMAINS, get, organizationPath, patch, post } from "../core/api.js";
-import { fill, h } from "../core/dom.js";
 import { count, number, relativeTime } from "../core/format.js";
 import { isOperator, isOwner } from "../core/session.js";
 import { openChallenge } from "./challenge.js";
 import { askToRemove } from "./remove_domain.js";
 
-/** @import { Domain } from "../core/types.js" */
+/** @import { DnsResult, Domain } from "../core/types.js" */
+/** @typedef {Domain & {dns?: DnsResult | null}} CheckedDomain */
 /** @typedef {() => Promise<void>} Reload */
 
 const NEW_FOR_MS = 10 * 60 * 1000;
@@ -35,6 +35,11 @@ const LOSSES = {
   takeover: "Another organization has taken it over",
   takeover_reversed: "The operator has given it back to its earlier holder",
   displaced: "Another organization has proved it by DNS",
+};
+
+const FAILED_CHECKS = {
+  missing: "The check failed: its DNS record was not found",
+  unknown: "The check failed: its DNS record could not be looked up",
 };
 
 /**
@@ -108,10 +113,13 @@ function standing(domain, reload) {
       isOwner() && actions(proveButton("Verify by DNS", domain)),
     );
   }
+  const risk =
+    "Redirects still work. They will be refused if the regular checks keep missing the record.";
+  if (domain.failed_check) {
+    return notice("danger", FAILED_CHECKS[domain.failed_check], risk);
+  }
   const title = `The last ${count(domain.consecutive_misses, "check")} missed its DNS record`;
-  const text =
-    "If that goes on, redirects to it will be refused. Check now shows the record to restore.";
-  return domain.consecutive_misses > 0 ? notice("warning", title, text) : welcome(domain);
+  return domain.consecutive_misses > 0 ? notice("warning", title, risk) : welcome(domain);
 }
 
 /** @param {Domain} domain */
@@ -128,28 +136,43 @@ function proofFacts(domain) {
 }
 
 /**
- * @param {Domain} domain
- * @param {Reload} reload
+ * @param {CheckedDomain} domain
+ * @param {(checked: CheckedDomain) => unknown} show
  */
-function proofCard(domain, reload) {
-  const outcome = h("div", { class: "slot", role: "status" });
-  const summary = h("div", {}, proofFacts(domain));
+function proofCard(domain, show) {
   const checkNow = async () => {
+    /** @type {CheckedDomain} */
     const checked = await post(`${DOMAINS}/${domain.id}/verify`);
-    const { dns } = checked;
-    if (dns && dns.outcome !== "found") {
-      fill(summary, proofFacts(checked));
-      fill(outcome, stack(dnsProblem(dns, checked.record_value), recordFacts(checked)));
+    if (checked.dns && checked.dns.outcome !== "found") {
+      toast("The check failed", "danger");
     } else {
-      toast(dns ? "The record is in place" : "This domain has no record to check");
-      await reload();
+      toast(checked.dns ? "The record is in place" : "This domain has no record to check");
     }
+    await show(checked);
   };
   const action = actions(
     isOwner() && domain.next_check_at && button("Check now", checkNow),
     allowsRedirects(domain) && proveButton("Get a new record", domain),
   );
-  return card({ title: "Proof", action }, summary, outcome);
+  const { dns, record_value: expected } = domain;
+  const problem = dns && dns.outcome !== "found" && dnsProblem(dns, expected ?? undefined);
+  return card({ title: "Proof", action }, proofFacts(domain), problem);
+}
+
+/**
+ * Only owners are given the record, and only while it counts.
+ * @param {Domain} domain
+ */
+function lastingRecord({ status, record_host, record_name, record_value }) {
+  if (!record_host || !record_name || !record_value) {
+    return null;
+  }
+  const lead =
+    status === "active"
+      ? "This TXT record must stay in your DNS for as long as you use the domain."
+      : "Publish this TXT record again, and the domain returns by itself.";
+  const record = { record_host, record_name, record_value };
+  return card({ title: "DNS record", lead }, recordFacts(record));
 }
 
 /** @param {Domain} domain */
@@ -210,21 +233,37 @@ function removalCard({ id }) {
 
 /** @param {string} id */
 export function domainPage(id) {
+  /** @type {CheckedDomain | null} to be drawn next, with what DNS said */
+  let justChecked = null;
+
+  async function read() {
+    const known = justChecked;
+    justChecked = null;
+    return known ?? get(`${DOMAINS}/${id}`);
+  }
+
+  /** @param {CheckedDomain} checked */
+  function show(checked) {
+    justChecked = checked;
+    return content.reload();
+  }
+
   /**
-   * @param {Domain} domain
+   * @param {CheckedDomain} domain
    * @returns {HTMLElement}
    */
   function draw(domain) {
     retitle(view, domain.apex_domain);
     return stack(
       standing(domain, content.reload),
-      proofCard(domain, content.reload),
+      proofCard(domain, show),
+      lastingRecord(domain),
       domain.verified_via !== "email" && redirectsCard(domain, content.reload),
       isOwner() && removalCard(domain),
     );
   }
 
-  const content = loader(() => get(`${DOMAINS}/${id}`), draw);
+  const content = loader(read, draw);
   const view = page({ title: "Domain", back: ["Domains", "#/domains"] }, content.element);
   return view;
 }
