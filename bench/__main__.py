@@ -3,11 +3,12 @@
 import argparse
 from functools import partial
 
-from . import builds, changes, scale, stages, throughput
+from . import builds, changes, feedback, scale, stages, throughput
 
 PARTS = {
     "stages": stages.run,
     "throughput": throughput.run,
+    "feedback": feedback.run,
     "changes": changes.run,
     "scale": scale.run,
 }

@@ -1,5 +1,6 @@
 """Drives one NGINX worker with wrk, each on a core of its own, and measures the worker."""
 
+import ctypes
 import json
 import os
 import random
@@ -23,6 +24,7 @@ class Round:
     """Times are in microseconds."""
 
     cpu_per_request: float
+    serving_cpu_per_request: float
     requests_per_second: float
     p50: float
     p99: float
@@ -30,9 +32,16 @@ class Round:
 
 
 def cpu_seconds(pid: int) -> float:
-    """Of all the process's threads, from the scheduler's nanosecond count."""
-    threads = Path(f"/proc/{pid}/task").iterdir()
-    return sum(int((thread / "schedstat").read_text().split()[0]) for thread in threads) / 1e9
+    """Of all the process's threads, those that have ended too."""
+    clock = ctypes.c_int()
+    if error := ctypes.CDLL(None).clock_getcpuclockid(pid, ctypes.byref(clock)):
+        raise OSError(error, os.strerror(error))
+    return time.clock_gettime(clock.value)
+
+
+def serving_cpu_seconds(pid: int) -> float:
+    """Of the main thread, from the scheduler's nanosecond count."""
+    return int(Path(f"/proc/{pid}/schedstat").read_text().split()[0]) / 1e9
 
 
 def pin(pid: int, core: int) -> None:
@@ -49,6 +58,7 @@ class Load:
         """With no pause between a connection's requests, the load is all that wrk can give."""
         self._pids = nginx.worker_pids()
         self._cpu_before = sum(map(cpu_seconds, self._pids))
+        self._serving_cpu_before = sum(map(serving_cpu_seconds, self._pids))
         wrk = ["wrk", "-t1", f"-c{CONNECTIONS}", f"-d{seconds}", "-s", str(SCRIPT), nginx.url]
         self._wrk = subprocess.Popen(
             ["taskset", "-c", str(CLIENT_CORE), *wrk, "--", str(customers), caller, str(pause_ms)],
@@ -69,11 +79,13 @@ class Load:
     def finish(self) -> Round:
         output = self._wrk.communicate()[0]
         cpu = sum(map(cpu_seconds, self._pids)) - self._cpu_before
+        serving_cpu = sum(map(serving_cpu_seconds, self._pids)) - self._serving_cpu_before
         result = json.loads(output.splitlines()[-1])
         if result["errors"]:
             raise RuntimeError(f"not every request was allowed:\n{output}")
         return Round(
             cpu_per_request=1e6 * cpu / result["requests"],
+            serving_cpu_per_request=1e6 * serving_cpu / result["requests"],
             requests_per_second=1e6 * result["requests"] / result["microseconds"],
             p50=result["p50"],
             p99=result["p99"],

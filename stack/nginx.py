@@ -38,6 +38,8 @@ class Nginx(Server):
         self.config_file = self.folder / "nginx.conf"
         self.certificate = self.folder / "certificate.pem"
         self.public_key = NOBODYS_KEY
+        # A command that runs NGINX in its own process, as valgrind does.
+        self.launcher: list[str] = []
         self._backend = backend
         if SANITIZER_RUNTIME:
             # The runtime looks for C++'s library as it starts. NGINX does not free all at exit.
@@ -136,7 +138,8 @@ class Nginx(Server):
 
     def command(self) -> list[str | Path]:
         main = f"daemon off; pid {self.folder}/pid; error_log stderr notice;"
-        return [program("nginx"), "-p", self.folder, "-c", self.config_file, "-g", main]
+        arguments = ["-p", self.folder, "-c", self.config_file, "-g", main]
+        return [*self.launcher, program("nginx"), *arguments]
 
     def test_config(self) -> subprocess.CompletedProcess[str]:
         return subprocess.run(
