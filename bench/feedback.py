@@ -81,7 +81,8 @@ def serving_instructions(stack: Stack, setup: Setup) -> float:
     [worker] = edge.worker_pids()
     send_one_by_one(edge)
     edge.stop()
-    return int(re.search(r"totals: (\d+)", (counts / str(worker)).read_text())[1]) / COUNTED_REQUESTS
+    total = re.search(r"totals: (\d+)", (counts / str(worker)).read_text())[1]
+    return int(total) / COUNTED_REQUESTS
 
 
 def print_serving_times(stack: Stack, rounds: int) -> None:

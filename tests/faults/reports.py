@@ -42,9 +42,13 @@ def call(nginx, organization, url, path=""):
     return nginx.request(path + target(url), headers={"X-Org": organization}).status
 
 
-def flood(nginx, calls):
-    """Pipelines a request for each organization and URL."""
-    with socket.create_connection((LOOPBACK, nginx.port), DEADLINE_SECONDS) as wire:
+def connect(nginx):
+    return socket.create_connection((LOOPBACK, nginx.port), DEADLINE_SECONDS)
+
+
+def flood(connection, calls):
+    """Pipelines a request for each organization and URL, and closes the connection."""
+    with connection as wire:
         for start in range(0, len(calls), 100):
             batch = calls[start:start + 100]
             wire.sendall("".join(

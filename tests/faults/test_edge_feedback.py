@@ -3,7 +3,6 @@
 import os
 import re
 import signal
-import socket
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from threading import Event
@@ -14,13 +13,12 @@ from processes import fetching_worker, usage
 from redis_setups import PASSWORD, grant_documented_rights, secret_file
 from redis_values import await_log
 from reports import (
-    KEY, SERVER, call, flood, publish, raw_reports, refusals_in, reports, start_reporting,
-    stream_of, traffic_in, whole_run,
+    KEY, SERVER, call, connect, flood, publish, raw_reports, refusals_in, reports,
+    start_reporting, stream_of, traffic_in, whole_run,
 )
 from stack import wait_until
 from stack.nginx import STATUS
 from stack.paths import SANITIZER_RUNTIME
-from stack.ports import LOOPBACK
 from stack.redis_cluster import RedisCluster
 from stack.redis_server import RedisServer
 from traffic import OURS, UNANSWERED, target
@@ -179,7 +177,7 @@ def test_reloads_under_load_lose_nothing(nginx, redis):
 def test_a_request_that_ends_in_a_draining_worker_is_counted(stack, redis):
     nginx = start_reporting(stack, workers=1)
     body = b'{"redirect_url":"%s"}' % OURS.encode()
-    with socket.create_connection((LOOPBACK, nginx.port)) as wire:
+    with connect(nginx) as wire:
         wire.sendall(
             b"GET / HTTP/1.1\r\nHost: edge\r\nX-Org: org_acme\r\nExpect: 100-continue\r\n"
             b"Content-Type: application/json\r\nContent-Length: %d\r\n\r\n" % len(body)
@@ -202,6 +200,27 @@ def test_a_crash_of_the_reporting_worker_is_told_as_a_loss(nginx, redis):
     call(nginx, "org_acme", OURS)
     nginx.stop()
     assert traffic_in(reports(redis)) == ONE_ALLOWED and reports(redis)[-1]["last"]
+
+
+def connection_to_another_worker(nginx, pid):
+    wire = connect(nginx)
+    wire.sendall(b"HEAD / HTTP/1.1\r\nHost: edge\r\n\r\n")
+    return wire.close() if b"X-Worker: %d\r\n" % pid in wire.recv(KIB) else wire
+
+
+def test_a_reporter_that_stalls_holds_up_no_request_and_tells_of_the_loss(nginx, redis):
+    leader = leader_of(nginx, redis)
+    wire = wait_until(lambda: connection_to_another_worker(nginx, leader), "another worker")
+    os.kill(leader, signal.SIGSTOP)
+    try:
+        # More than a ring holds.
+        flood(wire, [("x" * 128, FOREIGN)] * 9000)
+    finally:
+        os.kill(leader, signal.SIGCONT)
+    nginx.stop()
+    sent = reports(redis)
+    assert any(report["lost"] for report in sent)
+    assert 7000 < traffic_in(sent)["x" * 128, "refused"] < 9000
 
 
 def test_counts_wait_while_redis_is_down(stack, publisher):
@@ -319,13 +338,13 @@ def distinct_refusals(numbers):
 
 def test_a_flood_of_distinct_refusals_takes_bounded_memory_and_hides_nobody(stack, redis):
     nginx = start_reporting(stack, workers=1)
-    flood(nginx, distinct_refusals(range(5000)))
+    flood(connect(nginx), distinct_refusals(range(5000)))
     before = usage(nginx.worker_pids())["memory"]
     calls = distinct_refusals(range(5000, 40_000))
     others = [(f"org_{number}", f"https://shop{number}.example/") for number in range(70)]
     for index, other in enumerate(others):
         calls.insert(index * 500, other)
-    flood(nginx, calls)
+    flood(connect(nginx), calls)
     # The flood's URLs alone are 8 MiB. A sanitizer keeps what is freed.
     assert usage(nginx.worker_pids())["memory"] - before < 2 * KIB or SANITIZER_RUNTIME
 
@@ -341,8 +360,8 @@ def test_thousands_of_organizations_are_spread_over_reports(stack):
     publish(stack, "organization_id,domain\n" + "".join(f"org_{n},d{n}.co\n" for n in numbers))
     nginx, redis = start_reporting(stack), stack.redis.client()
     for _ in range(2):
-        flood(nginx, [(f"org_{n}", f"https://d{n}.co/") for n in numbers])
-    flood(nginx, [(f"org_{n}", FOREIGN) for n in numbers[::2]])
+        flood(connect(nginx), [(f"org_{n}", f"https://d{n}.co/") for n in numbers])
+    flood(connect(nginx), [(f"org_{n}", FOREIGN) for n in numbers[::2]])
     assert traffic_in(whole_run(nginx, redis)) == (
         {(f"org_{n}", "allowed"): 2 for n in numbers}
         | {(f"org_{n}", "refused"): 1 for n in numbers[::2]}
@@ -354,7 +373,7 @@ def test_more_organizations_than_can_wait_are_told_as_a_loss(stack, publisher):
     inbox = stack.add(RedisServer, start=False)
     nginx = start_reporting(stack, http=f"redirect_guard_feedback_redis {inbox.url};")
     await_log(nginx, "cannot send feedback")
-    flood(nginx, [(f"org_{number}", FOREIGN) for number in range(21_000)])
+    flood(connect(nginx), [(f"org_{number}", FOREIGN) for number in range(21_000)])
     inbox.start()
     nginx.stop()
     sent = reports(inbox.client())
