@@ -7,14 +7,14 @@ So the first is measured in turns, and the second under a load that is never sus
 import json
 import random
 import re
+import socket
 import statistics
-from contextlib import closing
-from http.client import HTTPConnection
 
 from stack import Stack
 from stack.nginx import Nginx
 from stack.paths import program
 from stack.ports import LOOPBACK
+from stack.waiting import DEADLINE_SECONDS
 
 from . import fleet
 from .load import Load, take_turns
@@ -54,17 +54,18 @@ def background_shares(stack: Stack, setup: Setup, rounds: int) -> list[float]:
 
 
 def send_one_by_one(edge: Nginx) -> None:
-    with closing(HTTPConnection(LOOPBACK, edge.port)) as connection:
+    """Each request is one packet, so that NGINX takes the same path for all of them."""
+    with socket.create_connection((LOOPBACK, edge.port), DEADLINE_SECONDS) as wire:
         for customer in random.Random(1).choices(range(CUSTOMERS), k=COUNTED_REQUESTS):
-            headers = {
-                "X-Organization-Id": fleet.ORGANIZATION % customer,
-                "Content-Type": "application/json",
-            }
-            body = json.dumps({"redirect_url": fleet.url_of(customer)}).encode()
-            connection.request("GET", SESSIONS, body, headers)
-            with connection.getresponse() as response:
-                if response.status != 200 or not response.read():
-                    raise RuntimeError(f"customer {customer} was not allowed")
+            body = json.dumps({"redirect_url": fleet.url_of(customer)})
+            wire.sendall(
+                f"GET {SESSIONS} HTTP/1.1\r\nHost: edge\r\n"
+                f"X-Organization-Id: {fleet.ORGANIZATION % customer}\r\n"
+                f"Content-Type: application/json\r\nContent-Length: {len(body)}\r\n\r\n{body}"
+                .encode()
+            )
+            if not wire.recv(4096).startswith(b"HTTP/1.1 200"):
+                raise RuntimeError(f"customer {customer} was not allowed")
 
 
 def serving_instructions(stack: Stack, setup: Setup) -> float:
