@@ -11,7 +11,7 @@
 #include "redirect_guard/outline.h"
 #include "redirect_guard/reason.h"
 
-// The JSON of a report. docs/architecture.md describes it.
+// The JSON of a report. docs/redis.md describes it.
 namespace redirect_guard {
 
 struct RequestCounts {

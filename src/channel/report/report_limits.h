@@ -16,8 +16,11 @@ using channel_limits::mebibyte;
 inline constexpr std::size_t lanes_per_worker = 8;
 inline constexpr std::size_t min_lanes = 64;
 
-inline constexpr auto collection_interval = 25ms;
-inline constexpr auto succession_interval = 50ms;
+/// Waking a thread costs as much as counting a thousand requests. A ring holds over 8,000 notes.
+inline constexpr auto collection_interval = 100ms;
+inline constexpr auto succession_interval = 200ms;
+/// While a new version waits for the other workers, or an exiting worker for the lead.
+inline constexpr auto hasty_interval = 10ms;
 inline constexpr auto reaping_interval = 1s;
 inline constexpr auto report_interval = 3s;
 /// Between the reports that only tell of a new version.
@@ -29,7 +32,7 @@ inline constexpr auto farewell_timeout = 2s;
 /// Details never take the room that counts need.
 inline constexpr std::size_t ring_bytes_for_details = NoteRing::capacity / 2;
 /// What one organization may take of that between two collections.
-inline constexpr std::size_t detail_bytes_per_organization = 64 * kibibyte;
+inline constexpr std::size_t detail_bytes_per_organization = 32 * kibibyte;
 inline constexpr std::size_t detail_budgets = 1024;
 inline constexpr std::size_t max_noted_url_bytes = kibibyte;
 

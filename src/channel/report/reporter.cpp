@@ -46,8 +46,11 @@ public:
 
     void serve(Version version, InstallationId installation) {
         installation_ = installation;
-        version_ = version;
+        const bool is_new = version_.exchange(version) != version;
         take_place();
+        if (is_new) {
+            wake_.notify_one();
+        }
     }
 
     void retire() {
@@ -73,10 +76,17 @@ private:
         return lane_ != nullptr || leaving_;
     }
 
-    /// False once the worker is exiting.
+    /// False once the worker is exiting. A new version cuts it short.
     bool rest(Milliseconds time) {
         std::unique_lock lock(mutex_);
-        return !wake_.wait_for(lock, time, [this] { return leaving_; });
+        wake_.wait_for(lock, time, [this] { return leaving_ || version_ != version_seen_; });
+        version_seen_ = version_;
+        return !leaving_;
+    }
+
+    [[nodiscard]] Milliseconds time_between_steps() const {
+        return version_ > board.run().version ? report_limits::hasty_interval
+                                              : report_limits::collection_interval;
     }
 
     /// A worker that drains may do so for hours, and the new configuration may name another Redis.
@@ -106,7 +116,7 @@ private:
                     lead();
                     return;
                 }
-                pause_for(report_limits::collection_interval, abandon_);
+                pause_for(report_limits::hasty_interval, abandon_);
             }
         } catch (const Stopped&) {
             return;
@@ -117,7 +127,7 @@ private:
         bool whole = false;
         try {
             Lead lead(board, edge_, courier_);
-            while (rest(report_limits::collection_interval) && may_lead()) {
+            for (Milliseconds time{}; rest(time) && may_lead(); time = time_between_steps()) {
                 lead.step(installation_);
             }
             whole = lead.finish(installation_);
@@ -138,10 +148,11 @@ private:
     std::atomic<Version> version_ = 0;
     std::atomic<InstallationId> installation_ = InstallationId::unnamed;
     std::atomic<bool> retired_ = false;
-    /// Guards the two that follow.
+    /// Guards the three that follow.
     std::mutex mutex_;
     Lane* lane_ = nullptr;
     bool leaving_ = false;
+    Version version_seen_ = 0;
     std::condition_variable wake_;
     std::promise<void> done_;
     /// Interrupts whatever waits for Redis.
