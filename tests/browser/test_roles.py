@@ -9,7 +9,7 @@ from tenant import Tenant
 from visitor import starting
 
 FOR_ALL = {"Skip to content", "Sign out", "Check"}
-READING = ("Copy ", "Details of ", "Refresh", "Clear filters")
+READING = ("Copy ", "Details of ", "Refresh", "Clear filters", "Show date picker")
 OPERATORS_PAGES = {"organizations", "members", "keys", "grants", "whole-audit", "snapshot"}
 OPERATORS_PAGES |= {"holders", "rollout", "all-refusals", "edges", "webhooks"}
 
