@@ -3,6 +3,7 @@
 from base64 import b64decode
 from itertools import count
 
+from stack import wait_until
 from stack.admin import DOMAINS, PATTERNS
 from stack.nginx import STATUS
 
@@ -45,6 +46,15 @@ class Tenant:
 
     def enforce(self, enforcement):
         self.api.call("PATCH", f"/v1/orgs/{self.id}", {"enforcement": enforcement}).expect(200)
+
+    def await_edge(self):
+        """Until one reports every change. A request sent sooner could leave a refusal."""
+
+        def is_current():
+            snapshot, edges = self.read("/v1/snapshot"), self.read("/v1/edges")["edges"]
+            return any(edge["version"] >= snapshot["version"] for edge in edges)
+
+        wait_until(is_current, "the edge to have every change")
 
     def prove(self, domain=None):
         return self.api.prove(domain or self.domain, self.dns)

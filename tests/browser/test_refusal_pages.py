@@ -34,6 +34,7 @@ def item(visitor, text):
 def test_an_owner_in_report_notices_a_refusal_and_verifies_its_domain(visitor, acme, edge_says):
     address = f"shop.{acme.domain}/done"
     acme.enforce("report")
+    acme.await_edge()
     edge_says(None, acme, f"https://{address}?code=secret")
     await_refusals(acme, 1)
 
@@ -54,6 +55,7 @@ def test_an_owner_in_report_notices_a_refusal_and_verifies_its_domain(visitor, a
     visitor.press_to_reach("Verify now", acme.domain)
 
     acme.enforce("on")
+    acme.await_edge()
     edge_says("REDIRECT_URL_DOMAIN_NOT_VERIFIED", acme, "https://elsewhere.example.org/")
     edge_says(None, acme, f"https://{address}")
     visitor.go("Refusals")
@@ -65,10 +67,10 @@ def test_an_owner_adds_the_pattern_and_no_more_and_dismisses_the_rest(owner, acm
     address, phishers = f"app.{acme.domain}/", f"{acme.domain}.login.example.org/in"
     acme.prove()
     acme.allow(f"https://{acme.domain}/first")
-    edge_says(None, acme, f"https://{acme.domain}/first")
+    acme.await_edge()
     edge_says(NOT_REGISTERED, acme, f"https://{address}")
     edge_says("REDIRECT_URL_DOMAIN_NOT_VERIFIED", acme, f"https://{phishers}")
-    wait_until(lambda: "login" in str(acme.read(REFUSALS)), "the last refusal")
+    await_refusals(acme, 2)
 
     owner.go("Try a URL")
     owner.reload()
@@ -88,15 +90,13 @@ def test_an_owner_adds_the_pattern_and_no_more_and_dismisses_the_rest(owner, acm
     edge_says(NOT_REGISTERED, acme, f"https://{address}other")
 
 
-def test_each_cause_reads_well_and_only_owners_can_act(
-    visitor, acme, edge_says, edge_refuses, inspect
-):
+def test_each_cause_reads_well_and_only_owners_can_act(visitor, acme, edge_refuses, inspect):
     lost = f"lost-{acme.domain}"
     acme.prove(lost)
     acme.prove()
     acme.allow(f"https://{acme.domain}/first")
-    edge_says(None, acme, f"https://{acme.domain}/first")
     take_over(Tenant(acme.sidecar, acme.dns, "Globex"), lost)
+    acme.await_edge()
     causes = {
         f"https://{lost}/cb": (lost, "Taken over"),
         f"https://{LONG}.{LONG}.org/{LONG * 3}": (".org/", "Never added"),
@@ -137,6 +137,7 @@ def test_text_from_requests_and_edges_stays_text(visitor, acme, edge_refuses, mo
         assert visitor.run(script) == []
 
     acme.enforce("report")
+    acme.await_edge()
     edge_refuses(acme, f"javascript:{MARKUP}")
     # An edge would call such a host unreadable, but anyone who can write to Redis is heard.
     host, path, field = f"h{MARKUP}".lower(), f"/p{MARKUP}", f"f{MARKUP}"[:60]

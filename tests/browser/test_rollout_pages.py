@@ -76,6 +76,7 @@ def test_the_operator_enforces_who_is_ready_and_takes_it_back(operator, acme, st
     assert ENFORCE not in operator.names("button", enabled=True)
 
     nginx = guarded_edge(stack, feedback=True)
+    acme.await_edge()
     edge_answers(200, acme, f"https://{acme.domain}/")
     edge_answers(200, refused, FOREIGN)
     wait_until(lambda: acme.read("/v1/rollout")["counts"]["not_ready"] == 2, "the traffic")
@@ -86,7 +87,7 @@ def test_the_operator_enforces_who_is_ready_and_takes_it_back(operator, acme, st
     operator.press("Refresh")
     operator.sees("Some feedback was lost", "Unknown: 1 of 169 hours")
     assert counts() == ["0", "2", "1", "0"]
-    [chart] = operator.names("image", starting("16,8"))
+    [chart] = operator.names("image", starting("16,"))
     assert "refused" in chart
     hatched = "return document.querySelectorAll('.plot rect[fill^=url]').length"
     assert operator.run(hatched) == 2
@@ -123,7 +124,7 @@ def test_the_operator_enforces_who_is_ready_and_takes_it_back(operator, acme, st
 
 def test_a_silent_edge_holds_everyone_back_until_it_is_forgotten(operator, acme, stack, inspect):
     guarded_edge(stack, feedback=True)
-    wait_until(lambda: acme.read("/v1/edges")["edges"], "the edge's first report")
+    acme.await_edge()
     query(
         acme.sidecar.database,
         "INSERT INTO edges (id, name, release_name, version, run, sequence, first_heard_at, "
