@@ -23,7 +23,7 @@ INVITATION = """
   curl {sessions} -H 'Authorization: Bearer {key}' --json '{{"redirect_url": "https://example.org/"}}'
   curl {status}
 
-Open the console as Acme's owner, and mend that refusal under Refusals. The link works once:
+Open the console as Acme's owner, and mend example.org under Refusals. The link works once:
 
   {link}
 
