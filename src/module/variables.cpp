@@ -15,7 +15,11 @@ struct Variable {
     std::string_view name;
     /// Empty where there is nothing to show.
     std::string_view (*value)(const Decision&, ngx_pool_t*);
+    ngx_uint_t flags = 0;
 };
+
+/// A configuration that is older than the variable may define its own of that name, which wins.
+constexpr ngx_uint_t yielding = NGX_HTTP_VAR_CHANGEABLE;
 
 /// An allowed request has not looked at its organization's enforcement, and does so only if asked.
 bool is_in_force(const Decision& decision) {
@@ -48,13 +52,14 @@ constexpr std::array<Variable, 10> variables{{
          return is_refusal(decision.reason) ? std::string_view() : decision.subject;
      }},
     {"redirect_guard_field",
-     [](const Decision& decision, ngx_pool_t*) { return decision.field_label(); }},
-    {"redirect_guard_host", part_of_subject<&Outline::host>},
-    {"redirect_guard_path", part_of_subject<&Outline::path>},
+     [](const Decision& decision, ngx_pool_t*) { return decision.field_label(); }, yielding},
+    {"redirect_guard_host", part_of_subject<&Outline::host>, yielding},
+    {"redirect_guard_path", part_of_subject<&Outline::path>, yielding},
     {"redirect_guard_enforced",
      [](const Decision& decision, ngx_pool_t*) {
          return std::string_view(is_in_force(decision) ? "1" : "0");
-     }},
+     },
+     yielding},
     {"redirect_guard_version",
      [](const Decision& decision, ngx_pool_t* pool) {
          return decision.version == 0 ? std::string_view()
@@ -84,7 +89,8 @@ ngx_int_t get_variable(ngx_http_request_t* r, ngx_http_variable_value_t* out,
 ngx_int_t add_variables(ngx_conf_t* cf) noexcept {
     for (std::size_t index = 0; index < variables.size(); ++index) {
         ngx_str_t name = borrow(variables[index].name);
-        ngx_http_variable_t* variable = ngx_http_add_variable(cf, &name, NGX_HTTP_VAR_NOCACHEABLE);
+        ngx_http_variable_t* variable =
+            ngx_http_add_variable(cf, &name, NGX_HTTP_VAR_NOCACHEABLE | variables[index].flags);
         if (variable == nullptr) {
             return NGX_ERROR;
         }

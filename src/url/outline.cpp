@@ -45,6 +45,13 @@ std::string without_parameters(std::string_view text) {
     return kept;
 }
 
+/// What is no URL to a browser may still hold a password or a query, as
+/// `my_app://user:password@host` does, or a URL that was encoded once too often.
+bool could_hide_secret(std::string_view malformed) {
+    PathBuffer buffer;
+    return loosest_reading(malformed, buffer).find_first_of("@?#") != std::string_view::npos;
+}
+
 struct HostAndPort {
     std::string host;
     /// With its colon.
@@ -61,7 +68,8 @@ std::optional<HostAndPort> read_authority(std::string_view authority) {
         0, authority.find(':', authority.starts_with('[') ? authority.find(']') : 0));
     const std::string_view port = authority.substr(written.size());
     if (port.size() > 1 + max_port_digits ||
-        port.find_first_not_of("0123456789", 1) != std::string_view::npos) {
+        port.find_first_not_of("0123456789", 1) != std::string_view::npos ||
+        could_hide_secret(written)) {
         return std::nullopt;
     }
     HostBuffer buffer;
@@ -120,8 +128,7 @@ Outline outline_of(std::string_view text) {
     if (rest.starts_with("//")) {
         return outline_with_host(scheme, rest.substr(2));
     }
-    // What is no URL to a browser may still hold a password, as `my_app://user:password@host` does.
-    if (!rest.starts_with('/') && rest.find('@') != std::string_view::npos) {
+    if (!rest.starts_with('/') && could_hide_secret(rest)) {
         return {};
     }
     const bool has_path = scheme.empty() || !is_never_granted(scheme, rest);

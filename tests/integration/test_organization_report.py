@@ -150,6 +150,11 @@ def test_a_body_that_comes_later_is_still_checked(nginx, received, path, url, st
     ("https://secret:sec/ret@example.org/", "", ""),
     ("my_app://secret@example.org/", "", ""),
     ("data:text/plain,secret", "", ""),
+    ("https%3A%2F%2Fexample.org%2Fcb", "", "https%3A%2F%2Fexample.org%2Fcb"),
+    ("https%3A%2F%2Fexample.org%2Fcb%3Fsecret", "", ""),
+    ("https%253A%252F%252Fsecret%2540example.org", "", ""),
+    ("%2Forders%23secret", "", ""),
+    ("https://example.org%2Fcb%3fsecret", "", ""),
     pytest.param("https://" + "s" * 3000 + "@example.org/", "", "", id="long user"),
     pytest.param(LONG, "example.org", "/" + "a" * 255, id="long path"),
 ])
@@ -163,6 +168,20 @@ def test_the_variables_describe_the_url_that_decided(nginx):
     response = nginx.request("/", json={"uris": [OURS]})
     assert shown(response, "field", "host", "path") == ("uris[]", "acme.co", "/done")
     assert shown(ask(nginx, None), "field", "host", "path") == ("", "", "")
+
+
+def test_a_configuration_keeps_its_own_variables_of_those_names(module_stack, nginx):
+    edge = start_edge(
+        module_stack,
+        """
+        location /own {
+            set $redirect_guard_enforced mine;
+            return 200 "$redirect_guard_host $redirect_guard_enforced";
+        }
+        """,
+        http="map $uri $redirect_guard_host { default mapped; }",
+    )
+    assert edge.request("/own").body == b"mapped mine"
 
 
 def test_refusals_are_counted_by_reason_and_mode(nginx):
