@@ -128,6 +128,23 @@ def test_a_fault_that_the_sample_hides_is_never_mended(dns, edge, owner):
     assert [row["cause"] for row in listed(owner)] == ["bad_request"] * len(lines)
 
 
+def test_a_literal_that_refused_the_query_does_not_mend_the_sample(dns, edge, owner):
+    owner.prove("literal.com", dns)
+    owner.add_pattern("https://literal.com/cb", match="literal").expect(201)
+    owner.grant("http://192.0.2.7/cb", match="literal").expect(201)
+    urls = "https://literal.com/cb?next=1", "http://192.0.2.7/cb?next=1", "https://literal.com/new"
+    refuse(edge, owner, *urls)
+    own, granted, new = listed(owner)
+    assert (own["cause"], granted["cause"]) == ("no_pattern", "needs_grant")
+    assert "query" in own["fix"]["message"] and "query" not in new["fix"]["message"]
+
+    owner.add_pattern(own["fix"]["pattern"]).expect(201)
+    owner.grant(granted["fix"]["pattern"]).expect(201)
+    owner.add_pattern(urls[2], match="literal").expect(201)
+    assert all(owner.check(url)["permitted"] for url in urls)
+    assert [row["cause"] for row in listed(owner)] == ["mended"] * len(urls)
+
+
 def test_a_dismissed_refusal_returns_if_it_happens_again(edge, owner):
     refuse(edge, owner, "https://a.com/", "https://b.com/")
     first = owner.get(f"{REFUSALS}?limit=1").data

@@ -56,12 +56,33 @@ public:
           url_(refusal.origin + refusal.path) {}
 
     [[nodiscard]] Diagnosis conclude(Reason reported) const {
-        const Reason reason =
-            check_redirect(transaction_, services_.suffixes, judge_, refusal_.organization, url_)
-                .reason;
-        if (!is_refusal(reason)) {
-            return {RefusalCause::mended, FixAction::none, "This URL is allowed now."};
+        const RedirectCheck sample = check(url_);
+        if (is_refusal(sample.reason)) {
+            return explain(sample.reason, reported);
         }
+        // The sample has lost its query, and so may equal the very literal that the URL did not.
+        if (!is_admitted_by_newer(sample) && check(url_ + '?').reason == reported) {
+            Diagnosis diagnosis = explain(reported, reported);
+            diagnosis.message +=
+                " A literal pattern has this host and path, but the URL had a query or was spelt "
+                "otherwise.";
+            return diagnosis;
+        }
+        return {RefusalCause::mended, FixAction::none, "This URL is allowed now."};
+    }
+
+private:
+    [[nodiscard]] RedirectCheck check(std::string_view url) const {
+        return check_redirect(transaction_, services_.suffixes, judge_, refusal_.organization, url);
+    }
+
+    /// Whether the pattern or grant that admits it was added since the last refusal.
+    [[nodiscard]] bool is_admitted_by_newer(const RedirectCheck& sample) const {
+        return (sample.pattern && sample.pattern->created_at >= refusal_.last_at) ||
+               (sample.grant && sample.grant->created_at >= refusal_.last_at);
+    }
+
+    [[nodiscard]] Diagnosis explain(Reason reason, Reason reported) const {
         const std::optional<Pattern> pattern = narrowest_pattern();
         if (!pattern) {
             return fault_of_request(reason == Reason::path_traversal ? reason : reported);
@@ -83,7 +104,6 @@ public:
                                                                : for_operator(*pattern, problem);
     }
 
-private:
     [[nodiscard]] bool is_admitted_by(const Pattern& pattern) const {
         TableBuilder builder;
         builder.add_organization({refusal_.organization, {pattern}});
