@@ -38,7 +38,7 @@ struct Grant {
     GrantId id;
     Grantee grantee;
     PatternText text;
-    /// May be empty. Those whom the grant applies to can read it.
+    /// May be empty. An organization can read it on its own grants, but not on everyone's.
     std::string note;
     Time created_at;
 };
