@@ -1,7 +1,7 @@
 # shellcheck shell=bash
 # Sourced first by every script: moves to the top of the project, and says how to build it.
 #   BUILD_DIR  the build folder (default: build)
-#   JOBS       how many compilers, linters or test workers run at once (default: one per core)
+#   JOBS       how many cores to keep busy (default: all)
 
 cd "$(dirname "${BASH_SOURCE[0]}")/../.." || exit
 export BUILD_DIR=${BUILD_DIR:-build}
