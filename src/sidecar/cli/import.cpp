@@ -239,7 +239,7 @@ int run_import(const Config& config, const ImportOptions& options) {
     warn_of_known_domains(report);
     warn_of_known_accounts(report);
     if (!options.dry_run) {
-        publish_saved("import", config, store, [&] { return suffixes; });
+        publish_saved("import", config, store, [&] { return SuffixChoice(suffixes); });
     }
     return 0;
 }

@@ -70,6 +70,7 @@ Page<Assessment> list_assessments(Store& store, Window window, Time now,
         }
     };
     for (bool more = true; more && rows.size() <= page.limit;) {
+        // NOLINTNEXTLINE(performance-unnecessary-copy-initialization): `consider` changes `last`
         const std::string after = last;
         for_each_conduct(transaction, after, organizations_per_look, consider);
         more = last != after;
