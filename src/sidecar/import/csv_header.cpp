@@ -113,9 +113,12 @@ std::optional<CsvHeader> read_csv_header(Lines& lines, const Cells& ignored, Row
             break;
         }
     } while (lines.number() < first_line + max_lines_above_header && lines.advance());
+    if (lines.failed()) {
+        return std::nullopt;
+    }
     if (json_line) {
         sink.take(first_line, text_above_json(*json_line));
-    } else if (!lines.failed()) {
+    } else {
         sink.take(nearest_line, nearest.known_columns > 0
                                     ? find_columns(nearest.cells, ignored).problem()
                                     : no_header());
