@@ -1,52 +1,14 @@
-#include "url/parsers.h"
-
-#ifdef __SSE2__
-
-#include <emmintrin.h>
-
 #include <algorithm>
 #include <bit>
 #include <charconv>
 #include <cstdint>
 
 #include "redirect_guard/ascii.h"
+#include "url/block.h"
+#include "url/parsers.h"
 
-// NOLINTBEGIN(portability-simd-intrinsics): SSE2 is part of every x86-64 processor.
 namespace redirect_guard {
 namespace {
-
-constexpr std::size_t block_size = 16;
-
-/// Sixteen bytes of a text that is at least that long. In a mask, bit 0 is the byte at `offset`.
-/// Nothing past the text is read: the last block steps back, and its masks are shifted to match.
-class Block {
-public:
-    Block(std::string_view text, std::size_t offset) {
-        const std::size_t start = std::min(offset, text.size() - block_size);
-        bytes_ = _mm_loadu_si128(reinterpret_cast<const __m128i*>(text.data() + start));
-        overlap_ = static_cast<unsigned>(offset - start);
-    }
-
-    [[nodiscard]] __m128i is(char c) const { return _mm_cmpeq_epi8(bytes_, _mm_set1_epi8(c)); }
-
-    /// Moves the range to the bottom of the signed bytes, where one comparison finds it.
-    [[nodiscard]] __m128i is_between(char low, char high) const {
-        const __m128i moved = _mm_add_epi8(bytes_, _mm_set1_epi8(static_cast<char>(0x80 - low)));
-        return _mm_cmplt_epi8(moved, _mm_set1_epi8(static_cast<char>(0x80 + high - low + 1)));
-    }
-
-    [[nodiscard]] std::uint64_t where(__m128i matches) const {
-        return static_cast<unsigned>(_mm_movemask_epi8(matches)) >> overlap_;
-    }
-
-    [[nodiscard]] std::uint64_t where_not(__m128i matches) const {
-        return (static_cast<unsigned>(_mm_movemask_epi8(matches)) ^ 0xFFFFU) >> overlap_;
-    }
-
-private:
-    __m128i bytes_;
-    unsigned overlap_;
-};
 
 /// A run of the characters that a lower-case host may have. Its size is 64 if it is no shorter.
 struct HostRun {
@@ -101,7 +63,7 @@ struct HostRun {
     std::uint64_t previous_dot = 0;
     for (std::size_t offset = start; offset < text.size(); offset += block_size) {
         const Block block(text, offset);
-        odd |= block.where_not(_mm_andnot_si128(block.is('\\'), block.is_between('!', '~')));
+        odd |= block.where_not(~block.is('\\') & block.is_between('!', '~'));
         if (offset < end) {
             const std::uint64_t ends = block.where(block.is('?') | block.is('#'));
             const std::uint64_t dots = block.where(block.is('.'));
@@ -160,16 +122,3 @@ bool parse_plain_address(std::string_view text, Address& address) {
 }
 
 }  // namespace redirect_guard
-// NOLINTEND(portability-simd-intrinsics)
-
-#else
-
-bool redirect_guard::parse_plain_url(std::string_view /*text*/, Url& /*url*/) {
-    return false;
-}
-
-bool redirect_guard::parse_plain_address(std::string_view /*text*/, Address& /*address*/) {
-    return false;
-}
-
-#endif
