@@ -116,8 +116,6 @@ void verdict(benchmark::State& state, Visit visit, Temperature temperature) {
             state.SkipWithError("wrong verdict");
         }
     };
-    // The first compiles the regex.
-    judge_next();
     const std::size_t before = allocation_count();
     for (std::size_t count = 0; count < counted_verdicts; ++count) {
         judge_next();

@@ -9,6 +9,8 @@
 #include <unordered_map>
 
 #include "redirect_guard/result.h"
+#include "verdict/npos.h"
+#include "verdict/simple_regex.h"
 
 namespace redirect_guard {
 namespace {
@@ -23,6 +25,10 @@ struct Releaser {
 
 template <typename Object, auto release>
 using Owned = std::unique_ptr<Object, Releaser<release>>;
+
+/// The interpreter counts steps otherwise than JIT code does, so it may answer only for a match
+/// that is far below the limit in both. The outcome then never depends on which of them ran.
+constexpr std::uint32_t interpreted_match_limit = 200;
 
 using Code = Owned<pcre2_code, pcre2_code_free>;
 
@@ -56,7 +62,21 @@ struct Entry {
     std::string regex;
     /// Null if it does not compile, which is remembered too.
     Code code;
+    /// How often it has run in the interpreter, up to `uses_before_jit`.
+    unsigned uses = 0;
 };
+
+RegexOutcome outcome_of_match(int status) {
+    switch (status) {
+        case PCRE2_ERROR_MATCHLIMIT:
+        case PCRE2_ERROR_DEPTHLIMIT:
+        case PCRE2_ERROR_HEAPLIMIT:
+        case PCRE2_ERROR_JIT_STACKLIMIT:
+            return RegexOutcome::limit_reached;
+        default:
+            return status >= 0 ? RegexOutcome::matched : RegexOutcome::failed;
+    }
+}
 
 }  // namespace
 
@@ -70,23 +90,25 @@ struct RegexCache::State {
     std::list<Entry> entries;
     std::unordered_map<std::string_view, std::list<Entry>::iterator> by_regex;
 
-    const pcre2_code* code_of(std::string_view regex) {
+    Entry& entry_of(std::string_view regex) {
         if (const auto found = by_regex.find(regex); found != by_regex.end()) {
             entries.splice(entries.begin(), entries, found->second);
-            return found->second->code.get();
+            return *found->second;
         }
         if (entries.size() >= max_cached_regexes) {
             by_regex.erase(entries.back().regex);
             entries.pop_back();
         }
         Result<Code> code = compile(regex);
-        if (code) {
-            // Where the system forbids executable memory, this fails and the interpreter runs.
-            pcre2_jit_compile(code->get(), PCRE2_JIT_COMPLETE);
-        }
         entries.push_front({std::string(regex), code ? std::move(*code) : nullptr});
         by_regex.emplace(entries.front().regex, entries.begin());
-        return entries.front().code.get();
+        return entries.front();
+    }
+
+    RegexOutcome run(const Entry& entry, std::string_view subject, std::uint32_t limit) const {
+        pcre2_set_match_limit(context.get(), limit);
+        return outcome_of_match(pcre2_match(entry.code.get(), units_of(subject), subject.size(), 0,
+                                            0, data.get(), context.get()));
     }
 };
 
@@ -94,7 +116,6 @@ RegexCache::RegexCache() : state_(std::make_unique<State>()) {
     if (!state_->data || !state_->context) {
         throw std::bad_alloc();
     }
-    pcre2_set_match_limit(state_->context.get(), regex_match_limit);
     pcre2_set_heap_limit(state_->context.get(), max_regex_stack_bytes / 1024);
     pcre2_jit_stack_assign(state_->context.get(), nullptr, state_->stack.get());
 }
@@ -102,21 +123,30 @@ RegexCache::RegexCache() : state_(std::make_unique<State>()) {
 RegexCache::~RegexCache() = default;
 
 RegexOutcome RegexCache::match(std::string_view regex, std::string_view subject) {
-    const pcre2_code* code = state_->code_of(regex);
-    if (code == nullptr) {
+    if (const auto matched = match_simple_regex(regex, subject)) {
+        return *matched ? RegexOutcome::matched : RegexOutcome::failed;
+    }
+    return match_with_pcre2(regex, subject);
+}
+
+RegexOutcome RegexCache::match_with_pcre2(std::string_view regex, std::string_view subject) {
+    Entry& entry = state_->entry_of(regex);
+    if (!entry.code) {
         return RegexOutcome::failed;
     }
-    const int status = pcre2_match(code, units_of(subject), subject.size(), 0, 0,
-                                   state_->data.get(), state_->context.get());
-    switch (status) {
-        case PCRE2_ERROR_MATCHLIMIT:
-        case PCRE2_ERROR_DEPTHLIMIT:
-        case PCRE2_ERROR_HEAPLIMIT:
-        case PCRE2_ERROR_JIT_STACKLIMIT:
-            return RegexOutcome::limit_reached;
-        default:
-            return status >= 0 ? RegexOutcome::matched : RegexOutcome::failed;
+    if (entry.uses < uses_before_jit) {
+        // The two also differ over some verbs, such as `(*SKIP)`.
+        if (++entry.uses < uses_before_jit && regex.find("(*") == npos) {
+            const RegexOutcome outcome = state_->run(entry, subject, interpreted_match_limit);
+            if (outcome != RegexOutcome::limit_reached) {
+                return outcome;
+            }
+        }
+        entry.uses = uses_before_jit;
+        // Where the system forbids executable memory, this fails and the interpreter goes on.
+        pcre2_jit_compile(entry.code.get(), PCRE2_JIT_COMPLETE);
     }
+    return state_->run(entry, subject, regex_match_limit);
 }
 
 std::optional<std::string> regex_error(std::string_view regex) {

@@ -57,8 +57,8 @@ TEST(Verdict, RegexesStayRightWhenTheCacheOverflows) {
     RegexCache cache;
     for (std::size_t index = 0; index < 3 * max_cached_regexes; ++index) {
         const std::string text = std::to_string(index % (max_cached_regexes + 7));
-        ASSERT_EQ(cache.match(text, text), RegexOutcome::matched);
-        ASSERT_EQ(cache.match("0", text),
+        ASSERT_EQ(cache.match_with_pcre2(text, text), RegexOutcome::matched);
+        ASSERT_EQ(cache.match_with_pcre2("0", text),
                   text == "0" ? RegexOutcome::matched : RegexOutcome::failed);
     }
 }
