@@ -28,7 +28,7 @@ template <typename Fits>
 Cursor Cursor::advance(Fits fits) const {
     Cursor next = *this;
     next.expected_.reset();
-    next.initial_ = '\0';
+    next.at_root_ = false;
     next.at_url_ = next.at_list_ = false;
     next.inside_url_ = inside_url_ || (at_url_ && !at_list_);
     const std::vector<std::string>& names = field_->names;
@@ -75,7 +75,7 @@ Cursor Cursor::in(Syntax syntax) const {
 
 Cursor& Cursor::operator|=(const Cursor& other) {
     expected_ |= other.expected_;
-    initial_ = '\0';
+    at_root_ = false;
     at_url_ = at_url_ || other.at_url_;
     at_list_ = at_list_ || other.at_list_;
     inside_url_ = inside_url_ || other.inside_url_;

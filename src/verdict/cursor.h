@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <bitset>
 #include <cstddef>
 #include <cstdint>
@@ -18,8 +19,6 @@ public:
     Cursor(const Field& field, std::size_t number, Syntax syntax)
         : field_(&field), number_(static_cast<std::uint8_t>(number)), syntax_(syntax) {
         expect(0);
-        const char first = field.names.front().front();
-        initial_ = ascii::is_letter(first) ? first : '\0';
     }
 
     [[nodiscard]] Cursor member(std::string_view name) const;
@@ -29,10 +28,22 @@ public:
     /// Adds another reading of the same place.
     Cursor& operator|=(const Cursor& other);
 
-    /// A cheap test that tells most names from the field, even before they are decoded.
+    /// A cheap test that tells most names from the field, even before they are decoded: no backend
+    /// drops or changes one of the letters that a name begins with.
     [[nodiscard]] bool passes_over(std::string_view name) const {
-        return initial_ != '\0' && !name.empty() && ascii::is_letter(name.front()) &&
-               ascii::to_lower(name.front()) != initial_;
+        if (!at_root_) {
+            return false;
+        }
+        const std::string_view wanted = field_->names.front();
+        for (std::size_t at = 0; at < std::min(name.size(), wanted.size()); ++at) {
+            if (!ascii::is_letter(name[at]) || !ascii::is_letter(wanted[at])) {
+                return false;
+            }
+            if (ascii::to_lower(name[at]) != wanted[at]) {
+                return true;
+            }
+        }
+        return false;
     }
 
     /// One URL belongs here.
@@ -61,8 +72,7 @@ private:
     std::bitset<max_field_name_bytes / 2> expected_;
     std::uint8_t number_;
     Syntax syntax_;
-    /// The letter that the next name must begin with, if that is known.
-    char initial_ = '\0';
+    bool at_root_ = true;
     bool at_url_ = false;
     bool at_list_ = false;
     bool inside_url_ = false;

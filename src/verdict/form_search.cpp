@@ -4,50 +4,11 @@
 
 #include "redirect_guard/uploads.h"
 #include "url/percent.h"
+#include "verdict/form_values.h"
 #include "verdict/npos.h"
 
 namespace redirect_guard {
 namespace {
-
-char take_form_byte(std::string_view text, std::size_t& position) {
-    if (text[position] == '+') {
-        ++position;
-        return ' ';
-    }
-    return take_decoded(text, position);
-}
-
-struct Decoded {
-    std::string_view text;
-    bool has_one_reading;
-};
-
-/// Express keeps a whole value undecoded if one escape is broken, so that a `%2F` no longer ends
-/// the host. ASP.NET decodes `%u002e`. A value cut at `;` may end in `.. `, which a browser trims.
-Decoded decode(std::string_view value, std::string& buffer) {
-    buffer.resize(std::max(buffer.size(), value.size()));
-    char* out = buffer.data();
-    bool broken = false;
-    bool doubtful = false;
-    bool previous_escaped = false;
-    for (std::size_t position = 0; position < value.size();) {
-        const std::size_t start = position;
-        const char byte = take_form_byte(value, position);
-        const bool escaped = position - start > 1;
-        if ((byte & 0xC0) == 0x80) {
-            broken = broken || escaped != previous_escaped;
-        } else if (byte == '%' && !escaped) {
-            broken = true;
-            doubtful = doubtful || ascii::starts_with_folded(value.substr(start), "%u00");
-        } else if (byte == ';' && !escaped) {
-            doubtful = doubtful || (start > 0 && out[-1] == ' ');
-        }
-        previous_escaped = escaped;
-        *out++ = byte;
-    }
-    const std::string_view text(buffer.data(), out);
-    return {text, !doubtful && (!broken || text.size() == value.size())};
-}
 
 bool has_international_host(std::string_view url) {
     const auto end_of_scheme = url.find_first_of(":/?#");
@@ -143,7 +104,11 @@ void FormSearch::refuse_if_field(std::string_view name) {
 }
 
 void FormSearch::search_encoded_value(const NamedPlace& place, std::string_view value) {
-    const auto [decoded, has_one_reading] = decode(value, value_);
+    if (const auto plain = decode_plain_form_value(value, value_)) {
+        search_value(place, *plain);
+        return;
+    }
+    const auto [decoded, has_one_reading] = decode_form_value(value, value_);
     search_value(place, decoded);
     // Some servers read a request line as Latin-1, which would make it another host.
     if (place.cursor.at_field() &&

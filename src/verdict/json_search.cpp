@@ -1,5 +1,8 @@
 #include "verdict/json_search.h"
 
+#include <algorithm>
+#include <optional>
+
 #include "verdict/form_names.h"
 #include "verdict/json_parser.h"
 #include "verdict/npos.h"
@@ -49,6 +52,31 @@ void for_each_member(dom::object object, std::string_view name, Visit visit) {
     }
 }
 
+/// Where a member of the object at `place` lies.
+Cursor place_of_member(const Cursor& place, std::string_view name) {
+    Cursor next = place.member(name);
+    // MongoDB, lodash and ASP.NET MVC take a member named `a.b` for a path.
+    if (place.field().names.size() > 1 && name.find_first_of(".[") != npos) {
+        next |= follow_name(place, name).cursor;
+    }
+    return next;
+}
+
+/// Rails cannot tell this member from a root array, which it keeps there.
+constexpr std::string_view root_array_member = "_json";
+
+/// The text of a string whose only escape is PHP's `\/`.
+std::optional<std::string_view> with_bare_slashes(std::string_view text, std::string& buffer) {
+    buffer.resize(std::max(buffer.size(), text.size()));
+    char* out = buffer.data();
+    for (const char* in = text.begin(); in != text.end(); *out++ = *in++) {
+        if (*in == '\\' && *++in != '/') {
+            return std::nullopt;
+        }
+    }
+    return std::string_view(buffer.data(), out);
+}
+
 /// Follows one field through a document.
 class Walk {
 public:
@@ -88,21 +116,15 @@ private:
     }
 
     void through_object(dom::object object, const Cursor& place, bool is_root) {
-        const bool nested_field = place.field().names.size() > 1;
         for (auto member = object.begin(), end = object.end(); member != end; ++member) {
             const std::string_view name = member.key();
             if (place.passes_over(name)) {
                 continue;
             }
-            Cursor next = place.member(name);
-            // MongoDB, lodash and ASP.NET MVC take a member named `a.b` for a path.
-            if (nested_field && name.find_first_of(".[") != npos) {
-                next |= follow_name(place, name).cursor;
-            }
-            from(member.value(), next);
-            // Rails cannot tell this member from a root array, which it keeps there.
+            from(member.value(), place_of_member(place, name));
             dom::array array;
-            if (is_root && name == "_json" && member.value().get(array) == simdjson::SUCCESS) {
+            if (is_root && name == root_array_member &&
+                member.value().get(array) == simdjson::SUCCESS) {
                 through_root_array(array, place);
             }
         }
@@ -182,6 +204,51 @@ JsonSearch::JsonSearch(Sightings& sightings)
 JsonSearch::~JsonSearch() = default;
 
 Reason JsonSearch::search_request(std::string_view json, bool padded) {
+    if (!skim(json)) {
+        return search_parsed(json, padded);
+    }
+    for (std::size_t field = 0; field < sightings_.field_count(); ++field) {
+        const Cursor root = sightings_.root(field, Syntax::json);
+        for (const JsonSkim::Member& member : skim_.members()) {
+            if (!root.passes_over(member.name)) {
+                search_member(place_of_member(root, member.name), member);
+            }
+        }
+    }
+    return Reason::none;
+}
+
+/// Whether the members that a skim keeps are all that could hold a field.
+bool JsonSearch::skim(std::string_view json) {
+    Initials initials = 0;
+    for (std::size_t field = 0; field < sightings_.field_count(); ++field) {
+        const char initial = sightings_.field(field).names.front().front();
+        if (!ascii::is_letter(initial)) {
+            return false;
+        }
+        initials |= initial_bit(initial);
+    }
+    return skim_.read(json, initials) &&
+           std::ranges::none_of(skim_.members(), [](const JsonSkim::Member& member) {
+               return member.name == root_array_member;
+           });
+}
+
+void JsonSearch::search_member(const Cursor& place, const JsonSkim::Member& member) {
+    if (place.at_field() && member.value.front() == '"') {
+        const std::string_view written = member.value.substr(1, member.value.size() - 2);
+        const auto text = member.has_escapes ? with_bare_slashes(written, text_) : written;
+        if (text && (skim_.is_ascii() || ascii::is_ascii(*text))) {
+            sightings_.add(place, *text);
+            return;
+        }
+    }
+    if (place.at_field() || place.has_field_below()) {
+        sightings_.refuse(search_value(place, member.value));
+    }
+}
+
+[[gnu::noinline]] Reason JsonSearch::search_parsed(std::string_view json, bool padded) {
     dom::element root;
     const Reason refusal = parser_->parse(json, padded, root);
     for (std::size_t field = 0; refusal == Reason::none && field < sightings_.field_count();
@@ -191,7 +258,7 @@ Reason JsonSearch::search_request(std::string_view json, bool padded) {
     return refusal;
 }
 
-Reason JsonSearch::search_value(const Cursor& place, std::string_view json) {
+[[gnu::noinline]] Reason JsonSearch::search_value(const Cursor& place, std::string_view json) {
     dom::element value;
     const Reason refusal = parser_->parse(json, false, value);
     if (refusal == Reason::none) {

@@ -27,8 +27,11 @@ public:
     [[nodiscard]] std::size_t field_count() const {
         return fields_.size() + (key_field_ != nullptr ? 1 : 0);
     }
+    [[nodiscard]] const Field& field(std::size_t number) const {
+        return number < fields_.size() ? fields_[number] : *key_field_;
+    }
     [[nodiscard]] Cursor root(std::size_t number, Syntax syntax) const {
-        return {number < fields_.size() ? fields_[number] : *key_field_, number, syntax};
+        return {field(number), number, syntax};
     }
 
     /// Copies a field's value. A null is an empty string.
