@@ -4,6 +4,7 @@ import argparse
 from functools import partial
 
 from . import builds, changes, feedback, scale, stages, throughput
+from .shapes import SHAPES
 
 PARTS = {
     "stages": stages.run,
@@ -24,10 +25,20 @@ def main() -> None:
         help="another build of the module, for stages and throughput to measure in the same rounds;"
         " a file's path starts at the top of the project",
     )
+    parser.add_argument(
+        "--shape",
+        action="append",
+        choices=SHAPES,
+        help="a request for throughput to measure, which may be repeated (default: all)",
+    )
+    parser.add_argument("--no-peers", action="store_true", help="leave out Lua, njs and the rest")
     arguments = parser.parse_args()
     if not set(arguments.parts) <= set(PARTS) or arguments.rounds < 2:
         parser.error(f"the parts are {', '.join(PARTS)}, and a spread needs at least 2 rounds")
     chosen = {name: PARTS[name] for name in arguments.parts or PARTS}
+    if "throughput" in chosen:
+        shapes, peers = arguments.shape or list(SHAPES), not arguments.no_peers
+        chosen["throughput"] = partial(throughput.run, shapes=shapes, peers=peers)
     if arguments.beside is not None:
         comparing = chosen.keys() & {"stages", "throughput"}
         if not comparing:
@@ -38,7 +49,7 @@ def main() -> None:
             parser.error(str(error))
         if "stages" in comparing and not beside.micro_benchmarks.is_file():
             parser.error(f"stages needs {beside.micro_benchmarks}")
-        chosen |= {name: partial(PARTS[name], beside=beside) for name in comparing}
+        chosen |= {name: partial(chosen[name], beside=beside) for name in comparing}
     for run in chosen.values():
         run(arguments.rounds)
 

@@ -19,7 +19,9 @@ from stack.sidecar import Sidecar
 from . import fleet
 from .load import Load
 from .report import print_table, spread
-from .setups import GUARD, SESSIONS, start_edge
+from .setups import GUARD, start_edge
+from .shapes import JSON, SESSIONS
+from .traffic import Call, Traffic
 
 SIZES = (10_000, 1_000_000)
 WORKERS = 2
@@ -27,6 +29,8 @@ CHANGES_PER_SECOND = 100
 # About 10,000 requests a second, which leaves room on two cores for all that makes the changes.
 PAUSE_MS = 3
 ROUND_SECONDS = 2
+CALLERS = 10_000
+GUARDED = f"{GUARD} empty_gif;"
 
 
 class Changer:
@@ -56,6 +60,12 @@ def headers_of(customer: int) -> dict[str, str]:
     return {"X-Organization-Id": fleet.ORGANIZATION % customer, "Content-Type": "application/json"}
 
 
+def traffic_of(stack: Stack, size: int) -> Traffic:
+    callers = range(0, size, size // CALLERS)
+    calls = (Call(fleet.ORGANIZATION % each, "", fleet.url_of(each)) for each in callers)
+    return Traffic.write(stack.folder / "traffic", JSON, calls)
+
+
 def connect_to_each_worker(nginx: Nginx) -> list[HTTPConnection]:
     connections: dict[str, HTTPConnection] = {}
     while len(connections) < nginx.workers:
@@ -83,14 +93,14 @@ def time_one_change(changer: Changer, workers: list[HTTPConnection]) -> float:
 
 def report_change_latency(fleets: dict[int, tuple[Stack, Changer]], rounds: int) -> None:
     edges = {
-        size: start_edge(stack, GUARD, workers=WORKERS, name_workers=True)
+        size: start_edge(stack, GUARDED, workers=WORKERS, name_workers=True)
         for size, (stack, _) in fleets.items()
     }
     times: dict[int, list[float]] = defaultdict(list)
     for _ in range(rounds):
-        for size, (_, changer) in fleets.items():
+        for size, (stack, changer) in fleets.items():
             workers = connect_to_each_worker(edges[size])
-            load = Load(edges[size], size, 1, pause_ms=PAUSE_MS)
+            load = Load(edges[size], traffic_of(stack, size), 1, pause_ms=PAUSE_MS)
             while load.running:
                 times[size].append(time_one_change(changer, workers))
             load.finish()
@@ -148,10 +158,11 @@ def version_of(nginx: Nginx) -> int:
 def report_tail_latency(stack: Stack, sidecar: Sidecar, changer: Changer, rounds: int) -> None:
     """The quiet edge has no Redis, and runs beside the same work as the one that follows it."""
     size = SIZES[-1]
+    traffic = traffic_of(stack, size)
     frozen = stack.add(RedisServer, ["--replicaof", LOOPBACK, str(stack.redis.port)])
-    quiet = start_edge(stack, GUARD, redis_url=frozen.url)
+    quiet = start_edge(stack, GUARDED, redis_url=frozen.url)
     frozen.stop()
-    following = start_edge(stack, GUARD)
+    following = start_edge(stack, GUARDED)
 
     def compare(
         name: str,
@@ -163,7 +174,7 @@ def report_tail_latency(stack: Stack, sidecar: Sidecar, changer: Changer, rounds
         for edge in [quiet, following] * count:
             prepare()
             before = version_of(following)
-            load = Load(edge, size, ROUND_SECONDS, pause_ms=PAUSE_MS)
+            load = Load(edge, traffic, ROUND_SECONDS, pause_ms=PAUSE_MS)
             if work:
                 work(load)
             p99[edge].append(load.finish().p99)

@@ -1,15 +1,12 @@
-"""The benchmarks' customers: each has an organization, a domain and three short patterns."""
+"""Customers by the million: each has an organization, a domain and three short patterns."""
 
-import hashlib
-import sqlite3
 from collections.abc import Iterator
-from contextlib import closing
 from pathlib import Path
 
 from stack import Stack
 from stack.sidecar import Sidecar
 
-# load.lua and micro/fleet.cpp spell them the same way.
+# micro/fleet.cpp spells them the same way.
 DOMAIN = "customer-%07d.com"
 ORGANIZATION = "org_%012d"
 KEY = "key_%040d"
@@ -35,25 +32,8 @@ def write_import_file(path: Path, customers: int, token: str = "") -> Path:
     return path
 
 
-def add_keys(sidecar: Sidecar, customers: int) -> None:
-    """Straight into the database: the API would wait for the disk once a key."""
-    rows = (
-        (f"key_{n}", ORGANIZATION % n, hashlib.sha256((KEY % n).encode()).hexdigest())
-        for n in range(customers)
-    )
-    with closing(sqlite3.connect(sidecar.folder / "guard.db")) as database, database:
-        database.executemany(
-            "INSERT INTO api_keys (id, organization_id, digest, created_at) VALUES (?, ?, ?, 0)",
-            rows,
-        )
-
-
-def start_sidecar(stack: Stack, customers: int, *, keys: bool = False) -> Sidecar:
+def start_sidecar(stack: Stack, customers: int) -> Sidecar:
     sidecar = stack.sidecar(start=False)
     sidecar.run("import", write_import_file(stack.folder / "fleet.csv", customers), check=True)
-    if keys:
-        add_keys(sidecar, customers)
-        # So that the sidecar publishes a whole snapshot, with the keys.
-        stack.redis.client().flushall()
     sidecar.start()
     return sidecar

@@ -1,36 +1,31 @@
--- wrk's requests: a 260-byte session body for a customer drawn at random.
--- Arguments: the number of customers, "org" or "key", and a pause in milliseconds.
--- bench/fleet.py has the same names.
+-- wrk's requests, drawn at random from a file that bench/traffic.py has written.
+-- Arguments: that file, and a pause in milliseconds.
 
-local customers, template
+local texts, count = {}, 0
 
 function init(arguments)
-    customers = tonumber(arguments[1])
-    local pause = tonumber(arguments[3])
+    local pause = tonumber(arguments[2])
     -- wrk pauses only if this function exists.
     delay = pause > 0 and function() return pause end or nil
-    local body = '{"customer_email":"ada@example.com","customer_name":"Ada Example",'
-        .. '"locale":"en-GB","mode":"signin","expires_in":1800,'
-        .. '"metadata":{"order":"A-1000","plan":"team","seats":25,"ab":true},'
-        .. '"redirect_url":"https://www.customer-%07d.com/auth/callback?state=8f3a1c9"}'
-    assert(#body:format(0) == 260)
-    local caller = arguments[2] == "key" and "Authorization: Bearer key_%040d"
-        or "X-Organization-Id: org_%012d"
-    -- A GET, since the cheapest content handler, empty_gif, takes no POST.
-    template = "GET /v1/sessions HTTP/1.1\r\nHost: edge\r\n" .. caller
-        .. "\r\nContent-Type: application/json\r\nContent-Length: 260\r\n\r\n" .. body
+    local all, start = assert(io.open(arguments[1], "rb")):read("*a"), 1
+    while start <= #all do
+        local stop = all:find("\0", start, true)
+        texts[#texts + 1], start = all:sub(start, stop - 1), stop + 1
+    end
+    count = (#texts - 1) / 2
+    math.randomseed(os.time())
 end
 
 function request()
-    local customer = math.random(customers) - 1
-    return template:format(customer, customer)
+    local at = 2 * math.random(count)
+    return texts[1]:format(texts[at], texts[at + 1])
 end
 
 function done(summary, latency)
     local errors = summary.errors
     io.write(string.format(
-        '{"requests":%d,"microseconds":%d,"errors":%d,"p50":%d,"p99":%d,"p999":%d}\n',
+        '{"requests":%d,"microseconds":%d,"failed":%d,"refused":%d,"p50":%d,"p99":%d,"p999":%d}\n',
         summary.requests, summary.duration,
-        errors.connect + errors.read + errors.write + errors.status + errors.timeout,
+        errors.connect + errors.read + errors.write + errors.timeout, errors.status,
         latency:percentile(50), latency:percentile(99), latency:percentile(99.9)))
 end

@@ -13,6 +13,8 @@ from pathlib import Path
 
 from stack.nginx import Nginx
 
+from .traffic import Traffic
+
 SCRIPT = Path(__file__).parent / "load.lua"
 CONNECTIONS = 32
 TURN_SECONDS = 0.05
@@ -53,15 +55,16 @@ class Load:
     """Runs in the background from its creation until `finish`."""
 
     def __init__(
-        self, nginx: Nginx, customers: int, seconds: int, caller: str = "org", pause_ms: int = 0
+        self, nginx: Nginx, traffic: Traffic, seconds: int, refused: bool = False, pause_ms: int = 0
     ) -> None:
         """With no pause between a connection's requests, the load is all that wrk can give."""
+        self._refused = refused
         self._pids = nginx.worker_pids()
         self._cpu_before = sum(map(cpu_seconds, self._pids))
         self._serving_cpu_before = sum(map(serving_cpu_seconds, self._pids))
         wrk = ["wrk", "-t1", f"-c{CONNECTIONS}", f"-d{seconds}", "-s", str(SCRIPT), nginx.url]
         self._wrk = subprocess.Popen(
-            ["taskset", "-c", str(CLIENT_CORE), *wrk, "--", str(customers), caller, str(pause_ms)],
+            ["taskset", "-c", str(CLIENT_CORE), *wrk, "--", str(traffic.file), str(pause_ms)],
             stdout=subprocess.PIPE,
             text=True,
         )
@@ -81,8 +84,8 @@ class Load:
         cpu = sum(map(cpu_seconds, self._pids)) - self._cpu_before
         serving_cpu = sum(map(serving_cpu_seconds, self._pids)) - self._serving_cpu_before
         result = json.loads(output.splitlines()[-1])
-        if result["errors"]:
-            raise RuntimeError(f"not every request was allowed:\n{output}")
+        if result["failed"] or result["refused"] != (result["requests"] if self._refused else 0):
+            raise RuntimeError(f"not every request got the right answer:\n{output}")
         return Round(
             cpu_per_request=1e6 * cpu / result["requests"],
             serving_cpu_per_request=1e6 * serving_cpu / result["requests"],

@@ -70,11 +70,11 @@ def workers_bytes(nginx: Nginx) -> int:
 
 def measure_edge(stack: Stack, size: int) -> dict[str, float]:
     start = time.perf_counter()
-    nginx = start_edge(stack, GUARD, workers=WORKERS)
+    nginx = start_edge(stack, f"{GUARD} empty_gif;", workers=WORKERS)
     fetched = time.perf_counter() - start
     time.sleep(2)
     stored = sum(file.stat().st_size for file in nginx.cache.iterdir())
-    bare = start_edge(stack, "", workers=WORKERS)
+    bare = start_edge(stack, "empty_gif;", workers=WORKERS)
     added = workers_bytes(nginx) - workers_bytes(bare)
     figures = {
         "Edge start with an empty cache, s": fetched,

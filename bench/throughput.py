@@ -1,93 +1,163 @@
-"""What a request costs in NGINX, with each way of checking it."""
+"""What each shape of request costs in NGINX, with each way of checking it."""
 
 import random
 import statistics
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
 
 from stack import Stack
 from stack.nginx import Nginx
 
-from . import chart, fleet
+from . import chart
 from .builds import Build
+from .customers import Customer, make_customers, write_import_file
 from .load import Load, Round, take_turns
-from .peers import AUTH_REQUEST, LUA_DICTIONARY, LUA_REDIS
+from .peers import AUTH_REQUEST, LUA_DICTIONARY, LUA_REDIS, MAP, NJS
 from .report import print_table, spread
-from .setups import BARE, BY_KEY, BY_ORGANIZATION, Setup, start_checked, twins
+from .setups import BARE, THIS_BUILD, Setup, Trial, WrongAnswer, guard, start_checked
+from .shapes import JSON, SHAPES, Shape
+from .traffic import Traffic, calls_of
 
 CUSTOMERS = 100_000
-SETUPS = [BARE, BY_ORGANIZATION, BY_KEY, LUA_DICTIONARY, LUA_REDIS, AUTH_REQUEST]
+PEERS = [LUA_DICTIONARY, NJS, MAP]
+# They wait for another process, and so are slower than the others whatever the request.
+REMOTE_PEERS = [LUA_REDIS, AUTH_REQUEST]
+
+Costs = dict[Setup, list[float]]
 
 
-def measure_cpu(edges: dict[Setup, Nginx], rounds: int) -> dict[Setup, list[float]]:
-    results: dict[Setup, list[float]] = {setup: [] for setup in edges}
-    order = random.Random(1)
-    for _ in range(rounds):
-        loads = {
-            setup: Load(edge, CUSTOMERS, len(edges), setup.caller) for setup, edge in edges.items()
-        }
-        take_turns(loads.values(), order)
-        for setup, load in loads.items():
-            results[setup].append(load.finish().cpu_per_request)
-    return results
+class Contest:
+    """Some set-ups, all running and checked, and one shape's traffic."""
+
+    def __init__(self, trial: Trial, setups: Sequence[Setup]) -> None:
+        self._shape = trial.shape
+        calls = calls_of(trial.shape, trial.customers)
+        self._traffic = Traffic.write(trial.stack.folder / "traffic", trial.shape, calls)
+        self._order = random.Random(1)
+        self.edges: dict[Setup, Nginx] = {}
+        for setup in (each for each in setups if each.takes(trial.shape)):
+            try:
+                self.edges[setup] = start_checked(setup, trial)
+            except WrongAnswer as error:
+                if not setup.may_be_older:
+                    raise
+                print(f"Left out: {error}", file=sys.stderr)
+        self.measure_service(1)  # only to warm up
+
+    def load(self, setup: Setup, seconds: int) -> Load:
+        refused = self._shape.refused and setup.checks
+        return Load(self.edges[setup], self._traffic, seconds, refused=refused)
+
+    def measure_cpu(self, rounds: int) -> Costs:
+        costs: Costs = {setup: [] for setup in self.edges}
+        for _ in range(rounds):
+            loads = {setup: self.load(setup, len(self.edges)) for setup in self.edges}
+            take_turns(loads.values(), self._order)
+            for setup, load in loads.items():
+                costs[setup].append(load.finish().cpu_per_request)
+        return costs
+
+    def measure_service(self, rounds: int) -> dict[Setup, list[Round]]:
+        """Rates and latencies need a load that is never suspended."""
+        results: dict[Setup, list[Round]] = {setup: [] for setup in self.edges}
+        for _ in range(rounds):
+            for setup in self._order.sample(list(self.edges), len(self.edges)):
+                results[setup].append(self.load(setup, 1).finish())
+        return results
 
 
-def measure_service(edges: dict[Setup, Nginx], rounds: int) -> dict[Setup, list[Round]]:
-    """Rates and latencies need a load that is never suspended."""
-    results: dict[Setup, list[Round]] = {setup: [] for setup in edges}
-    order = random.Random(1)
-    for _ in range(rounds):
-        for setup in order.sample(list(edges), len(edges)):
-            results[setup].append(Load(edges[setup], CUSTOMERS, 1, setup.caller).finish())
-    return results
+@contextmanager
+def contest(trial: Trial, setups: Sequence[Setup]) -> Iterator[Contest]:
+    """Stops what it has started, so that the next one has the machine to itself."""
+    before = len(trial.stack.servers)
+    yield Contest(trial, setups)
+    for server in trial.stack.servers[before:]:
+        server.stop()
 
 
-def row(name: str, cpu: list[float], bare: list[float], service: list[Round]) -> list[str]:
-    """Compares each round's CPU with bare NGINX's in the same round."""
-    latencies = zip(*((each.p50, each.p99, each.p999) for each in service))
+@contextmanager
+def published(count: int = CUSTOMERS) -> Iterator[tuple[Stack, list[Customer]]]:
+    """No sidecar runs, as it would on another machine."""
+    customers = make_customers(count)
+    with Stack() as stack:
+        file = write_import_file(stack.folder / "customers.csv", customers)
+        stack.sidecar(start=False).run("import", file, check=True)
+        yield stack, customers
+
+
+def added(costs: Costs, setup: Setup) -> list[float]:
+    """Each round's CPU is compared with bare NGINX's in the same round."""
+    return [own - bare for own, bare in zip(costs[setup], costs[BARE])]
+
+
+def shares(costs: Costs, setup: Setup) -> list[float]:
+    return [bare / own for own, bare in zip(costs[setup], costs[BARE])]
+
+
+def compare_setups(trial: Trial, setups: Sequence[Setup], rounds: int) -> Costs:
+    with contest(trial, setups) as running:
+        costs, service = running.measure_cpu(rounds), running.measure_service(rounds)
+
+    def row(setup: Setup) -> list[str]:
+        latencies = zip(*((each.p50, each.p99, each.p999) for each in service[setup]))
+        return [
+            setup.name,
+            spread(costs[setup], 2),
+            spread(added(costs, setup), 2),
+            spread(shares(costs, setup), 3),
+            f"{statistics.median(each.requests_per_second for each in service[setup]):,.0f}",
+            " / ".join(f"{statistics.median(values):,.0f}" for values in latencies),
+        ]
+
+    print_table(
+        f"{trial.shape.name}, {len(trial.customers):,} customers",
+        ["Set-up", "CPU, µs", "Added, µs", "Share of bare", "Requests/s", "p50 / p99 / p99.9, µs"],
+        map(row, costs),
+    )
+    charted = [setup for setup in costs if not setup.may_be_older]
+    medians = {setup.name: statistics.median(added(costs, setup)) for setup in charted}
+    print(f"\nThe chart for docs/ is in {chart.draw(medians, statistics.median(costs[BARE]))}.")
+    return costs
+
+
+def shape_row(shape: Shape, costs: Costs, others: Sequence[Setup]) -> list[str]:
     return [
-        name,
-        spread(cpu, 2),
-        spread((own - base for own, base in zip(cpu, bare)), 2),
-        spread((base / own for own, base in zip(cpu, bare)), 3),
-        f"{statistics.median(each.requests_per_second for each in service):,.0f}",
-        " / ".join(f"{statistics.median(values):,.0f}" for values in latencies),
+        shape.name,
+        f"{statistics.median(costs[BARE]):.1f}",
+        f"{statistics.median(added(costs, THIS_BUILD)):.2f}",
+        spread(shares(costs, THIS_BUILD), 3),
+        *(
+            f"{statistics.median(shares(costs, setup)):.3f}" if setup in costs else ""
+            for setup in others
+        ),
     ]
 
 
-def print_comparison(name: str, pairs: dict[Setup, Setup], cpu: dict[Setup, list[float]]) -> None:
-    print_table(
-        f"This build beside {name}, round by round",
-        ["Set-up", "This CPU, µs", "That CPU, µs", "This − that, µs", "This / that"],
-        [
-            [
-                setup.name,
-                spread(cpu[setup], 2),
-                spread(cpu[twin], 2),
-                spread((this - that for this, that in zip(cpu[setup], cpu[twin])), 2),
-                spread((this / that for this, that in zip(cpu[setup], cpu[twin])), 3),
-            ]
-            for setup, twin in pairs.items()
-        ],
-    )
-
-
-def run(rounds: int, beside: Build | None = None) -> None:
-    pairs = twins(beside.name, beside.module) if beside else {}
-    setups = [*SETUPS, *pairs.values()]
-    with Stack() as stack:
-        fleet.start_sidecar(stack, CUSTOMERS, keys=True)
-        edges = {setup: start_checked(setup, stack, CUSTOMERS) for setup in setups}
-        measure_service(edges, 1)  # only to warm up
-        cpu, service = measure_cpu(edges, rounds), measure_service(edges, rounds)
-    bare = cpu[BARE]
-    print_table(
-        f"Through NGINX, {CUSTOMERS:,} domains",
-        ["Set-up", "CPU, µs", "Added, µs", "Share of bare", "Requests/s", "p50 / p99 / p99.9, µs"],
-        [row(setup.name, cpu[setup], bare, service[setup]) for setup in setups],
-    )
+def run(
+    rounds: int,
+    beside: Build | None = None,
+    shapes: Sequence[str] = tuple(SHAPES),
+    peers: bool = True,
+) -> None:
+    others = list(PEERS) if peers else []
     if beside:
-        print_comparison(beside.name, pairs, cpu)
-    added = {
-        setup.name: statistics.median(own - base for own, base in zip(cpu[setup], bare))
-        for setup in SETUPS
-    }
-    print(f"\nThe chart for docs/ is in {chart.draw(added, statistics.median(bare))}.")
+        twin = guard(beside.name, module=beside.module)
+        others.insert(0, replace(twin, may_be_older=True))
+    setups = [BARE, THIS_BUILD, *others]
+    rows = []
+    with published() as (stack, customers):
+        for shape in (SHAPES[name] for name in shapes):
+            trial = Trial(stack, customers, shape)
+            if shape is JSON and peers:
+                costs = compare_setups(trial, [*setups, *REMOTE_PEERS], rounds)
+            else:
+                with contest(trial, setups) as running:
+                    costs = running.measure_cpu(rounds)
+            rows.append(shape_row(shape, costs, others))
+    print_table(
+        f"Share of bare NGINX's requests per CPU second, {CUSTOMERS:,} customers",
+        ["Request", "Bare, µs", "Added, µs", THIS_BUILD.name, *(setup.name for setup in others)],
+        rows,
+    )
