@@ -26,8 +26,9 @@ inline constexpr auto report_interval = 3s;
 /// Between the reports that only tell of a new version.
 inline constexpr auto version_interval = 100ms;
 inline constexpr auto first_resend_delay = 200ms;
-/// How long a worker that exits waits for Redis to take its last reports.
-inline constexpr auto farewell_timeout = 2s;
+/// How long a worker that exits waits for Redis to take its last reports. After SIGTERM, NGINX
+/// kills a worker that takes a second and a half.
+inline constexpr auto farewell_timeout = 1s;
 
 /// Details never take the room that counts need.
 inline constexpr std::size_t ring_bytes_for_details = NoteRing::capacity / 2;
