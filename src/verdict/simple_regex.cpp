@@ -59,6 +59,10 @@ constexpr CharacterSet operators = [] {
     return set;
 }();
 
+constexpr bool stands_for_itself(char c) {
+    return is_printable(c) && !operators(c);
+}
+
 /// Each method takes a part off the regex, and gives the positions at which that part can end.
 class Matcher {
 public:
@@ -84,9 +88,11 @@ private:
     }
 
     Positions item(Positions starts, unsigned depth) {
-        if (const char first = rest_.front(); is_printable(first) && !operators(first)) {
+        if (const char first = rest_.front(); stands_for_itself(first)) {
             rest_.remove_prefix(1);
-            return repeat(starts, [first](char c) { return c == first; });
+            const auto fits = [first](char c) { return c == first; };
+            return rest_.empty() || stands_for_itself(rest_.front()) ? step(starts, fits)
+                                                                     : repeat(starts, fits);
         }
         if (take("^")) {
             return starts & 1;
@@ -247,7 +253,8 @@ private:
 
 }  // namespace
 
-std::optional<bool> match_simple_regex(std::string_view regex, std::string_view subject) {
+[[gnu::flatten]] std::optional<bool> match_simple_regex(std::string_view regex,
+                                                        std::string_view subject) {
     if (subject.size() > max_simple_subject_bytes ||
         !std::all_of(subject.begin(), subject.end(), is_printable)) {
         return std::nullopt;
