@@ -15,8 +15,7 @@ constexpr Initials initial_bit(char letter) {
     return Initials{1} << (letter & 0x1F);
 }
 
-/// Checks a JSON object and picks out a few of its members, in one pass that builds nothing. The
-/// parser is faster over long documents, but a request is short and finds the parser's code cold.
+/// Checks a JSON object and picks out a few of its members, in one pass that builds nothing.
 class JsonSkim {
 public:
     struct Member {
